@@ -1,0 +1,7 @@
+add_executable(anisofwi_cli main.cpp)
+set_target_properties(anisofwi_cli PROPERTIES OUTPUT_NAME anisofwi)
+target_link_libraries(anisofwi_cli PRIVATE anisofwi::anisofwi anisofwi_internal CLI11::CLI11)
+target_link_options(anisofwi_cli PRIVATE LINKER:--as-needed)
+if(anisofwi_has_cuda)
+  add_dependencies(anisofwi_cli anisofwi_cuda)
+endif()

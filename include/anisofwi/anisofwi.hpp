@@ -1,0 +1,105 @@
+#pragma once
+
+// The public interface of the library: each command of the program, as a function. All throw InputError for bad input
+// and RunError for a failure while running. Messages and progress go to standard error.
+
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "anisofwi/error.hpp"
+
+namespace anisofwi {
+
+/// "0.1.0"
+std::string version();
+
+struct JobSpec;
+
+/// A parsed job. Each override is "key=value", as for --set.
+class Job {
+ public:
+  static Job from_file(const std::filesystem::path& file, const std::vector<std::string>& overrides = {});
+  /// Paths in the TOML text are relative to `directory`.
+  static Job from_text(const std::string& text, const std::filesystem::path& directory = {},
+                       const std::vector<std::string>& overrides = {});
+  /// A built-in job that needs no files. An empty name stands for the default.
+  static Job demo(const std::string& name = {}, const std::vector<std::string>& overrides = {});
+  static std::vector<std::string> demo_names();
+
+ private:
+  friend const JobSpec& spec_of(const Job& job);
+  explicit Job(std::shared_ptr<const JobSpec> spec);
+
+  std::shared_ptr<const JobSpec> spec_;
+};
+
+/// Where and how to run. Later releases may add members at the end.
+struct Options {
+  /// The folder for the results. If empty, a new one under runs/.
+  std::filesystem::path out;
+  /// "auto", "cpu", "cuda", or a list of GPUs such as "cuda:0,1".
+  std::string device = "auto";
+  /// Zero stands for all that the process may use.
+  int threads = 0;
+  /// A limit such as "4GB", for this process and for each GPU. If empty, what is free.
+  std::string memory;
+  /// Print only warnings.
+  bool quiet = false;
+  /// Replace a result that is already in `out`.
+  bool overwrite = false;
+};
+
+/// What a run found. Under MPI, only rank 0 has `directory` and `summary`.
+struct Result {
+  std::filesystem::path directory;
+  /// The text of summary.json.
+  std::string summary;
+  std::optional<double> misfit_start;
+  std::optional<double> misfit;
+  /// With [truth]: the relative L2 error of each field, before and after an inversion.
+  std::map<std::string, double> error_start;
+  std::map<std::string, double> error;
+};
+
+/// Simulates the survey in [model], and writes data.h5.
+Result model(const Job& job, const Options& options = {});
+/// Computes the misfit and gradient of the first stage at [model], and writes gradient.h5.
+Result gradient(const Job& job, const Options& options = {});
+/// Runs the stages in order, and writes model.h5.
+Result invert(const Job& job, const Options& options = {});
+/// Validates a job, and returns a description of its time step, sampling, memory and expected time. Writes nothing.
+std::string check(const Job& job, const Options& options = {});
+
+struct RadiationOptions {
+  /// "thomsen", "velocities", "nmo" or "horizontal". If empty, all four.
+  std::string parameterization;
+  double vp_over_vs = 2.0;
+};
+
+/// Writes P and SV radiation patterns as a table, pictures and a report, and returns the table.
+std::string radiation(const RadiationOptions& request = {}, const Options& options = {});
+
+struct BenchOptions {
+  /// The nodes computed, absorbing layers included.
+  int nx = 480;
+  int nz = 240;
+  /// Return JSON rather than a table.
+  bool json = false;
+};
+
+/// Times each kernel on each device. If `options.out` is set, also writes bench.json there.
+std::string bench(const BenchOptions& request = {}, const Options& options = {});
+
+struct SelftestResult {
+  bool passed = false;
+  std::string table;
+};
+
+/// Compares the kernels and a small gradient on each device with a plain double-precision reference.
+SelftestResult selftest(const Options& options = {});
+
+}  // namespace anisofwi

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cuda_runtime_api.h>
+
+#include <cstddef>
+
+namespace anisofwi::kernels::cuda {
+
+/// Queues kernel number `index` of the catalogue.
+[[nodiscard]] cudaError_t launch(int index, const void* kernel, cudaStream_t stream);
+
+/// Device memory that Thrust may use in place of allocating.
+struct Scratch {
+  char* memory;
+  std::size_t bytes;
+};
+
+/// Waits for the result. Thrust reports errors by throwing.
+[[nodiscard]] double sum_of_squares(const float* values, std::size_t count, Scratch scratch, cudaStream_t stream);
+
+}  // namespace anisofwi::kernels::cuda

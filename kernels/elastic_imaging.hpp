@@ -1,0 +1,100 @@
+#pragma once
+
+// The imaging conditions of the elastic scheme. With forward displacement u and adjoint displacement λ,
+//
+//     ∂misfit/∂C = −Σ (D λ)(D u)ᵀ           ∂misfit/∂ρ = −Σ (uⁿ − uⁿ⁻¹)·(λⁿ⁻¹ − λⁿ + G λⁿ)
+//
+// summed over time. The kernels form the sums; signs, quadrature weights and units are restored on the host.
+
+#include "kernels/elastic.hpp"
+
+namespace anisofwi::kernels::elastic {
+
+using Snapshot = CopyLeadingFields<displacement_fields, wave_fields>;
+
+template <int Radius>
+struct ImageStiffness {
+  static constexpr const char* name = "image stiffness";
+  Extent extent;
+  Medium medium;
+  const RowRange* active;
+  const float* snapshot;
+  const float* adjoint;
+  Taps adjoint_sources;  ///< Their first values belong to this time level.
+  float* image;          ///< Strips of the sums for c11, c13, c33 and c55.
+  float* illumination;   ///< Strips of the forward strain's energy, or null.
+
+  template <class P>
+  ANISOFWI_KERNEL void apply(int lane, int row, int item) const {
+    if (!active[item].contains(row)) return;
+    const Site site = medium.layout.site(lane, row, item);
+    with_stencil<P, Radius>(medium, site, Correlate{*this, site});
+  }
+
+ private:
+  struct Correlate {
+    const ImageStiffness& kernel;
+    const Site& site;
+
+    template <class AnyStencil>
+    ANISOFWI_KERNEL void operator()(const AnyStencil& stencil) const {
+      using P = typename AnyStencil::Pack;
+      const StripLayout& layout = kernel.medium.layout;
+      const Strain<P> u = strain_of(stencil, StripView<P, displacement_fields>(kernel.snapshot, layout, site));
+      Strain<P> a = strain_of(stencil, StripView<P, wave_fields>(kernel.adjoint, layout, site));
+      if (kernel.adjoint_sources.injects_strain) {
+        const P direct = kernel.injected_strain<P>(site);
+        a.xx += direct;
+        a.zz += direct;
+      }
+      float* sums = kernel.image + layout.offset(site, stiffness_fields);
+      accumulate(sums + field_offset(c11), a.xx * u.xx);
+      accumulate(sums + field_offset(c13), a.xx * u.zz + a.zz * u.xx);
+      accumulate(sums + field_offset(c33), a.zz * u.zz);
+      accumulate(sums + field_offset(c55), a.shear * u.shear);
+      if (kernel.illumination != nullptr) {
+        accumulate(kernel.illumination + layout.offset(site, 1), u.xx * u.xx + u.zz * u.zz + u.shear * u.shear);
+      }
+    }
+  };
+
+  /// Recorded pressure depends directly on the stiffness at the receiver; this strain carries that term.
+  template <class P>
+  [[nodiscard]] ANISOFWI_KERNEL P injected_strain(const Site& site) const {
+    const Index record = medium.layout.record(site.shot, site.strip, site.row);
+    P strain{};
+    for (int index = adjoint_sources.first[record]; index < adjoint_sources.first[record + 1]; ++index) {
+      const Tap tap = adjoint_sources.taps[index];
+      if (tap.field == sxx) strain += adjoint_sources.value(0, index) * adjoint_sources.profile<P>(tap, site.lane);
+    }
+    return strain;
+  }
+};
+
+struct ImageDensity {
+  static constexpr const char* name = "image density";
+  Extent extent;
+  StripLayout layout;
+  const RowRange* active;
+  const float* snapshot;          ///< uⁿ
+  const float* earlier_snapshot;  ///< uⁿ⁻¹
+  const float* adjoint_before;    ///< λⁿ, copied before the step
+  const float* adjoint;           ///< λⁿ⁻¹
+  const float* filtered;          ///< G λⁿ, left by that step
+  float* image;                   ///< Strips of the sums at ux and uz.
+
+  template <class P>
+  ANISOFWI_KERNEL void apply(int lane, int row, int item) const {
+    if (!active[item].contains(row)) return;
+    const Site site = layout.site(lane, row, item);
+    ANISOFWI_UNROLL
+    for (int field = 0; field < displacement_fields; ++field) {
+      const Index at = layout.offset(site, displacement_fields) + field_offset(field);
+      const P after = load<P>(adjoint + layout.offset(site, wave_fields) + field_offset(field));
+      const P adjoint_change = after - load<P>(adjoint_before + at) + load<P>(filtered + at);
+      accumulate(image + at, (load<P>(snapshot + at) - load<P>(earlier_snapshot + at)) * adjoint_change);
+    }
+  }
+};
+
+}  // namespace anisofwi::kernels::elastic

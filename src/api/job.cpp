@@ -1,0 +1,48 @@
+#include "job/job.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "anisofwi/anisofwi.hpp"
+#include "core/build_info.hpp"
+#include "core/error.hpp"
+#include "io/files.hpp"
+#include "job/demos.hpp"
+
+namespace anisofwi {
+
+std::string version() {
+  return build_info::version;
+}
+
+Job::Job(std::shared_ptr<const JobSpec> spec) : spec_(std::move(spec)) {}
+
+const JobSpec& spec_of(const Job& job) {
+  return *job.spec_;
+}
+
+Job Job::from_file(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+  return Job(std::make_shared<JobSpec>(parse_job(file.string(), read_text_file(file), file.parent_path(), overrides)));
+}
+
+Job Job::from_text(const std::string& text, const std::filesystem::path& directory,
+                   const std::vector<std::string>& overrides) {
+  return Job(std::make_shared<JobSpec>(parse_job("job", text, directory, overrides)));
+}
+
+Job Job::demo(const std::string& name, const std::vector<std::string>& overrides) {
+  const auto found = name.empty() ? demos().begin() : std::ranges::find(demos(), name, &Demo::name);
+  if (found == demos().end()) {
+    const std::vector<std::string> names = demo_names();
+    refuse("there is no demo {}; the demos are {}", in_quotes(name), join({names.begin(), names.end()}));
+  }
+  return Job(std::make_shared<JobSpec>(parse_job(std::string(found->name) + ".toml", std::string(found->text), {}, overrides)));
+}
+
+std::vector<std::string> Job::demo_names() {
+  std::vector<std::string> names;
+  for (const Demo& demo : demos()) names.emplace_back(demo.name);
+  return names;
+}
+
+}  // namespace anisofwi

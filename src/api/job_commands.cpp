@@ -1,0 +1,102 @@
+#include "api/session.hpp"
+#include "core/stopwatch.hpp"
+#include "core/text.hpp"
+#include "diagnostics/bench.hpp"
+#include "job/output_directory.hpp"
+#include "job/summary.hpp"
+#include "report/run_report.hpp"
+
+namespace anisofwi {
+namespace {
+
+std::map<std::string, double> by_name(const std::map<Property, double>& values) {
+  std::map<std::string, double> result;
+  for (const auto& [property, value] : values) result.emplace(property_names[property], value);
+  return result;
+}
+
+std::string as_lines(const Facts& facts) {
+  std::string lines;
+  for (const auto& [label, value] : facts) lines += fmt::format("{:<23}{}\n", label + ":", value);
+  return lines;
+}
+
+void announce_end(const Run& run, const OutputDirectory& directory, Progress& progress) {
+  const std::map<Property, double> start_errors = run.start_errors();
+  for (const auto& [property, error] : run.final_errors()) {
+    const double before = start_errors.at(property);
+    if (std::abs(error - before) <= 1e-6) continue;
+    progress.note(fmt::format("error of {}: {:.2f}% -> {:.2f}%", property_names[property], 100.0 * before, 100.0 * error));
+  }
+  if (run.plan.task == Task::gradient) progress.note(fmt::format("misfit: {:.6g}", run.outcome.misfit.value_or(0.0)));
+  progress.note(fmt::format("done in {}, at {:.0f} million node updates per second", format_duration(run.seconds),
+                            1e-6 * run.outcome.node_updates / run.outcome.seconds_in_shots));
+  progress.note(fmt::format("wrote {} and {}", directory.result().string(), (directory.path() / "report.html").string()));
+}
+
+Result run_task(Task task, const Job& job, const Options& options) {
+  const Stopwatch stopwatch;
+  Session session(options);
+  return session.together([&] {
+    const JobSpec& spec = spec_of(job);
+    Progress& progress = session.progress;
+    Workforce workforce = session.hire();
+    const Plan plan = make_plan(spec, task, workforce.host_memory, progress);
+    const Layout layout = at_place(spec.name, [&] { return lay_out(plan, workforce, progress); });
+    session.communicator.agree({});
+
+    std::optional<OutputDirectory> directory;
+    const std::string command(task_names[task]);
+    if (session.communicator.is_root()) {
+      const std::string label = std::filesystem::path(spec.name).stem().string() + "-" + command;
+      directory.emplace(options.out, label, result_name(task), options.overwrite);
+    }
+    session.communicator.agree({});
+    progress.note(std::string(trim(as_lines(describe_plan(plan, layout)))));
+
+    const Outcome outcome = execute(plan, layout, workforce, progress, directory ? directory->result() : "");
+    progress.finish();
+    const Run run{command, spec, plan, outcome, progress.warnings(), stopwatch.seconds()};
+    Result result{{}, {}, outcome.misfit_start, outcome.misfit, by_name(run.start_errors()), by_name(run.final_errors())};
+    if (directory) {
+      result.directory = directory->path();
+      result.summary = summary_json(run);
+      directory->write("summary.json", result.summary);
+      directory->write("report.html", run_report(run));
+      announce_end(run, *directory, progress);
+    }
+    return result;
+  });
+}
+
+}  // namespace
+
+Result model(const Job& job, const Options& options) {
+  return run_task(Task::model, job, options);
+}
+
+Result gradient(const Job& job, const Options& options) {
+  return run_task(Task::gradient, job, options);
+}
+
+Result invert(const Job& job, const Options& options) {
+  return run_task(Task::invert, job, options);
+}
+
+std::string check(const Job& job, const Options& options) {
+  Session session(options);
+  return session.together([&] {
+    const JobSpec& spec = spec_of(job);
+    Workforce workforce = session.hire();
+    const Plan plan = make_plan(spec, intended_task(spec), workforce.host_memory, session.progress);
+    const Layout layout = at_place(spec.name, [&] { return lay_out(plan, workforce, session.progress); });
+
+    Facts facts = describe_plan(plan, layout);
+    const double replay = layout.forecast.work_per_shot / (plan.task == Task::model ? 1.0 : 1.0 + ShotRunner::adjoint_work);
+    const double seconds = layout.forward_runs * replay * layout.node_updates_per_shot / quick_throughput(workforce);
+    facts.emplace_back("estimated time", fmt::format("{} to {}", format_duration(seconds), task_names[plan.task]));
+    return session.communicator.is_root() ? as_lines(facts) : std::string();
+  });
+}
+
+}  // namespace anisofwi

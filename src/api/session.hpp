@@ -1,0 +1,42 @@
+#pragma once
+
+#include <exception>
+#include <type_traits>
+
+#include "anisofwi/anisofwi.hpp"
+#include "core/progress.hpp"
+#include "parallel/workforce.hpp"
+
+namespace anisofwi {
+
+/// What every command starts from.
+struct Session {
+  explicit Session(const Options& given);
+
+  /// The devices that the options ask for.
+  [[nodiscard]] Workforce hire();
+
+  /// Runs a command so that a failure in any process ends it in all.
+  template <class Command>
+  auto together(const Command& command) {
+    std::invoke_result_t<Command> result;
+    std::exception_ptr failure;
+    try {
+      result = command();
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    progress.finish();
+    communicator.agree(failure);
+    return result;
+  }
+
+  const Options& options;
+  Communicator& communicator;
+  Progress progress;
+};
+
+/// The processes of this run. MPI can start only once, so they last as long as the program.
+Communicator& world();
+
+}  // namespace anisofwi

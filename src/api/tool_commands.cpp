@@ -1,0 +1,69 @@
+#include <nlohmann/json.hpp>
+
+#include "api/session.hpp"
+#include "core/build_info.hpp"
+#include "core/stopwatch.hpp"
+#include "diagnostics/bench.hpp"
+#include "diagnostics/selftest.hpp"
+#include "io/files.hpp"
+#include "job/output_directory.hpp"
+#include "report/radiation_report.hpp"
+
+namespace anisofwi {
+
+std::string radiation(const RadiationOptions& request, const Options& options) {
+  const Stopwatch stopwatch;
+  Session session(options);
+  return session.together([&] {
+    if (!(request.vp_over_vs > 1.0 && request.vp_over_vs <= 100.0)) {
+      refuse("--vp-vs: {:g} is not a ratio of vp to vs; give one above 1, such as 2", request.vp_over_vs);
+    }
+    const auto all = parameterization_names.values();
+    std::vector<Parameterization> chosen(all.begin(), all.end());
+    if (!request.parameterization.empty()) chosen = {parameterization_names.parse(request.parameterization)};
+    if (!session.communicator.is_root()) return std::string();
+
+    const OutputDirectory directory(options.out, "radiation", "radiation.csv", options.overwrite);
+    const RadiationReport report = radiation_report(chosen, request.vp_over_vs);
+    std::string csv = report.table;
+    std::erase(csv, ' ');
+    write_text_file(directory.result(), csv);
+    for (std::size_t i = 0; i < chosen.size(); ++i) {
+      directory.write(fmt::format("radiation-{}.svg", parameterization_names[chosen[i]]), report.pictures[i]);
+    }
+    const nlohmann::ordered_json summary = {{"version", build_info::version},
+                                            {"command", "radiation"},
+                                            {"device", "cpu"},
+                                            {"ranks", session.communicator.size()},
+                                            {"cuda_built", build_info::cuda_built},
+                                            {"seconds", stopwatch.seconds()},
+                                            {"vp_over_vs", request.vp_over_vs}};
+    directory.write("summary.json", summary.dump(2) + "\n");
+    directory.write("report.html", report.html);
+    session.progress.note(fmt::format("wrote {} and pictures beside it", directory.result().string()));
+    return report.table;
+  });
+}
+
+std::string bench(const BenchOptions& request, const Options& options) {
+  Session session(options);
+  return session.together([&] {
+    Workforce workforce = session.hire();
+    if (!session.communicator.is_root()) return std::string();
+    std::optional<OutputDirectory> directory;
+    if (!options.out.empty()) directory.emplace(options.out, "bench", "bench.json", options.overwrite);
+    const std::vector<DeviceBench> results = run_bench(workforce, request.nx, request.nz, session.progress);
+    if (directory) write_text_file(directory->result(), bench_json(results));
+    return request.json ? bench_json(results) : bench_table(results);
+  });
+}
+
+SelftestResult selftest(const Options& options) {
+  Session session(options);
+  return session.together([&] {
+    const std::vector<Comparison> comparisons = run_selftest(options.device, session.communicator, session.progress);
+    return SelftestResult{all_pass(comparisons), selftest_table(comparisons)};
+  });
+}
+
+}  // namespace anisofwi

@@ -1,0 +1,9 @@
+#pragma once
+
+namespace anisofwi::build_info {
+
+extern const char* const version;
+extern const bool cuda_built;
+extern const bool mpi_built;
+
+}  // namespace anisofwi::build_info

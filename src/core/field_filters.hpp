@@ -1,0 +1,22 @@
+#pragma once
+
+#include "core/grid.hpp"
+
+namespace anisofwi {
+
+/// Gaussian smoothing with standard deviation `sigma` in metres. Edge values are repeated outward.
+Field smooth(const Grid& grid, Field field, double sigma);
+
+/// As `smooth`, but with the field mirrored at the edges, which makes the operator its own transpose.
+Field smooth_symmetrically(const Grid& grid, Field field, double sigma);
+
+/// Smooths among the nodes where `mask` is not zero; the others keep their values and do not leak in.
+Field smooth_within(const Grid& grid, Field field, double sigma, const Field& mask);
+
+/// Linear interpolation from one grid to another. Beyond `from`, edge values are repeated.
+Field regrid(const Grid& from, const Field& field, const Grid& to);
+
+/// As `regrid`, for a field whose zeros mark another material (vs in water): the boundary stays sharp.
+Field regrid_keeping_zeros(const Grid& from, const Field& field, const Grid& to);
+
+}  // namespace anisofwi

@@ -1,0 +1,39 @@
+#include "core/grid.hpp"
+
+#include <fmt/core.h>
+
+namespace anisofwi {
+
+bool Axis::contains(double coordinate) const {
+  constexpr double forgiven = 1e-3;  // of a cell
+  const double node = node_of(coordinate);
+  return node >= -forgiven && node <= count - 1 + forgiven;
+}
+
+Point Grid::position(std::size_t index) const {
+  const std::size_t column = index / z.count;
+  return {x.at(static_cast<int>(column / y.count)), y.at(static_cast<int>(column % y.count)),
+          z.at(static_cast<int>(index % z.count))};
+}
+
+bool Grid::contains(const Point& point) const {
+  return x.contains(point.x) && z.contains(point.z) && (!is_3d() || y.contains(point.y));
+}
+
+std::string Grid::describe_shape() const {
+  return is_3d() ? fmt::format("{} x {} x {}", x.count, y.count, z.count) : fmt::format("{} x {}", x.count, z.count);
+}
+
+std::string Grid::describe_extent() const {
+  const auto span = [](char name, const Axis& axis) {
+    return fmt::format("{} {:.10g} to {:.10g} m", name, axis.origin, axis.end());
+  };
+  return span('x', x) + ", " + (is_3d() ? span('y', y) + ", " : "") + span('z', z);
+}
+
+std::string Grid::describe(const Point& point) const {
+  return is_3d() ? fmt::format("x = {:.10g} m, y = {:.10g} m, z = {:.10g} m", point.x, point.y, point.z)
+                 : fmt::format("x = {:.10g} m, z = {:.10g} m", point.x, point.z);
+}
+
+}  // namespace anisofwi

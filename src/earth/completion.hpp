@@ -1,0 +1,16 @@
+#pragma once
+
+#include "earth/model.hpp"
+
+namespace anisofwi {
+
+bool has_p_velocity(const Fields& fields);
+
+/// Builds a model from any sufficient set of fields.
+///
+/// Three of vp, vnmo, vh, epsilon, delta and eta fix the others. Where `given` has too few they come from `fallback`
+/// (a model file) in the order vp, delta, epsilon; failing that delta is zero, then epsilon. A set that contradicts
+/// itself by more than 1e-4 is refused. vs and rho are left at zero where neither set has them.
+Model complete_model(const Grid& grid, const Fields& given, const Fields& fallback = {});
+
+}  // namespace anisofwi

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstdint>
+
+#include "earth/model.hpp"
+
+namespace anisofwi {
+
+/// Models that the program draws itself, so that the demos need no data.
+enum class GeneratedModel : std::uint8_t { valhall };
+
+inline constexpr Names<GeneratedModel, 1> generated_model_names{"built-in model", {"valhall"}};
+
+/// Draws the model so that it fills the grid.
+Model generate_model(GeneratedModel which, const Grid& grid);
+
+}  // namespace anisofwi

@@ -1,0 +1,64 @@
+#include "earth/model.hpp"
+
+#include <algorithm>
+
+#include "core/field_filters.hpp"
+#include "earth/parameterization.hpp"
+
+namespace anisofwi {
+
+Field Model::field(Property property) const {
+  Field result(nodes.size());
+  std::ranges::transform(nodes, result.begin(), [property](const auto& node) { return value_of(property, node); });
+  return result;
+}
+
+Fields Model::fields() const {
+  Fields result;
+  for (const Property property : property_names.values()) result[property] = field(property);
+  return result;
+}
+
+double gardner_density(const Thomsen<double>& node) {
+  return node.vs == 0.0 ? 1000.0 : 310.0 * std::pow(node.vp, 0.25);
+}
+
+Model smoothed(Model model, double sigma) {
+  Field rock = model.field(Property::vs);
+  if (std::ranges::all_of(rock, [](double vs) { return vs == 0.0; })) std::ranges::fill(rock, 1.0);
+
+  const Members members = members_of(Parameterization::velocities);
+  std::vector<Field> smooth_members;
+  for (const Property member : members) {
+    smooth_members.push_back(smooth_within(model.grid, model.field(member), sigma, rock));
+  }
+  for (std::size_t i = 0; i < model.nodes.size(); ++i) {
+    if (rock[i] == 0.0) continue;
+    MemberValues<double> values{};
+    for (std::size_t m = 0; m < members.size(); ++m) values[m] = smooth_members[m][i];
+    model.nodes[i] = to_thomsen(Parameterization::velocities, values);
+  }
+  return model;
+}
+
+std::map<Property, double> relative_errors(const Model& model, const Model& truth, double depth) {
+  // Anisotropy derived from float32 velocities is noise of this size where it should vanish.
+  constexpr double rounding = 1e-6;
+  std::map<Property, double> errors;
+  for (const Property property : property_names.values()) {
+    double difference = 0.0;
+    double norm = 0.0;
+    double largest = 0.0;
+    for (std::size_t i = 0; i < truth.nodes.size(); ++i) {
+      if (truth.grid.position(i).z >= depth) continue;
+      const double expected = value_of(property, truth.nodes[i]);
+      difference += square(value_of(property, model.nodes[i]) - expected);
+      norm += square(expected);
+      largest = std::max(largest, std::abs(expected));
+    }
+    if (largest > rounding) errors[property] = std::sqrt(difference / norm);
+  }
+  return errors;
+}
+
+}  // namespace anisofwi

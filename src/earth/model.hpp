@@ -1,0 +1,30 @@
+#pragma once
+
+#include <vector>
+
+#include "core/grid.hpp"
+#include "earth/thomsen.hpp"
+
+namespace anisofwi {
+
+/// A complete earth model. Nodes with vs = 0 are fluid.
+struct Model {
+  Grid grid;
+  std::vector<Thomsen<double>> nodes;
+
+  [[nodiscard]] Field field(Property property) const;
+  /// Every field that a written model holds.
+  [[nodiscard]] Fields fields() const;
+};
+
+/// Gardner's density in kg/m³ for rock, and that of water for a fluid.
+double gardner_density(const Thomsen<double>& node);
+
+/// Smooths vp, vs, vnmo, vh and density, as the elastic paper does for its start model. Water stays as it is and does
+/// not leak into the rock.
+Model smoothed(Model model, double sigma);
+
+/// ‖model − truth‖₂ / ‖truth‖₂ for each field that is not zero in truth, over the nodes above `depth`.
+std::map<Property, double> relative_errors(const Model& model, const Model& truth, double depth = HUGE_VAL);
+
+}  // namespace anisofwi

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "earth/dual.hpp"
+#include "earth/model.hpp"
+
+namespace anisofwi {
+
+enum class Parameterization : std::uint8_t { thomsen, velocities, nmo, horizontal };
+
+inline constexpr Names<Parameterization, 4> parameterization_names{"parameterization",
+                                                                   {"thomsen", "velocities", "nmo", "horizontal"}};
+
+inline constexpr std::size_t member_count = 5;
+using Members = std::array<Property, member_count>;
+template <class T>
+using MemberValues = std::array<T, member_count>;
+
+/// In order: a P velocity, vs, two fields that set the anisotropy, and density.
+constexpr Members members_of(Parameterization parameterization) {
+  using enum Property;
+  switch (parameterization) {
+    case Parameterization::velocities:
+      return {vp, vs, vnmo, vh, rho};
+    case Parameterization::nmo:
+      return {vnmo, vs, eta, delta, rho};
+    case Parameterization::horizontal:
+      return {vh, vs, eta, epsilon, rho};
+    case Parameterization::thomsen:
+      break;
+  }
+  return {vp, vs, epsilon, delta, rho};
+}
+
+/// The position of `property` among the members, or member_count if it is not one.
+std::size_t member_index(Parameterization parameterization, Property property);
+
+/// The one definition of each parameterization. Gradients and radiation patterns differentiate it.
+template <class T>
+Thomsen<T> to_thomsen(Parameterization parameterization, const MemberValues<T>& values) {
+  using std::sqrt;
+  const auto& [velocity, vs, first, second, rho] = values;
+  switch (parameterization) {
+    case Parameterization::velocities: {
+      const auto coefficient = [&vp = velocity](const T& v) { return 0.5 * (v * v / (vp * vp) - 1.0); };
+      return {velocity, vs, coefficient(second), coefficient(first), rho};
+    }
+    case Parameterization::nmo:
+      return {velocity / sqrt(1.0 + 2.0 * second), vs, second + first * (1.0 + 2.0 * second), second, rho};
+    case Parameterization::horizontal:
+      return {velocity / sqrt(1.0 + 2.0 * second), vs, second, (second - first) / (1.0 + 2.0 * first), rho};
+    case Parameterization::thomsen:
+      break;
+  }
+  return {velocity, vs, first, second, rho};
+}
+
+MemberValues<double> member_values(Parameterization parameterization, const Thomsen<double>& node);
+
+/// The node, with its derivative with respect to one member while the others are held fixed.
+Thomsen<Dual> perturbed(Parameterization parameterization, const Thomsen<double>& node, Property member);
+
+/// ∂misfit/∂(vp, vs, epsilon, delta, rho) at each node: what every physics returns.
+using ThomsenGradient = std::vector<Thomsen<double>>;
+
+/// ∂misfit/∂member at each node, the other members held fixed.
+Field member_gradient(const Model& model, const ThomsenGradient& gradient, Parameterization parameterization,
+                      Property member);
+
+/// The chain rule from the derivatives with respect to a node's stiffnesses and density to its Thomsen gradient.
+Thomsen<double> thomsen_gradient(const Thomsen<double>& node, const Stiffness<double>& gradient);
+
+}  // namespace anisofwi

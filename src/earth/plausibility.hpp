@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string_view>
+
+#include "earth/model.hpp"
+
+namespace anisofwi {
+
+/// Refuses values that no earth has, and those in the wrong unit, naming the first node that holds one.
+void check_field(const Grid& grid, Property property, const Field& field);
+
+/// Why elastic waves cannot propagate stably at a node; empty if they can.
+std::string_view elastic_defect(const Thomsen<double>& node);
+
+/// Refuses a model with an elastic defect, naming the first node that has one.
+void check_elastic(const Model& model);
+
+/// Removes the rounding by which a fluid read from float32 fields can have delta above epsilon.
+void mend_fluid_rounding(Model& model);
+
+}  // namespace anisofwi

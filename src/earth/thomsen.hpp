@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cmath>
+
+#include "earth/property.hpp"
+
+namespace anisofwi {
+
+/// The medium at one node. Models are held in this form; every other field derives from it.
+template <class T>
+struct Thomsen {
+  T vp{};
+  T vs{};
+  T epsilon{};
+  T delta{};
+  T rho{};
+};
+
+template <class T>
+T value_of(Property property, const Thomsen<T>& node) {
+  using std::sqrt;
+  switch (property) {
+    case Property::vp:
+      return node.vp;
+    case Property::vs:
+      return node.vs;
+    case Property::vnmo:
+      return node.vp * sqrt(1.0 + 2.0 * node.delta);
+    case Property::vh:
+      return node.vp * sqrt(1.0 + 2.0 * node.epsilon);
+    case Property::epsilon:
+      return node.epsilon;
+    case Property::delta:
+      return node.delta;
+    case Property::eta:
+      return (node.epsilon - node.delta) / (1.0 + 2.0 * node.delta);
+    case Property::rho:
+      break;
+  }
+  return node.rho;
+}
+
+/// What P and SV waves in a VTI medium depend on: four stiffnesses in Pa, and density.
+template <class T>
+struct Stiffness {
+  T c11{};
+  T c13{};
+  T c33{};
+  T c55{};
+  T rho{};
+};
+
+/// Thomsen's exact relations, on the branch c13 + c55 > 0.
+template <class T>
+Stiffness<T> stiffness_of(const Thomsen<T>& node) {
+  using std::sqrt;
+  const T c33 = node.rho * node.vp * node.vp;
+  const T c55 = node.rho * node.vs * node.vs;
+  const T c13 = sqrt((c33 - c55) * (c33 * (1.0 + 2.0 * node.delta) - c55)) - c55;
+  return {c33 * (1.0 + 2.0 * node.epsilon), c13, c33, c55, node.rho};
+}
+
+}  // namespace anisofwi

@@ -1,0 +1,182 @@
+#include "inversion/fwi.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "inversion/lbfgsb.hpp"
+#include "inversion/unknowns.hpp"
+
+namespace anisofwi {
+namespace {
+
+constexpr int most_trials_per_iteration = 6;
+constexpr double gradients_per_iteration = 1.05;
+
+/// Weights that even out the decay of illumination with distance from the sources. The optimiser's variables are the
+/// unknowns divided by these, which preconditions it and keeps the bounds a box.
+std::vector<double> illumination_weights(std::vector<double> illumination) {
+  const double POWER = std::getenv("POWER") ? std::atof(std::getenv("POWER")) : 1.0;
+  const double FLOOR = std::getenv("FLOOR") ? std::atof(std::getenv("FLOOR")) : 0.01;
+  std::vector<double> sorted = illumination;
+  const auto middle = sorted.begin() + static_cast<std::ptrdiff_t>(sorted.size() / 2);
+  std::ranges::nth_element(sorted, middle);
+  const double typical = *middle;
+  for (double& value : illumination) value = typical > 0 ? std::pow(value / typical + FLOOR, -0.5 * POWER) : 1.0;
+  return illumination;
+}
+
+/// One run of the optimiser, on some fields of a stage.
+class Descent {
+ public:
+  Descent(const Model& base, const Stage& stage, const Stage::Leg& leg, const Bounds& bounds, const Objective& objective)
+      : base_(base),
+        stage_(stage),
+        leg_(leg),
+        objective_(objective),
+        unknowns_(base, stage.parameterization, leg.fields, stage.freeze_above, bounds),
+        imaging_(imaging_for(leg.fields)) {}
+
+  /// Returns the last accepted model. `report` is called at the start and after each iteration, with its number.
+  Model run(StageHistory& history, const std::function<void(int)>& report) {
+    Imaging first = imaging_;
+    first.illumination = stage_.precondition;
+    const Evaluation start = objective_(base_, stage_.band, first);
+    ++history.evaluations;
+    if (history.misfits.empty()) history.misfits.push_back(start.misfit);
+    report(0);
+    if (!choose_scales(start)) return base_;
+
+    Lbfgsb optimiser = make_optimiser();
+    optimiser.advance();  // It first asks for the start, which is known.
+    tell(optimiser, base_, start);
+    Model accepted = base_;
+    Model trial;
+    for (int iteration = 0, trials = 0; iteration < leg_.iterations;) {
+      const Lbfgsb::Request request = optimiser.advance();
+      if (request == Lbfgsb::Request::accepted && optimiser.value * start_misfit_ < history.misfits.back()) {
+        accepted = trial;
+        history.misfits.push_back(optimiser.value * start_misfit_);
+        report(++iteration);
+        trials = 0;
+      } else if (request == Lbfgsb::Request::evaluate && ++trials <= most_trials_per_iteration) {
+        trial = unknowns_.model(changes(optimiser.x));
+        tell(optimiser, trial, objective_(trial, stage_.band, imaging_));
+        ++history.evaluations;
+      } else {
+        break;
+      }
+    }
+    return accepted;
+  }
+
+ private:
+  [[nodiscard]] std::vector<double> changes(std::vector<double> x) const {
+    std::ranges::transform(x, scales_, x.begin(), std::multiplies<>());
+    unknowns_.smooth(x, stage_.smooth);
+    return x;
+  }
+
+  /// The gradient of misfit / start misfit with respect to the optimiser's variables.
+  [[nodiscard]] std::vector<double> scaled_gradient(const Model& model, const Evaluation& evaluation) const {
+    std::vector<double> gradient = unknowns_.derivatives(model, evaluation.sensitivity.gradient);
+    unknowns_.smooth(gradient, stage_.smooth);
+    for (std::size_t i = 0; i < gradient.size(); ++i) gradient[i] *= scales_[i] / start_misfit_;
+    return gradient;
+  }
+
+  /// Scales the variables so that the optimiser's first trial, a unit step down the gradient, is a good one: to first
+  /// order it halves the misfit, unless that would change a normalised member by more than a tenth.
+  /// Returns false if there is nothing to descend.
+  bool choose_scales(const Evaluation& start) {
+    constexpr double first_decrease = 0.5;
+    constexpr double largest_first_change = 0.1;
+    start_misfit_ = start.misfit;
+    if (unknowns_.size() == 0 || start_misfit_ == 0.0) return false;
+    scales_ = stage_.precondition ? illumination_weights(unknowns_.at_nodes(start.sensitivity.illumination))
+                                  : std::vector<double>(unknowns_.size(), 1.0);
+    const std::vector<double> gradient = scaled_gradient(base_, start);
+    const double decrease = std::inner_product(gradient.begin(), gradient.end(), gradient.begin(), 0.0);
+    if (decrease == 0.0) return false;
+    double largest = 0.0;
+    for (const double change : changes(gradient)) largest = std::max(largest, std::abs(change));
+    const double factor = std::sqrt(std::min(first_decrease / decrease, largest_first_change / largest));
+    for (double& scale : scales_) scale *= factor;
+    return true;
+  }
+
+  [[nodiscard]] Lbfgsb make_optimiser() const {
+    std::vector<double> lower;
+    std::vector<double> upper;
+    for (std::size_t i = 0; i < unknowns_.size(); ++i) {
+      lower.push_back(unknowns_.limits()[i].low / scales_[i]);
+      upper.push_back(unknowns_.limits()[i].high / scales_[i]);
+    }
+    return {std::vector<double>(unknowns_.size()), std::move(lower), std::move(upper)};
+  }
+
+  void tell(Lbfgsb& optimiser, const Model& model, const Evaluation& evaluation) const {
+    optimiser.value = evaluation.misfit / start_misfit_;
+    optimiser.gradient = scaled_gradient(model, evaluation);
+  }
+
+  const Model& base_;
+  const Stage& stage_;
+  const Stage::Leg& leg_;
+  const Objective& objective_;
+  Unknowns unknowns_;
+  Imaging imaging_;
+  std::vector<double> scales_;
+  double start_misfit_ = 0.0;
+};
+
+double gradients_in(int iterations) {
+  return 1.0 + gradients_per_iteration * iterations;
+}
+
+}  // namespace
+
+Imaging imaging_for(const std::vector<Property>& fields) {
+  return {.gradient = true, .density = std::ranges::find(fields, Property::rho) != fields.end()};
+}
+
+double expected_gradients(const std::vector<Stage>& stages) {
+  double count = 0.0;
+  for (const Stage& stage : stages) {
+    for (const Stage::Leg& leg : stage.legs()) count += stage.sweeps * gradients_in(leg.iterations);
+  }
+  return count;
+}
+
+Inversion run_fwi(Model start, const std::vector<Stage>& stages, const Bounds& bounds, const Objective& objective,
+                  Progress& progress, double work_per_gradient, double work_afterward) {
+  Inversion result{std::move(start), {}};
+  double gradients_left = expected_gradients(stages);
+  progress.expect(gradients_left * work_per_gradient + work_afterward);
+  for (const Stage& stage : stages) {
+    StageHistory& history = result.stages.emplace_back();
+    const std::string title = fmt::format("stage {}/{}, {}", result.stages.size(), stages.size(), stage.band.describe());
+    for (int sweep = 0; sweep < stage.sweeps; ++sweep) {
+      for (const Stage::Leg& leg : stage.legs()) {
+        const std::string activity = title + ", " + property_names.list(leg.fields);
+        progress.describe(activity);
+        int done = 0;
+        result.model = Descent(result.model, stage, leg, bounds, objective).run(history, [&](int iteration) {
+          done = iteration;
+          progress.expect((gradients_left - gradients_in(iteration)) * work_per_gradient + work_afterward);
+          progress.describe(fmt::format("{}, iteration {}/{}, misfit {:.3g}", activity, iteration, leg.iterations,
+                                        history.misfits.back()));
+        });
+        gradients_left -= gradients_in(leg.iterations);
+        if (done < leg.iterations) {
+          progress.note(fmt::format("{}: no further descent after {} of {} iterations", activity, done, leg.iterations));
+        }
+      }
+    }
+    progress.note(fmt::format("{}: misfit {:.4g} -> {:.4g} in {} iterations", title, history.misfits.front(),
+                              history.misfits.back(), history.misfits.size() - 1));
+  }
+  return result;
+}
+
+}  // namespace anisofwi

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/progress.hpp"
+#include "inversion/bounds.hpp"
+#include "inversion/objective.hpp"
+#include "inversion/stage.hpp"
+
+namespace anisofwi {
+
+/// What one stage did.
+struct StageHistory {
+  std::vector<double> misfits;  ///< At its start, and after each iteration.
+  int evaluations = 0;
+};
+
+struct Inversion {
+  Model model;
+  std::vector<StageHistory> stages;
+};
+
+/// Multiscale full-waveform inversion by L-BFGS-B: each stage starts from the model that the last one left.
+/// `work_per_gradient` and `work_afterward` are in the unit in which the objective advances `progress`.
+Inversion run_fwi(Model start, const std::vector<Stage>& stages, const Bounds& bounds, const Objective& objective,
+                  Progress& progress, double work_per_gradient = 0.0, double work_afterward = 0.0);
+
+/// How many gradients the stages take if nearly every first trial step is accepted.
+double expected_gradients(const std::vector<Stage>& stages);
+
+/// The sums that the gradient of some fields needs.
+Imaging imaging_for(const std::vector<Property>& fields);
+
+}  // namespace anisofwi

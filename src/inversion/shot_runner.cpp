@@ -1,0 +1,199 @@
+#include "inversion/shot_runner.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <optional>
+#include <utility>
+
+#include "core/error.hpp"
+#include "inversion/misfit.hpp"
+#include "parallel/ordered_sum.hpp"
+#include "parallel/shot_queue.hpp"
+#include "physics/time_loop.hpp"
+
+namespace anisofwi {
+namespace {
+
+int record_pitch(const Survey& survey, const Band* band) {
+  return LeastSquaresMisfit::pitch(survey, band != nullptr ? *band : Band{});
+}
+
+std::size_t record_floats(const Survey& survey, const Band* band) {
+  return product(survey.components.size(), padded_receivers(survey), record_pitch(survey, band));
+}
+
+}  // namespace
+
+/// What one worker holds on its device.
+struct ShotRunner::Workspace {
+  Workspace(const TimePhysics& physics, const Survey& survey, Device& on, const Allocation& share, const Band* band,
+            const Imaging& imaging)
+      : device(on),
+        allocation(share),
+        propagator(physics.make_propagator(on, share.batch, imaging, share.storage)),
+        memory(on, share.batch * record_floats(survey, band)),
+        records{memory.data(), count_of(survey.components), padded_receivers(survey), record_pitch(survey, band)} {
+    if (band != nullptr) misfit.emplace(on, survey, *band);
+  }
+
+  [[nodiscard]] Record download(int slot, const Shot& shot) const {
+    std::vector<float> padded(product(records.components, records.receivers, records.pitch));
+    memory.download(padded, slot * padded.size());
+    Record record;
+    record.reserve(product(records.components, shot.receivers.size(), shot.time.samples));
+    for (int component = 0; component < records.components; ++component) {
+      for (int receiver = 0; receiver < count_of(shot.receivers); ++receiver) {
+        const float* trace = &padded[product(component * records.receivers + receiver, records.pitch)];
+        record.insert(record.end(), trace, trace + shot.time.samples);
+      }
+    }
+    return record;
+  }
+
+  Device& device;
+  Allocation allocation;
+  std::unique_ptr<Propagator> propagator;
+  Buffer<float> memory;
+  DeviceRecords records;
+  std::optional<LeastSquaresMisfit> misfit;
+};
+
+ShotRunner::ShotRunner(PhysicsFactory make_physics, const Survey& survey, Workforce& workforce, Progress& progress,
+                       double host_bytes)
+    : make_physics_(std::move(make_physics)),
+      survey_(survey),
+      workforce_(workforce),
+      progress_(progress),
+      host_bytes_(host_bytes) {}
+
+Demand ShotRunner::demand(const TimePhysics& physics, const Band* band, const Imaging& imaging, int shots) const {
+  const std::vector<int> nodes = physics.nodes();
+  Demand result{.footprint = physics.footprint(imaging),
+                .nodes = std::accumulate(nodes.begin(), nodes.end(), std::size_t{1}, std::multiplies<>()),
+                .segments = physics.time().segments,
+                .keeps_snapshots = imaging.gradient,
+                .shots = shots};
+  const auto record_bytes = static_cast<double>(sizeof(float) * record_floats(survey_, band));
+  result.footprint.per_shot += record_bytes;
+  if (band != nullptr) {
+    result.footprint.shared += LeastSquaresMisfit::bytes(survey_, *band, !workforce_.devices.front()->uses_host_memory());
+  }
+  // The host holds the coefficients and the sum of images, and each worker a record and an image on their way.
+  const double image_bytes = imaging.gradient ? 6.0 * sizeof(double) * static_cast<double>(result.nodes) : 0.0;
+  result.host_shared = host_bytes_ + 6.0 * sizeof(float) * static_cast<double>(result.nodes) + image_bytes;
+  result.host_per_worker = record_bytes + image_bytes;
+  return result;
+}
+
+ShotRunner::Forecast ShotRunner::forecast(const TimePhysics& physics, const Band* band, const Imaging& imaging) const {
+  const int shots = divide_up(count_of(survey_.shots), workforce_.communicator.size());
+  const Demand needs = demand(physics, band, imaging, shots);
+  Forecast result{allocate_workers(needs, workforce_)};
+  result.host_bytes = host_bytes(needs, workforce_, result.allocations);
+  if (imaging.gradient) {
+    result.work_per_shot = forward_runs(needs.segments, result.allocations.front().storage) + adjoint_work;
+  }
+  return result;
+}
+
+void ShotRunner::run_batches(const TimePhysics& physics, std::span<const int> shots, const Band* band,
+                             const Imaging& imaging, const BatchWork& work) {
+  const Demand needs = demand(physics, band, imaging, count_of(shots));
+  const std::vector<Allocation> allocations = allocate_workers(needs, workforce_);
+  ShotQueue queue(survey_, shots);
+  workforce_.run(count_of(allocations), [&](int worker, Device& device, const std::atomic<bool>& stop) {
+    Allocation allocation = allocations[worker];
+    std::optional<Workspace> workspace;
+    ShotQueue::Batch taken{};
+    while (!stop) {
+      if (taken.shots.empty()) taken = queue.take(allocation.batch);
+      if (taken.shots.empty()) break;
+      const std::span<const int> batch = taken.shots.first(std::min(count_of(taken.shots), allocation.batch));
+      try {
+        if (!workspace) workspace.emplace(physics, survey_, device, allocation, band, imaging);
+        workspace->propagator->begin(batch);
+      } catch (const OutOfMemory& error) {  // Another program may have taken memory since it was measured.
+        workspace.reset();
+        const std::optional<Allocation> smaller = allocate(needs, allocation.batch, 0.75 * allocation.bytes);
+        if (!smaller) fail("{} ran out of memory, even for one shot with checkpoints: {}", device.name(), error.what());
+        allocation = *smaller;
+        continue;
+      }
+      work(*workspace, taken.position, batch);
+      taken = {taken.position + count_of(batch), taken.shots.subspan(batch.size())};
+      progress_.advance(count_of(batch) * (imaging.gradient ? 1.0 + adjoint_work : 1.0));
+    }
+  });
+}
+
+void ShotRunner::simulate(const Model& model, std::span<const int> shots,
+                          const std::function<void(int, Record)>& deliver) {
+  const std::unique_ptr<TimePhysics> physics = make_physics_(model);
+  run_batches(*physics, shots, nullptr, {}, [&](Workspace& workspace, int /*position*/, std::span<const int> batch) {
+    const ProfilerRange range(workspace.device, "simulate");
+    run_forward(*workspace.propagator, physics->time().segments);
+    workspace.propagator->read_records(workspace.records);
+    for (int slot = 0; slot < count_of(batch); ++slot) {
+      Record record = workspace.download(slot, survey_.shots[batch[slot]]);
+      if (!std::ranges::all_of(record, [](float sample) { return std::isfinite(sample); })) {
+        fail("the record of shot {} is not finite; check the scale of the wavelet", batch[slot]);
+      }
+      deliver(batch[slot], std::move(record));
+    }
+  });
+}
+
+Evaluation ShotRunner::evaluate(const Model& model, const RecordSource& observed, const Band& band,
+                                const Imaging& imaging) {
+  const std::unique_ptr<TimePhysics> physics = make_physics_(model);
+  const std::vector<int> shots = workforce_.own_share(count_of(survey_.shots));
+  std::vector<LeastSquaresMisfit::Result> misfits(shots.size());
+  OrderedSum images;
+  run_batches(*physics, shots, &band, imaging, [&](Workspace& workspace, int position, std::span<const int> batch) {
+    const ProfilerRange range(workspace.device, imaging.gradient ? "gradient" : "misfit");
+    Propagator& propagator = *workspace.propagator;
+    const auto compare = [&] {
+      const ProfilerRange inner(workspace.device, "compare records");
+      propagator.read_records(workspace.records);
+      for (int slot = 0; slot < count_of(batch); ++slot) {
+        misfits[position + slot] = workspace.misfit->evaluate(workspace.records, slot, survey_.shots[batch[slot]],
+                                                              observed.read(batch[slot]), imaging.gradient);
+      }
+      if (imaging.gradient) propagator.begin_adjoint(workspace.records);
+    };
+    if (!imaging.gradient) {
+      run_forward(propagator, physics->time().segments);
+      compare();
+      return;
+    }
+    run_forward_and_back(propagator, physics->time().segments, workspace.allocation.storage, compare);
+    for (int slot = 0; slot < count_of(batch); ++slot) {
+      images.add(position + slot, propagator.image(slot, misfits[position + slot].derivative_scale));
+    }
+  });
+
+  Evaluation evaluation;
+  for (const LeastSquaresMisfit::Result& misfit : misfits) evaluation.misfit += misfit.value;
+  if (!images.total().empty()) evaluation.sensitivity = physics->sensitivity(images.total(), imaging);
+  sum_over_processes(evaluation, model, imaging);
+  return evaluation;
+}
+
+void ShotRunner::sum_over_processes(Evaluation& evaluation, const Model& model, const Imaging& imaging) {
+  ThomsenGradient& gradient = evaluation.sensitivity.gradient;
+  Field& illumination = evaluation.sensitivity.illumination;
+  gradient.resize(imaging.gradient ? model.nodes.size() : 0);  // A process may have had no shots.
+  illumination.resize(imaging.illumination ? model.nodes.size() : 0);
+
+  static_assert(sizeof(Thomsen<double>) == member_count * sizeof(double));
+  const std::span<double> derivatives(reinterpret_cast<double*>(gradient.data()), member_count * gradient.size());
+  for (const std::span<double> values : {std::span(&evaluation.misfit, 1), derivatives, std::span(illumination)}) {
+    workforce_.communicator.sum(values);
+    if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); })) {
+      fail("the misfit or its gradient is not finite; check the scale of the data and of the wavelet");
+    }
+  }
+}
+
+}  // namespace anisofwi

@@ -1,0 +1,145 @@
+#include "io/data_file.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "core/error.hpp"
+
+namespace anisofwi {
+namespace {
+
+std::string name_of(Component component) {
+  return std::string(component_names[component]);
+}
+
+/// A source is (x, z), and receivers are rows of that.
+std::vector<Point> read_points(const hdf5::Group& group, const std::string& name, bool single) {
+  const hdf5::Shape shape = group.shape(name);
+  const std::vector<double> values = group.read_doubles(name);
+  if (single ? values.size() != 2 : shape.size() != 2 || shape[0] == 0 || shape[1] != 2) {
+    refuse("{}: '{}' has the shape {}; in 2D it must be {}", group.place(), name, hdf5::describe(shape),
+           single ? "(2), holding x and z" : "(count, 2), holding x and z");
+  }
+  std::vector<Point> points;
+  for (std::size_t i = 0; i < values.size(); i += 2) points.push_back({values[i], 0.0, values[i + 1]});
+  return points;
+}
+
+std::vector<Component> components_in(const hdf5::Group& group) {
+  std::vector<Component> found;
+  for (const Component component : component_names.values()) {
+    if (group.has(name_of(component))) found.push_back(component);
+  }
+  if (found.empty()) refuse("{}: it has no records; name them from {}", group.place(), join(component_names.all()));
+  return found;
+}
+
+}  // namespace
+
+DataFiles::DataFiles(const std::vector<std::filesystem::path>& files, std::vector<Component> components,
+                     double duration)
+    : components_(std::move(components)) {
+  for (const std::filesystem::path& file : files) add_file(file, duration);
+}
+
+void DataFiles::add_file(const std::filesystem::path& file, double duration) {
+  const hdf5::Group root = hdf5::Group::open_file(file);
+  const hdf5::Group all = root.group("shots");
+  const double step = root.attribute("dt").value_or(0.0);
+  if (step <= 0.0) refuse("{}: it needs a root attribute 'dt', the sample interval in seconds", root.place());
+  if (!shots_.empty() && step != shots_.front().time.step) {
+    refuse("{}: its dt is {:g} s, but that of {} is {:g} s; resample them alike", root.place(), step,
+           locations_.front().file.string(), shots_.front().time.step);
+  }
+
+  std::vector<std::string> names = all.members();
+  if (names.empty()) refuse("{}: it holds no shots", all.place());
+  std::ranges::stable_sort(names, {}, &std::string::size);  // Numerical order, with or without leading zeros.
+  for (const std::string& name : names) {
+    const hdf5::Group group = all.group(name);
+    if (components_.empty()) components_ = components_in(group);
+    Shot shot{read_points(group, "source", true).front(), read_points(group, "receivers", false), {}};
+    const int stored = stored_samples(group, shot.receivers.size());
+    const double start = group.attribute("t0").value_or(0.0);
+    const double wanted = std::round((duration - start) / step) + 1.0;
+    shot.time = {static_cast<int>(std::clamp<double>(wanted, 1.0, stored)), step, start};
+    shots_.push_back(std::move(shot));
+    locations_.push_back({file, name, stored});
+  }
+}
+
+int DataFiles::stored_samples(const hdf5::Group& group, std::size_t receivers) const {
+  std::size_t samples = 0;
+  for (const Component component : components_) {
+    if (!group.has(name_of(component))) {
+      refuse("{}: it has no component {}; set survey.record to those that every shot has ({} here)", group.place(),
+             name_of(component), component_names.list(components_in(group)));
+    }
+    const hdf5::Shape shape = group.shape(name_of(component));
+    if (shape.size() != 2 || shape[0] != receivers || shape[1] == 0 || (samples != 0 && shape[1] != samples)) {
+      refuse("{}: {} has the shape {}; it must be ({}, samples), one row for each receiver, like the other components",
+             group.place(), name_of(component), hdf5::describe(shape), receivers);
+    }
+    samples = shape[1];
+  }
+  return static_cast<int>(samples);
+}
+
+std::string DataFiles::place(int shot) const {
+  return locations_[shot].file.string() + ": /shots/" + locations_[shot].group;
+}
+
+Record DataFiles::read(int shot) const {
+  const Location& location = locations_[shot];
+  const hdf5::Group root = hdf5::Group::open_file(location.file);
+  const hdf5::Group group = root.group("shots").group(location.group);
+  const std::size_t receivers = shots_[shot].receivers.size();
+  const int samples = shots_[shot].time.samples;
+  std::vector<float> stored(product(receivers, location.stored_samples));
+  Record record;
+  record.reserve(product(components_.size(), receivers, samples));
+  for (const Component component : components_) {
+    group.read(name_of(component), stored);
+    for (std::size_t receiver = 0; receiver < receivers; ++receiver) {
+      const float* trace = &stored[receiver * location.stored_samples];
+      const float* bad = std::find_if(trace, trace + samples, [](float sample) { return !std::isfinite(sample); });
+      if (bad != trace + samples) {
+        refuse("{}: {} is {} at receiver {}, sample {}; mend the trace or leave it out", group.place(),
+               name_of(component), std::isnan(*bad) ? "NaN" : "infinite", receiver, bad - trace);
+      }
+      record.insert(record.end(), trace, trace + samples);
+    }
+  }
+  return record;
+}
+
+DataFileWriter::DataFileWriter(const std::filesystem::path& file, const Survey& survey)
+    : survey_(survey), pending_(file), root_(hdf5::Group::create_file(pending_.path(), file)) {
+  root_.set_attribute("dt", survey.shots.front().time.step);
+  static_cast<void>(root_.create_group("shots"));
+}
+
+void DataFileWriter::write(int shot, const Record& record) const {
+  const Shot& geometry = survey_.shots[shot];
+  const hdf5::Group group = root_.create_group(fmt::format("shots/{:05}", shot));
+  if (geometry.time.start != 0.0) group.set_attribute("t0", geometry.time.start);
+  group.write("source", {2}, std::array{geometry.source.x, geometry.source.z});
+  std::vector<double> coordinates;
+  for (const Point& receiver : geometry.receivers) coordinates.insert(coordinates.end(), {receiver.x, receiver.z});
+  group.write("receivers", {geometry.receivers.size(), 2}, coordinates);
+
+  const hdf5::Shape shape{geometry.receivers.size(), product(geometry.time.samples)};
+  const std::size_t size = shape[0] * shape[1];
+  for (std::size_t i = 0; i < survey_.components.size(); ++i) {
+    group.write(name_of(survey_.components[i]), shape, std::span(record).subspan(i * size, size));
+  }
+}
+
+void DataFileWriter::commit() {
+  root_.close();
+  pending_.commit();
+}
+
+}  // namespace anisofwi

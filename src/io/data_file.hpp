@@ -1,0 +1,56 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "io/files.hpp"
+#include "io/hdf5.hpp"
+#include "survey/records.hpp"
+#include "survey/survey.hpp"
+
+namespace anisofwi {
+
+/// The shots of one or more HDF5 data files. Geometry is read at once, and samples when they are asked for.
+class DataFiles final : public RecordSource {
+ public:
+  /// Without `components`, those of the first shot. Samples after `duration` seconds are left out.
+  DataFiles(const std::vector<std::filesystem::path>& files, std::vector<Component> components, double duration);
+
+  [[nodiscard]] const std::vector<Shot>& shots() const { return shots_; }
+  [[nodiscard]] const std::vector<Component>& components() const { return components_; }
+  /// "shots.h5: /shots/00003"
+  [[nodiscard]] std::string place(int shot) const;
+  /// Refuses samples that are not finite.
+  [[nodiscard]] Record read(int shot) const override;
+
+ private:
+  struct Location {
+    std::filesystem::path file;
+    std::string group;
+    int stored_samples;
+  };
+
+  void add_file(const std::filesystem::path& file, double duration);
+  [[nodiscard]] int stored_samples(const hdf5::Group& group, std::size_t receivers) const;
+
+  std::vector<Component> components_;
+  std::vector<Shot> shots_;
+  std::vector<Location> locations_;
+};
+
+/// Writes a survey's records, in any order and from any thread. The file appears at `commit`.
+class DataFileWriter {
+ public:
+  DataFileWriter(const std::filesystem::path& file, const Survey& survey);
+
+  void write(int shot, const Record& record) const;
+  void commit();
+
+ private:
+  const Survey& survey_;
+  PendingFile pending_;
+  hdf5::Group root_;
+};
+
+}  // namespace anisofwi

@@ -1,0 +1,107 @@
+#include "io/model_file.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <fstream>
+
+#include "core/error.hpp"
+#include "io/files.hpp"
+#include "io/hdf5.hpp"
+
+namespace anisofwi {
+namespace {
+
+hdf5::Shape shape_of(const Grid& grid) {
+  if (grid.is_3d()) return {product(grid.x.count), product(grid.y.count), product(grid.z.count)};
+  return {product(grid.x.count), product(grid.z.count)};
+}
+
+Grid grid_of(const hdf5::Group& root, const hdf5::Shape& shape, const std::optional<Grid>& assumed) {
+  const std::optional<double> dx = root.attribute("dx");
+  if (!dx) {
+    if (assumed && shape_of(*assumed) == shape) return *assumed;
+    refuse("{}: it has no attribute 'dx', so its arrays of shape {} cannot be placed; add the root attributes dx and dz",
+           root.place(), hdf5::describe(shape));
+  }
+  const auto axis = [&](const std::string& name, std::size_t count) {
+    const double step = root.attribute("d" + name).value_or(*dx);
+    if (step <= 0.0) refuse("{}: the attribute 'd{}' is {:g}; a spacing must be positive", root.place(), name, step);
+    return Axis{static_cast<int>(count), step, root.attribute(name + "0").value_or(0.0)};
+  };
+  return {axis("x", shape.front()), shape.size() == 3 ? axis("y", shape[1]) : Axis{}, axis("z", shape.back())};
+}
+
+}  // namespace
+
+ModelFile read_model_file(const std::filesystem::path& file, const std::optional<Grid>& assumed) {
+  const hdf5::Group root = hdf5::Group::open_file(file);
+  ModelFile result;
+  for (const std::string& name : root.members()) {
+    const std::optional<Property> property = property_names.find(name);
+    if (name == "tilt" && std::ranges::any_of(root.read_doubles(name), [](double tilt) { return tilt != 0.0; })) {
+      refuse("{}: it has a tilt, but elastic media must have a vertical axis; remove the dataset", root.place());
+    }
+    if (!property) {
+      if (name != "tilt" && name != "azimuth") result.ignored.push_back(name);
+      continue;
+    }
+    const hdf5::Shape shape = root.shape(name);
+    if (shape.size() < 2 || shape.size() > 3 || *std::ranges::min_element(shape) < 2) {
+      refuse("{}: {} has the shape {}; it must be (nx, nz), with at least 2 nodes each way", root.place(), name,
+             hdf5::describe(shape));
+    }
+    if (result.fields.empty()) result.grid = grid_of(root, shape, assumed);
+    if (shape != shape_of(result.grid)) {
+      refuse("{}: {} has the shape {} but {} has {}; all fields must have the same", root.place(), name,
+             hdf5::describe(shape), property_names[result.fields.begin()->first], hdf5::describe(shape_of(result.grid)));
+    }
+    result.fields[*property] = root.read_doubles(name);
+  }
+  if (result.fields.empty()) {
+    refuse("{}: it holds no model; name its datasets, at the root, from {}", root.place(), join(property_names.all()));
+  }
+  return result;
+}
+
+void write_model_file(const std::filesystem::path& file, const Grid& grid, const Fields& fields) {
+  PendingFile pending(file);
+  hdf5::Group root = hdf5::Group::create_file(pending.path(), file);
+  const auto describe_axis = [&](const std::string& name, const Axis& axis) {
+    root.set_attribute("d" + name, axis.step);
+    root.set_attribute(name + "0", axis.origin);
+  };
+  describe_axis("x", grid.x);
+  if (grid.is_3d()) describe_axis("y", grid.y);
+  describe_axis("z", grid.z);
+  for (const auto& [property, field] : fields) {
+    std::vector<float> values(field.size());
+    std::ranges::transform(field, values.begin(), [](double value) { return static_cast<float>(value); });
+    if (!std::ranges::all_of(values, [](float value) { return std::isfinite(value); })) {
+      fail("{}: {} is not finite in float32, so the file was not written", file.string(), property_names[property]);
+    }
+    root.write(std::string(property_names[property]), shape_of(grid), values);
+  }
+  root.close();
+  pending.commit();
+}
+
+Field read_raw_field(const std::filesystem::path& file, const Grid& grid) {
+  static_assert(std::endian::native == std::endian::little);
+  const std::uintmax_t size = readable_size(file);
+  const std::size_t expected = sizeof(float) * grid.size();
+  if (size != expected) {
+    refuse("{}: its size is {} bytes, but {} float32 values take {}; {}", file.string(), size, grid.describe_shape(),
+           expected,
+           size == 2 * expected ? "if it holds float64, save it as float32"
+                                : "give the file's own nx, nz and dx in a table beside its name");
+  }
+  std::vector<float> values(grid.size());
+  std::ifstream stream(file, std::ios::binary);
+  if (!stream.read(reinterpret_cast<char*>(values.data()), static_cast<std::streamsize>(expected))) {
+    refuse("{}: it could not be read to its end", file.string());
+  }
+  return {values.begin(), values.end()};
+}
+
+}  // namespace anisofwi

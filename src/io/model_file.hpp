@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "earth/property.hpp"
+
+namespace anisofwi {
+
+struct ModelFile {
+  Grid grid;
+  Fields fields;
+  std::vector<std::string> ignored;  ///< Members of the file that are no field.
+};
+
+/// Reads every field of an HDF5 model. A file without spacing is taken to lie on `assumed`, if it has that shape.
+ModelFile read_model_file(const std::filesystem::path& file, const std::optional<Grid>& assumed = std::nullopt);
+
+/// Writes fields as float32. Fails, and leaves nothing, if a value is not finite.
+void write_model_file(const std::filesystem::path& file, const Grid& grid, const Fields& fields);
+
+/// Reads headerless little-endian float32 values, z fastest. Refuses a file whose size is not that of the grid.
+Field read_raw_field(const std::filesystem::path& file, const Grid& grid);
+
+}  // namespace anisofwi

@@ -1,0 +1,58 @@
+#include "io/survey_files.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/error.hpp"
+
+namespace anisofwi {
+
+std::vector<Point> read_positions(const TextTable& table) {
+  std::optional<std::size_t> x = table.find({"x"}, "m");
+  std::optional<std::size_t> z = table.find({"z", "depth"}, "m");
+  if (table.find({"elevation"}, "") && !z) {
+    refuse("{}: it gives elevation, but z is depth, positive downward; convert it, and head it 'z'", table.file());
+  }
+  if (!x && !z && table.columns() == 2) {
+    x = 0;
+    z = 1;
+  }
+  if (!x || !z) refuse("{}: it needs a header that names the columns x and z, or just those two columns", table.file());
+
+  const std::vector<double> across = table.numbers(*x);
+  const std::vector<double> down = table.numbers(*z);
+  if (const std::optional<std::size_t> y = table.find({"y"}, "m")) {
+    const std::vector<double> aside = table.numbers(*y);
+    if (std::ranges::adjacent_find(aside, std::not_equal_to<>()) != aside.end()) {
+      refuse("{}: its y varies, but the grid is 2D; project the positions onto the line", table.file());
+    }
+  }
+  std::vector<Point> points;
+  points.reserve(across.size());
+  for (std::size_t i = 0; i < across.size(); ++i) points.push_back({across[i], 0.0, down[i]});
+  return points;
+}
+
+Wavelet read_wavelet(const TextTable& table, std::optional<double> step) {
+  if (table.columns() > 2) refuse("{}: a wavelet is one column of amplitudes, or two of time and amplitude", table.file());
+  const std::size_t time_column = table.find({"t", "time"}, "s").value_or(0);
+  std::vector<double> amplitudes = table.numbers(table.columns() == 1 || time_column == 1 ? 0 : 1);
+  TimeAxis time{count_of(amplitudes), step.value_or(0.0), 0.0};
+  if (time.samples < 2 || time.samples > 1000000) refuse("{}: a wavelet has 2 to 1,000,000 samples", table.file());
+
+  if (table.columns() == 2) {
+    const std::vector<double> times = table.numbers(time_column);
+    time.start = times.front();
+    time.step = (times.back() - times.front()) / (time.samples - 1);
+    for (int n = 0; n < time.samples; ++n) {
+      if (time.step > 0.0 && std::abs(times[n] - time.at(n)) <= 0.05 * time.step) continue;
+      refuse("{}: its times must rise evenly, but sample {} is at {:g} s; resample it", table.file(), n, times[n]);
+    }
+  } else if (!step) {
+    refuse("{}: it has no column of times; add one, or give wavelet.dt", table.file());
+  }
+  return at_place(table.file(), [&] { return sampled_wavelet(std::move(amplitudes), time); });
+}
+
+}  // namespace anisofwi

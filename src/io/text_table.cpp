@@ -1,0 +1,155 @@
+#include "io/text_table.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+
+namespace anisofwi {
+namespace {
+
+bool is_comment(std::string_view line) {
+  return trim(line).starts_with('#');
+}
+
+/// Judged by the last line of data, since a title can hold anything. A blank stands for runs of white space.
+char separator_of(const std::vector<std::string_view>& lines) {
+  const auto last = std::find_if(lines.rbegin(), lines.rend(), [](std::string_view line) {
+    return !is_comment(line) && line.find_first_of("0123456789") != std::string_view::npos;
+  });
+  if (last == lines.rend()) return ',';
+  std::string unquoted;
+  bool in_quotes = false;
+  for (const char letter : trim(*last)) {
+    in_quotes = in_quotes != (letter == '"');
+    if (!in_quotes) unquoted += letter;
+  }
+  for (const char candidate : {';', '|', '\t', ','}) {
+    const std::size_t found = unquoted.find(candidate);
+    if (found != std::string::npos && !(candidate == '\t' && unquoted[found - 1] == ',')) return candidate;
+  }
+  return ' ';
+}
+
+std::vector<std::string> split_cells(std::string_view line, char separator) {
+  std::vector<std::string> cells(1);
+  bool in_quotes = false;
+  for (const char letter : line) {
+    if (letter == '"') {
+      in_quotes = !in_quotes;
+    } else if (!in_quotes && (letter == separator || (separator == ' ' && letter == '\t'))) {
+      cells.emplace_back();
+    } else {
+      cells.back() += letter;
+    }
+  }
+  for (std::string& cell : cells) cell = std::string(trim(cell));
+  if (separator == ' ') std::erase(cells, "");
+  while (!cells.empty() && cells.back().empty()) cells.pop_back();
+  return cells;
+}
+
+/// "1,234" and "1.234" are thousands to some and fractions to others.
+bool could_be_grouped(std::string_view cell, char mark) {
+  if (cell.starts_with('-') || cell.starts_with('+')) cell.remove_prefix(1);
+  const std::size_t at = cell.find(mark);
+  return at >= 1 && at <= 3 && cell.size() == at + 4 && cell.front() != '0';
+}
+
+}  // namespace
+
+TextTable::TextTable(std::string file, std::string_view text) : file_(std::move(file)) {
+  const std::vector<std::string_view> lines = split(text, '\n');
+  separator_ = separator_of(lines);
+  std::vector<Row> preamble;
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    const bool comment = is_comment(lines[i]);
+    Row row{static_cast<int>(i + 1), split_cells(comment ? trim(lines[i]).substr(1) : lines[i], separator_)};
+    if (row.cells.empty() || (comment && !rows_.empty())) continue;
+    const auto numbers = std::ranges::count_if(row.cells, [&](const auto& cell) { return to_number(cell).has_value(); });
+    const auto filled = std::ranges::count_if(row.cells, [](const auto& cell) { return !cell.empty(); });
+    // In a title, one word among others may be a number; in data, most cells or several are.
+    const bool starts_data = !comment && (2 * numbers >= filled || (numbers >= 2 && separator_ != ' '));
+    (starts_data || !rows_.empty() ? rows_ : preamble).push_back(std::move(row));
+  }
+  if (rows_.empty()) refuse("{}: it holds no rows of numbers", file_);
+  take_header(preamble);
+}
+
+void TextTable::take_header(std::vector<Row>& preamble) {
+  for (const Row& row : preamble) {
+    const bool numeric = std::ranges::all_of(row.cells, [](const std::string& cell) {
+      return cell.find_first_of("0123456789") <= 1 && cell.find(' ') == std::string::npos;
+    });
+    if (numeric && row.cells.size() == columns() && row.line + 1 == rows_.front().line && row.cells.size() > 1 &&
+        !to_number(row.cells.front())) {
+      refuse("{}:{}: {} is not a number; write plain numbers, without units", file_, row.line, in_quotes(row.cells[0]));
+    }
+  }
+  if (!preamble.empty() && preamble.back().cells.size() >= columns()) header_ = std::move(preamble.back().cells);
+  const std::size_t width = std::max(columns(), header_.size());
+  for (const Row& row : rows_) {
+    if (row.cells.size() > width || (!has_header() && row.cells.size() != width)) {
+      refuse("{}:{}: it has {} cells where {} are expected; with commas between cells, write decimals with a point",
+             file_, row.line, row.cells.size(), width);
+    }
+  }
+}
+
+std::optional<double> TextTable::to_number(std::string_view cell) const {
+  constexpr std::string_view minus_sign = "\xE2\x88\x92";
+  std::string plain = cell.starts_with(minus_sign) ? "-" + std::string(cell.substr(minus_sign.size())) : std::string(cell);
+  std::ranges::replace(plain, ',', '.');
+  return parse_number(plain);
+}
+
+std::optional<std::size_t> TextTable::find(const std::vector<std::string_view>& names, std::string_view unit) const {
+  std::optional<std::size_t> found;
+  for (std::size_t column = 0; column < header_.size(); ++column) {
+    const std::string heading = lower_case(header_[column]);
+    const std::size_t end = std::min(heading.find_first_of(" _([/"), heading.size());
+    if (std::ranges::find(names, std::string_view(heading).substr(0, end)) == names.end()) continue;
+    std::string stated = heading.substr(end);
+    std::erase_if(stated, [](char letter) { return std::string_view(" _()[]/").find(letter) != std::string::npos; });
+    if (!unit.empty() && !stated.empty() && stated != unit) {
+      refuse("{}: the column {} must be in {}; convert it, and head it '{}'", file_, in_quotes(header_[column]), unit,
+             names.front());
+    }
+    if (found) refuse("{}: two columns give {}; keep one", file_, names.front());
+    found = column;
+  }
+  return found;
+}
+
+std::vector<double> TextTable::numbers(std::size_t column) const {
+  // A mark that could group thousands counts as decimal if some cell proves it, and a point also where commas separate.
+  const auto is_proven_decimal = [&](char mark) {
+    return std::ranges::any_of(rows_, [&](const Row& row) {
+      return std::ranges::any_of(row.cells, [&](const std::string& cell) {
+        return cell.find(mark) != std::string::npos && !could_be_grouped(cell, mark) && to_number(cell);
+      });
+    });
+  };
+  const bool decimal_comma = is_proven_decimal(',');
+  const bool decimal_point = is_proven_decimal('.') || (separator_ != ';' && !decimal_comma);
+
+  std::vector<double> values;
+  for (const Row& row : rows_) {
+    const std::string_view cell = column < row.cells.size() ? std::string_view(row.cells[column]) : "";
+    const std::optional<double> value = to_number(cell);
+    if (!value || !std::isfinite(*value)) {
+      refuse("{}:{}: column {} holds {}, which is not a finite number; write a plain one, such as 1250.5", file_,
+             row.line, column + 1, in_quotes(cell));
+    }
+    if ((could_be_grouped(cell, ',') && !decimal_comma) || (could_be_grouped(cell, '.') && !decimal_point)) {
+      refuse("{}:{}: {} could be a fraction or thousands; write it without grouping, or with other than three decimals",
+             file_, row.line, in_quotes(cell));
+    }
+    values.push_back(*value);
+  }
+  return values;
+}
+
+}  // namespace anisofwi

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace anisofwi {
+
+/// A table as people and spreadsheets save it: separated by commas, semicolons, tabs, bars or blanks; with quotes,
+/// blank rows and # comments; with a title and a header, or without. Where commas do not separate, they may be decimal.
+class TextTable {
+ public:
+  /// `file` is its name in messages.
+  TextTable(std::string file, std::string_view text);
+
+  [[nodiscard]] const std::string& file() const { return file_; }
+  [[nodiscard]] bool has_header() const { return !header_.empty(); }
+  [[nodiscard]] std::size_t columns() const { return rows_.front().cells.size(); }
+  /// The column headed by one of `names`, in any letter case. A unit after the name, as in "x (m)", must be `unit`.
+  [[nodiscard]] std::optional<std::size_t> find(const std::vector<std::string_view>& names, std::string_view unit) const;
+  /// Refuses a cell that is no finite number, giving its line.
+  [[nodiscard]] std::vector<double> numbers(std::size_t column) const;
+
+ private:
+  struct Row {
+    int line;
+    std::vector<std::string> cells;
+  };
+
+  void take_header(std::vector<Row>& preamble);
+  [[nodiscard]] std::optional<double> to_number(std::string_view cell) const;
+
+  std::string file_;
+  char separator_;
+  std::vector<std::string> header_;
+  std::vector<Row> rows_;
+};
+
+}  // namespace anisofwi

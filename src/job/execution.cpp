@@ -1,0 +1,205 @@
+#include "job/execution.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/stopwatch.hpp"
+#include "core/text.hpp"
+#include "inversion/trace_filter.hpp"
+#include "io/model_file.hpp"
+
+namespace anisofwi {
+namespace {
+
+ShotRunner make_runner(const Plan& plan, Workforce& workforce, Progress& progress) {
+  const std::size_t own_shots = divide_up(count_of(plan.survey.shots), workforce.communicator.size());
+  return {plan.physics(), plan.survey, workforce, progress, plan.host_bytes(own_shots)};
+}
+
+std::string describe_devices(const Workforce& workforce) {
+  if (workforce.devices.front()->uses_host_memory()) return workforce.devices.front()->name();
+  std::string names;
+  for (const auto& device : workforce.devices) names += (names.empty() ? "" : ", ") + device->name();
+  return names;
+}
+
+class Execution {
+ public:
+  Execution(const Plan& plan, const Layout& layout, Workforce& workforce, Progress& progress)
+      : plan_(plan),
+        communicator_(workforce.communicator),
+        progress_(progress),
+        runner_(make_runner(plan, workforce, progress)),
+        own_shots_(workforce.own_share(count_of(plan.survey.shots))),
+        simulated_(plan.survey.shots.size()) {
+    outcome_.layout = layout;
+    outcome_.example.shot = count_of(plan.survey.shots) / 2;
+    progress_.expect(layout.forward_runs);
+  }
+
+  Outcome run(const std::filesystem::path& result_file) {
+    if (plan_.task == Task::model) {
+      write_records(result_file);
+      return std::move(outcome_);
+    }
+    if (!plan_.data && plan_.truth) simulate_observations(*plan_.truth);
+    if (plan_.task == Task::invert) {
+      invert(result_file);
+    } else {
+      differentiate(result_file);
+    }
+    return std::move(outcome_);
+  }
+
+ private:
+  /// Counts the time and work of some runs of the whole survey.
+  template <class Work>
+  void measured(double runs, const Work& work) {
+    const Stopwatch stopwatch;
+    work();
+    outcome_.seconds_in_shots += stopwatch.seconds();
+    outcome_.node_updates += runs * count_of(plan_.survey.shots) * outcome_.layout.node_updates_per_shot;
+  }
+
+  void write_records(const std::filesystem::path& file) {
+    progress_.describe("simulating the survey");
+    std::optional<DataFileWriter> writer;
+    if (communicator_.is_root()) writer.emplace(file, plan_.survey);
+    const auto deliver = [&](int shot, Record record) {
+      if (writer) writer->write(shot, record);
+      if (shot == outcome_.example.shot) outcome_.example.start = std::move(record);
+    };
+    measured(1.0, [&] {
+      if (communicator_.size() == 1) return runner_.simulate(plan_.model, own_shots_, deliver);
+      simulate_through_root(deliver);
+    });
+    if (writer) writer->commit();
+  }
+
+  /// Only the root writes, so the processes take a few batches each at a time and send it the records.
+  void simulate_through_root(const std::function<void(int, Record)>& deliver) {
+    constexpr int shots_per_round = 64;  // The same in every process, whatever its devices.
+    const int shots = count_of(plan_.survey.shots);
+    const int ranks = communicator_.size();
+    const int most_owned = divide_up(shots, ranks);
+    for (int first = 0; first < most_owned; first += shots_per_round) {
+      const int start = std::min(first, count_of(own_shots_));
+      const std::span<const int> round =
+          std::span(own_shots_).subspan(start, std::min(shots_per_round, count_of(own_shots_) - start));
+      runner_.simulate(plan_.model, round, [&](int shot, Record record) { simulated_.store(shot, std::move(record)); });
+      for (int turn = first; turn < std::min(first + shots_per_round, most_owned); ++turn) {
+        const int own = turn * ranks + communicator_.rank();
+        std::vector<Record> records = communicator_.gather(own < shots ? simulated_.read(own) : Record{});
+        if (own < shots) simulated_.store(own, {});
+        for (int rank = 0; rank < count_of(records) && turn * ranks + rank < shots; ++rank) {
+          deliver(turn * ranks + rank, std::move(records[rank]));
+        }
+      }
+    }
+  }
+
+  void simulate_observations(const Model& truth) {
+    progress_.describe("simulating the data in the true model");
+    measured(1.0, [&] {
+      runner_.simulate(truth, own_shots_, [&](int shot, Record record) { simulated_.store(shot, std::move(record)); });
+    });
+  }
+
+  [[nodiscard]] const RecordSource& observed() const {
+    return plan_.data ? static_cast<const RecordSource&>(*plan_.data) : simulated_;
+  }
+
+  Evaluation evaluate(const Model& model, const Band& band, const Imaging& imaging) {
+    Evaluation evaluation;
+    const double replays = outcome_.layout.forecast.work_per_shot - ShotRunner::adjoint_work;
+    measured(imaging.gradient ? replays + 1.0 : 1.0, [&] { evaluation = runner_.evaluate(model, observed(), band, imaging); });
+    return evaluation;
+  }
+
+  void differentiate(const std::filesystem::path& file) {
+    const Stage& stage = plan_.stages.front();
+    progress_.describe("gradient");
+    const Evaluation evaluation = evaluate(plan_.model, stage.band, imaging_for(stage.update));
+    outcome_.misfit = evaluation.misfit;
+    for (const Property member : stage.update) {
+      outcome_.gradient[member] = member_gradient(plan_.model, evaluation.sensitivity.gradient, stage.parameterization, member);
+    }
+    if (communicator_.is_root()) write_model_file(file, plan_.model.grid, outcome_.gradient);
+  }
+
+  void invert(const std::filesystem::path& file) {
+    const double shots = count_of(own_shots_);
+    const bool has_several_bands = plan_.stages.size() > 1;
+    const Objective objective = [this](const Model& model, const Band& band, const Imaging& imaging) {
+      return evaluate(model, band, imaging);
+    };
+    const Inversion& inversion =
+        outcome_.inversion.emplace(run_fwi(plan_.model, plan_.stages, plan_.bounds.value(), objective, progress_,
+                                           shots * (1.0 + ShotRunner::adjoint_work), has_several_bands ? shots + 2 : 2));
+    if (communicator_.is_root()) write_model_file(file, plan_.model.grid, inversion.model.fields());
+
+    progress_.describe("comparing the start and final models");
+    outcome_.misfit = inversion.stages.back().misfits.back();
+    outcome_.misfit_start = has_several_bands ? evaluate(plan_.model, plan_.stages.back().band, {}).misfit
+                                              : inversion.stages.front().misfits.front();
+    collect_example(inversion.model);
+  }
+
+  void collect_example(const Model& final_model) {
+    if (!communicator_.is_root()) return;
+    ExampleShot& example = outcome_.example;
+    example.shot = own_shots_[own_shots_.size() / 2];
+    const auto in_band = [&](Record record) {
+      return filtered(std::move(record), plan_.survey.shots[example.shot].time, plan_.stages.back().band);
+    };
+    example.observed = in_band(observed().read(example.shot));
+    const auto predict = [&](const Model& model, Record& into) {
+      runner_.simulate(model, {&example.shot, 1}, [&](int /*shot*/, Record record) { into = in_band(std::move(record)); });
+    };
+    predict(plan_.model, example.start);
+    predict(final_model, example.final);
+  }
+
+  const Plan& plan_;
+  Communicator& communicator_;
+  Progress& progress_;
+  ShotRunner runner_;
+  std::vector<int> own_shots_;
+  RecordsInMemory simulated_;
+  Outcome outcome_;
+};
+
+}  // namespace
+
+Layout lay_out(const Plan& plan, Workforce& workforce, Progress& progress) {
+  const std::unique_ptr<TimePhysics> physics = plan.physics()(plan.model);
+  const ShotRunner runner = make_runner(plan, workforce, progress);
+  Layout layout{describe_devices(workforce), workforce.threads, workforce.communicator.size(), physics->nodes(),
+                physics->time(), {}};
+
+  const TimeAxis longest{plan.survey.most_samples(), plan.survey.shots.front().time.step};
+  const auto widest = std::ranges::max_element(plan.stages, {}, [&](const Stage& stage) { return stage.band.padded_length(longest); });
+  layout.forecast = runner.forecast(*physics, plan.stages.empty() ? nullptr : &widest->band, plan.heaviest_imaging());
+
+  const int shots = count_of(plan.survey.shots);
+  const int sampled = std::min(shots, 8);
+  for (int i = 0; i < sampled; ++i) {
+    layout.node_updates_per_shot += physics->node_updates((2 * i + 1) * shots / (2 * sampled)) / sampled;
+  }
+  const double gradients = plan.task == Task::invert ? expected_gradients(plan.stages) : count_of(plan.stages);
+  const double plain_runs = plan.data && plan.task != Task::model ? 0.0 : 1.0;
+  layout.forward_runs = divide_up(shots, layout.ranks) * (plain_runs + gradients * (1.0 + ShotRunner::adjoint_work));
+  return layout;
+}
+
+std::string result_name(Task task) {
+  constexpr std::array names = {"data.h5", "gradient.h5", "model.h5"};
+  return names.at(static_cast<std::size_t>(task));
+}
+
+Outcome execute(const Plan& plan, const Layout& layout, Workforce& workforce, Progress& progress,
+                const std::filesystem::path& result_file) {
+  return Execution(plan, layout, workforce, progress).run(result_file);
+}
+
+}  // namespace anisofwi

@@ -1,0 +1,302 @@
+#include "job/job.hpp"
+
+#include <algorithm>
+
+#include "job/toml_reader.hpp"
+
+namespace anisofwi {
+namespace {
+
+constexpr int most_nodes_per_axis = 100'000'000;
+constexpr int most_positions = 1'000'000;
+constexpr int most_iterations = 100'000;
+
+/// Keys of the job format that belong to other kinds of physics.
+void refuse_keys(const Value& table, const std::vector<std::string_view>& keys, std::string_view reason) {
+  for (const std::string_view key : keys) {
+    if (const std::optional<Value> value = table.find(key)) value->refuse("{}; remove the key", reason);
+  }
+}
+
+template <class Enum, std::size_t Count>
+std::vector<Enum> distinct_choices(const Value& value, const Names<Enum, Count>& names) {
+  std::vector<Enum> chosen;
+  for (const Value& entry : value.list()) {
+    const Enum choice = entry.choice(names);
+    if (std::ranges::find(chosen, choice) != chosen.end()) entry.refuse("{} is listed twice", names[choice]);
+    chosen.push_back(choice);
+  }
+  return chosen;
+}
+
+GridKeys parse_grid_keys(const Value& table) {
+  const auto axis = [&](const std::string& name) {
+    const std::optional<Value> count = table.find("n" + name);
+    return GridKeys::AxisKeys{count ? std::optional(count->whole(2, most_nodes_per_axis)) : std::nullopt,
+                              table.get("d" + name, &Value::positive), table.get(name + "0", &Value::number)};
+  };
+  GridKeys keys{axis("x"), axis("z")};
+  if (!keys.z.step) keys.z.step = keys.x.step;
+  return keys;
+}
+
+void parse_grid(const Value& table, JobSpec& job) {
+  refuse_keys(table, {"ny", "dy", "y0"}, "the elastic physics is 2D");
+  table.allow_keys({"nx", "nz", "dx", "dz", "x0", "z0", "free_surface"});
+  job.grid_place = table.place();
+  job.grid = parse_grid_keys(table);
+  job.numerics.free_surface = table.get("free_surface", &Value::flag).value_or(false);
+}
+
+void parse_numerics(const Value& table, ElasticOptions& options) {
+  table.allow_keys({"order", "skip_quiet_nodes"});
+  if (const std::optional<Value> order = table.find("order")) {
+    if (order->number() != 4 && order->number() != 8) order->must_be("4 or 8");
+    options.order = order->whole(4, 8);
+  }
+  options.skip_quiet_nodes = table.get("skip_quiet_nodes", &Value::flag).value_or(true);
+}
+
+FieldSpec parse_field(const Value& value, Property property) {
+  FieldSpec field{.place = value.place(), .source = {}};
+  if (value.is_number()) {
+    field.source = FieldSpec::Ramp{value.number(), value.number()};
+  } else if (value.is_text() && value.text() == "gardner") {
+    if (property != Property::rho) value.refuse("only rho can be \"gardner\"");
+    field.source = FieldSpec::Gardner{};
+  } else if (value.is_text()) {
+    if (parse_number(value.text())) value.must_be("a number without quotes, or a path");
+    field.source = FieldSpec::File{value.path(), {}};
+  } else if (!value.is_table()) {
+    value.must_be("a number, a path or a table");
+  }
+  if (!value.is_table()) return field;
+
+  const std::vector<std::string_view> layout_keys = {"nx", "nz", "dx", "dz", "x0", "z0"};
+  value.allow_keys({"file", "nx", "nz", "dx", "dz", "x0", "z0", "top", "bottom", "ratio", "smooth", "scale", "add"});
+  if (const std::optional<Value> file = value.find("file")) {
+    refuse_keys(value, {"top", "bottom", "ratio"}, "the field already comes from a file");
+    field.source = FieldSpec::File{file->path(), parse_grid_keys(value)};
+  } else {
+    refuse_keys(value, layout_keys, "it describes a file, and none is given");
+    if (const std::optional<Value> ratio = value.find("ratio")) {
+      refuse_keys(value, {"top", "bottom"}, "the field already has a ratio");
+      if (property != Property::vs) ratio->refuse("only vs can be given by a ratio");
+      if (ratio->number() <= 1.0) ratio->must_be("vp / vs, which is above 1");
+      field.source = FieldSpec::VpRatio{ratio->number()};
+    } else if (value.find("top") || value.find("bottom")) {
+      constexpr std::string_view example = "{ top = 1500.0, bottom = 4000.0 }";
+      field.source = FieldSpec::Ramp{value.require("top", example).number(), value.require("bottom", example).number()};
+    }
+  }
+  field.scale = value.get("scale", &Value::number).value_or(1.0);
+  field.add = value.get("add", &Value::number).value_or(0.0);
+  field.smooth = value.get("smooth", &Value::not_negative).value_or(0.0);
+  return field;
+}
+
+ModelSpec parse_model(const Value& table) {
+  refuse_keys(table, {"tilt", "azimuth"}, "elastic media have a vertical axis of symmetry");
+  std::vector<std::string_view> known = property_names.all();
+  known.insert(known.end(), {"file", "builtin", "smooth"});
+  table.allow_keys(known);
+
+  ModelSpec model;
+  model.place = table.place();
+  model.file = table.get("file", &Value::path);
+  if (const std::optional<Value> builtin = table.find("builtin")) {
+    refuse_keys(table, {"file"}, "the model is already built in");
+    model.builtin = builtin->choice(generated_model_names);
+  }
+  model.smooth = table.get("smooth", &Value::not_negative).value_or(0.0);
+  for (const Property property : property_names.values()) {
+    if (const auto field = table.find(property_names[property])) model.fields[property] = parse_field(*field, property);
+  }
+  return model;
+}
+
+Point parse_point(const Value& value) {
+  const std::vector<Value> coordinates = value.list();
+  if (coordinates.size() != 2) value.must_be("[x, z], as in [[100.0, 25.0], [200.0, 25.0]]");
+  return {coordinates[0].number(), 0.0, coordinates[1].number()};
+}
+
+PositionsSpec parse_positions(const Value& value) {
+  if (value.is_text()) return {value.place(), value.path()};
+  std::vector<Point> points;
+  if (value.is_list()) {
+    for (const Value& entry : value.list()) points.push_back(parse_point(entry));
+    return {value.place(), points};
+  }
+  constexpr std::string_view example = "{ x = 0.0, z = 25.0, step = 25.0, count = 100 }";
+  value.allow_keys({"x", "z", "step", "step_z", "count"});
+  const Point first{value.require("x", example).number(), 0.0, value.require("z", example).number()};
+  const bool has_step = value.find("step") || value.find("step_z");
+  const int count = has_step || value.find("count") ? value.require("count", example).whole(1, most_positions) : 1;
+  if (count > 1 && !has_step) static_cast<void>(value.require("step", example));
+  const double step = value.get("step", &Value::number).value_or(0.0);
+  const double step_z = value.get("step_z", &Value::number).value_or(0.0);
+  points.reserve(count);
+  for (int i = 0; i < count; ++i) points.push_back({first.x + i * step, 0.0, first.z + i * step_z});
+  return {value.place(), points};
+}
+
+Mechanism parse_force(const Value& value) {
+  if (value.is_text() && value.text() == "explosion") return {.explosion = true};
+  if (!value.is_list() || value.list().size() != 2) value.must_be("a direction [x, z], or \"explosion\"");
+  const Point direction = parse_point(value);
+  const double length = std::hypot(direction.x, direction.z);
+  if (length == 0.0) value.refuse("[0, 0] has no direction; a vertical force is [0, 1]");
+  return {false, direction.x / length, direction.z / length};
+}
+
+SurveySpec parse_survey(const Value& table) {
+  refuse_keys(table, {"frequencies"}, "the elastic physics works in time, from duration and dt");
+  table.allow_keys({"sources", "receivers", "streamer", "force", "record", "duration", "dt"});
+  SurveySpec survey;
+  survey.place = table.place();
+  if (const std::optional<Value> sources = table.find("sources")) survey.sources = parse_positions(*sources);
+  if (const std::optional<Value> receivers = table.find("receivers")) survey.receivers = parse_positions(*receivers);
+  survey.streamer = table.get("streamer", &Value::flag).value_or(false);
+  if (const std::optional<Value> force = table.find("force")) survey.mechanism = parse_force(*force);
+  if (const std::optional<Value> record = table.find("record")) survey.record = distinct_choices(*record, component_names);
+  survey.duration = table.get("duration", &Value::positive);
+  survey.dt = table.get("dt", &Value::positive);
+  return survey;
+}
+
+WaveletSpec parse_wavelet(const Value& table) {
+  table.allow_keys({"ricker", "delay", "spike", "file", "dt", "estimate"});
+  if (table.get("estimate", &Value::flag).value_or(false)) {
+    refuse_keys(table, {"estimate"}, "this release does not estimate wavelets");
+  }
+  const std::optional<double> ricker = table.get("ricker", &Value::positive);
+  const std::optional<std::filesystem::path> file = table.get("file", &Value::path);
+  const bool spike = table.get("spike", &Value::flag).value_or(false);
+  if (std::ranges::count(std::array{ricker.has_value(), file.has_value(), spike}, true) != 1) {
+    table.refuse("give exactly one of ricker (its peak frequency in Hz), spike = true, and file");
+  }
+  if (!ricker) refuse_keys(table, {"delay"}, "it applies to a Ricker wavelet");
+  if (!file) refuse_keys(table, {"dt"}, "it applies to a wavelet from a file");
+  if (file) return {table.place(), WaveletSpec::File{*file, table.get("dt", &Value::positive)}};
+  if (!ricker) return {table.place(), WaveletSpec::Spike{}};
+  return {table.place(), WaveletSpec::Ricker{*ricker, table.get("delay", &Value::number).value_or(1.5 / *ricker)}};
+}
+
+DataSpec parse_data(const Value& table) {
+  table.allow_keys({"file"});
+  const Value files = table.require("file", "file = \"shots.h5\"");
+  DataSpec data{files.place(), {}};
+  for (const Value& file : files.list()) data.patterns.push_back(file.path());
+  return data;
+}
+
+std::map<Property, Interval> parse_bounds(const Value& table) {
+  table.allow_keys(property_names.all());
+  std::map<Property, Interval> bounds;
+  for (const Property property : property_names.values()) {
+    const std::optional<Value> value = table.find(property_names[property]);
+    if (!value) continue;
+    const std::vector<Value> ends = value->list();
+    if (ends.size() != 2) value->must_be("[lowest, highest]");
+    if (ends[0].number() > ends[1].number()) value->refuse("the lower bound must come first");
+    bounds[property] = {ends[0].number(), ends[1].number()};
+  }
+  return bounds;
+}
+
+/// Fills in the parameterization from the fields, or the fields from the parameterization.
+void parse_unknowns(const Value& table, Stage& stage) {
+  const std::optional<Value> chosen = table.find("parameterization");
+  const std::optional<Value> update = table.find("update");
+  if (chosen) stage.parameterization = chosen->choice(parameterization_names);
+  if (!update) {
+    stage.update = {members_of(stage.parameterization).front(), Property::vs};
+    return;
+  }
+  stage.update = distinct_choices(*update, property_names);
+  const auto outsider = [&](Parameterization parameterization) {
+    return std::ranges::find_if(stage.update, [&](Property p) { return member_index(parameterization, p) == member_count; });
+  };
+  if (chosen) {
+    if (outsider(stage.parameterization) == stage.update.end()) return;
+    update->refuse("{} is not a member of the parameterization '{}', which has {}; change one or the other",
+                   property_names[*outsider(stage.parameterization)], parameterization_names[stage.parameterization],
+                   property_names.list(members_of(stage.parameterization)));
+  }
+  using enum Parameterization;
+  for (const Parameterization candidate : {thomsen, horizontal, nmo, velocities}) {
+    stage.parameterization = candidate;
+    if (outsider(candidate) == stage.update.end()) return;
+  }
+  update->refuse("no parameterization has all of {}; update them in separate stages", property_names.list(stage.update));
+}
+
+StageSpec parse_stage(const Value& table) {
+  refuse_keys(table, {"frequencies", "weight", "inner", "variant", "solver"}, "it applies to frequency-domain inversion");
+  refuse_keys(table, {"tv"}, "this release has no total variation");
+  table.allow_keys({"method", "parameterization", "update", "iterations", "sweeps", "max_frequency", "min_frequency",
+                    "smooth", "freeze_above", "kernel", "precondition"});
+  for (const auto& [key, only] : {std::pair{"method", "fwi"}, std::pair{"kernel", "exact"}}) {
+    const std::optional<Value> value = table.find(key);
+    if (value && value->text() != only) value->must_be(fmt::format("\"{}\" for the elastic physics", only));
+  }
+
+  Stage stage;
+  parse_unknowns(table, stage);
+  if (const std::optional<Value> iterations = table.find("iterations")) {
+    stage.iterations.clear();
+    for (const Value& count : iterations->list()) stage.iterations.push_back(count.whole(0, most_iterations));
+    if (iterations->is_list() && stage.iterations.size() != stage.update.size()) {
+      iterations->must_be(fmt::format("a number, or one for each of {}", property_names.list(stage.update)));
+    }
+  }
+  if (const std::optional<Value> sweeps = table.find("sweeps")) stage.sweeps = sweeps->whole(1, most_iterations);
+  stage.band = {table.get("min_frequency", &Value::not_negative).value_or(0.0),
+                table.get("max_frequency", &Value::positive).value_or(HUGE_VAL)};
+  if (stage.band.min >= stage.band.max) table.refuse("min_frequency must be below max_frequency");
+  if (const std::optional<Value> smooth = table.find("smooth")) {
+    std::vector<std::string_view> updated;
+    for (const Property field : stage.update) updated.push_back(property_names[field]);
+    smooth->allow_keys(updated);
+    for (const Property field : stage.update) {
+      if (const auto sigma = smooth->get(property_names[field], &Value::not_negative)) stage.smooth[field] = *sigma;
+    }
+  }
+  stage.freeze_above = table.get("freeze_above", &Value::number).value_or(-HUGE_VAL);
+  stage.precondition = table.get("precondition", &Value::flag).value_or(true);
+  return {table.place(), stage};
+}
+
+}  // namespace
+
+JobSpec parse_job(const std::string& name, const std::string& text, const std::filesystem::path& directory,
+                  const std::vector<std::string>& overrides) {
+  const toml::table document = parse_toml(name, text, overrides);
+  const Value root(document, "", directory);
+  root.allow_keys({"physics", "grid", "numerics", "model", "truth", "survey", "wavelet", "data", "bounds", "stage"});
+  const Value physics = root.require("physics", "physics = \"elastic\"");
+  if (physics.text() != "elastic") physics.must_be("\"elastic\", the physics that this release has");
+
+  JobSpec job;
+  job.name = job.grid_place = job.bounds_place = job.survey.place = name;
+  job.text = text;
+  job.overrides = overrides;
+  if (const std::optional<Value> grid = root.find("grid")) parse_grid(*grid, job);
+  if (const std::optional<Value> numerics = root.find("numerics")) parse_numerics(*numerics, job.numerics);
+  job.model = parse_model(root.require("model", "[model] with file = \"start.h5\""));
+  if (const std::optional<Value> truth = root.find("truth")) job.truth = parse_model(*truth);
+  if (const std::optional<Value> survey = root.find("survey")) job.survey = parse_survey(*survey);
+  job.wavelet = parse_wavelet(root.require("wavelet", "[wavelet] with ricker = 5.0"));
+  if (const std::optional<Value> data = root.find("data")) job.data = parse_data(*data);
+  if (const std::optional<Value> bounds = root.find("bounds")) {
+    job.bounds_place = bounds->place();
+    job.bounds = parse_bounds(*bounds);
+  }
+  if (const std::optional<Value> stages = root.find("stage")) {
+    for (const Value& stage : stages->list()) job.stages.push_back(parse_stage(stage));
+  }
+  return job;
+}
+
+}  // namespace anisofwi

@@ -1,0 +1,126 @@
+#pragma once
+
+// A job as its file states it: checked for form, but with no other file opened. Each part remembers its place,
+// "job.toml:12: model.vp", for messages.
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "earth/generated.hpp"
+#include "inversion/bounds.hpp"
+#include "inversion/stage.hpp"
+#include "physics/elastic/elastic.hpp"
+#include "survey/survey.hpp"
+
+namespace anisofwi {
+
+/// Any of the keys of a grid.
+struct GridKeys {
+  struct AxisKeys {
+    std::optional<int> count;
+    std::optional<double> step;
+    std::optional<double> origin;
+  };
+  AxisKeys x;
+  AxisKeys z;
+};
+
+struct FieldSpec {
+  /// The field of that name in the section's file or built-in model.
+  struct FromSection {};
+  struct File {
+    std::filesystem::path path;
+    GridKeys layout;  ///< Of a raw file.
+  };
+  /// Linear in depth; a constant is a ramp too.
+  struct Ramp {
+    double top;
+    double bottom;
+  };
+  struct VpRatio {
+    double ratio;
+  };
+  struct Gardner {};
+
+  std::string place;
+  std::variant<FromSection, File, Ramp, VpRatio, Gardner> source;
+  double scale = 1.0;
+  double add = 0.0;
+  double smooth = 0.0;
+};
+
+struct ModelSpec {
+  std::string place;
+  std::optional<std::filesystem::path> file;
+  std::optional<GeneratedModel> builtin;
+  std::map<Property, FieldSpec> fields;
+  double smooth = 0.0;
+};
+
+struct PositionsSpec {
+  std::string place;
+  std::variant<std::vector<Point>, std::filesystem::path> source;
+};
+
+struct SurveySpec {
+  std::string place;
+  std::optional<PositionsSpec> sources;
+  std::optional<PositionsSpec> receivers;
+  bool streamer = false;
+  Mechanism mechanism;
+  std::vector<Component> record;
+  std::optional<double> duration;
+  std::optional<double> dt;
+};
+
+struct WaveletSpec {
+  struct Ricker {
+    double frequency;
+    double delay;
+  };
+  struct Spike {};
+  struct File {
+    std::filesystem::path path;
+    std::optional<double> dt;
+  };
+  std::string place;
+  std::variant<Ricker, Spike, File> source;
+};
+
+struct DataSpec {
+  std::string place;
+  std::vector<std::filesystem::path> patterns;
+};
+
+struct StageSpec {
+  std::string place;
+  Stage stage;
+};
+
+struct JobSpec {
+  std::string name;  ///< The job file's, in messages and titles.
+  std::string text;
+  std::vector<std::string> overrides;
+
+  std::string grid_place;
+  GridKeys grid;
+  ElasticOptions numerics;
+  ModelSpec model;
+  std::optional<ModelSpec> truth;
+  SurveySpec survey;
+  WaveletSpec wavelet;
+  std::optional<DataSpec> data;
+  std::string bounds_place;
+  std::map<Property, Interval> bounds;
+  std::vector<StageSpec> stages;
+};
+
+/// Parses a job. Paths in it are relative to `directory`, and each override is "key=value".
+JobSpec parse_job(const std::string& name, const std::string& text, const std::filesystem::path& directory,
+                  const std::vector<std::string>& overrides);
+
+}  // namespace anisofwi

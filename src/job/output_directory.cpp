@@ -1,0 +1,52 @@
+#include "job/output_directory.hpp"
+
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "core/error.hpp"
+#include "io/files.hpp"
+
+namespace anisofwi {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool is_taken(const fs::path& path) {
+  std::error_code ignored;
+  return exists(symlink_status(path, ignored));
+}
+
+}  // namespace
+
+OutputDirectory::OutputDirectory(const fs::path& requested, const std::string& label, const std::string& result,
+                                 bool overwrite)
+    : path_(requested), result_(result), overwrite_(overwrite) {
+  if (path_.empty()) {
+    path_ = fs::path("runs") / label;
+    for (int number = 2; !overwrite && is_taken(path_); ++number) path_.replace_filename(fmt::format("{}-{}", label, number));
+  }
+  std::error_code error;
+  create_directories(path_, error);
+  if (!error && access(path_.c_str(), W_OK | X_OK) != 0) error.assign(errno, std::generic_category());
+  if (error) refuse("{}: cannot write there: {}; choose another --out", path_.string(), error.message());
+  if (is_directory(this->result(), error)) refuse("{} is a folder; choose another --out", this->result().string());
+  if (!overwrite && is_taken(this->result())) {
+    refuse("{} already exists; choose another --out, or add --overwrite to replace it", this->result().string());
+  }
+}
+
+void OutputDirectory::write(const std::string& name, std::string_view text) const {
+  const fs::path file = path_ / name;
+  if (!overwrite_ && is_taken(file)) {
+    fs::path kept = file;
+    for (int number = 1; is_taken(kept); ++number) {
+      kept.replace_filename(fmt::format("{}.{}{}", file.stem().string(), number, file.extension().string()));
+    }
+    fs::rename(file, kept);
+  }
+  write_text_file(file, text);
+}
+
+}  // namespace anisofwi

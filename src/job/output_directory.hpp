@@ -1,0 +1,29 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace anisofwi {
+
+/// Where a run writes. Nothing already there is lost unless the user asks for that.
+class OutputDirectory {
+ public:
+  /// Creates `requested`, or if that is empty a new folder runs/`label`. Refuses one that cannot be written to, or that
+  /// already holds `result` unless `overwrite` is set.
+  OutputDirectory(const std::filesystem::path& requested, const std::string& label, const std::string& result,
+                  bool overwrite);
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  [[nodiscard]] std::filesystem::path result() const { return path_ / result_; }
+
+  /// Writes a file that every command writes. Without `overwrite`, another command's is kept as name.1.ext, name.2.ext, …
+  void write(const std::string& name, std::string_view text) const;
+
+ private:
+  std::filesystem::path path_;
+  std::string result_;
+  bool overwrite_;
+};
+
+}  // namespace anisofwi

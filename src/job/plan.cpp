@@ -1,0 +1,182 @@
+#include "job/plan.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/error.hpp"
+#include "inversion/fwi.hpp"
+#include "inversion/lbfgsb.hpp"
+#include "job/build_model.hpp"
+#include "job/build_survey.hpp"
+
+namespace anisofwi {
+namespace {
+
+/// The slowest wave is S, or P in water. SV is slowest near 45 degrees where delta exceeds epsilon.
+double slowest_speed(const Model& model) {
+  double slowest = HUGE_VAL;
+  for (const Thomsen<double>& node : model.nodes) {
+    const Stiffness<double> c = stiffness_of(node);
+    const double root = std::sqrt(square(c.c11 - c.c33) + 4.0 * square(c.c13 + c.c55));
+    const double diagonal = std::max(0.25 * (c.c11 + c.c33 + 2.0 * c.c55 - root), 0.25 * c.c55);
+    slowest = std::min(slowest, std::sqrt((node.vs > 0.0 ? std::min(c.c55, diagonal) : std::min(c.c11, c.c33)) / c.rho));
+  }
+  return slowest;
+}
+
+/// A first test, before anything of the grid's size is allocated. The exact one follows when the shots are laid out.
+void check_grid_fits(const JobSpec& job, const Grid& grid, double host_memory) {
+  constexpr double least_bytes_per_node = 120.0;
+  constexpr double most_nodes = 1e9;
+  const double nodes = (grid.x.count + 56.0) * (grid.z.count + 28.0);
+  if (nodes * least_bytes_per_node <= host_memory && nodes <= most_nodes) return;
+  refuse("{}: a grid of {} nodes needs at least {} of memory, and the job can have {}; use a coarser or smaller grid, "
+         "or allow more with --memory",
+         job.grid_place, grid.describe_shape(), format_bytes(nodes * least_bytes_per_node), format_bytes(host_memory));
+}
+
+/// Three bands around the wavelet's peak, in the proportions of the elastic paper.
+std::vector<Stage> default_stages(Task task, const Wavelet& wavelet) {
+  Stage stage;
+  stage.update = {Property::vh, Property::vs};
+  if (task == Task::gradient) return {stage};
+  std::vector<Stage> stages;
+  for (const double sevenths : {3.0, 5.0, 7.0}) {
+    stage.band.max = 0.8 * wavelet.significant_frequency * sevenths / 7.0;
+    stages.push_back(stage);
+  }
+  return stages;
+}
+
+void check_stage(const StageSpec& spec, const Plan& plan) {
+  const Stage& stage = spec.stage;
+  if (plan.task == Task::invert && stage.freeze_above > plan.model.grid.z.end()) {
+    refuse("{}: freeze_above is {:g} m, below the grid's last node at {:g} m, so nothing could change; raise it",
+           spec.place, stage.freeze_above, plan.model.grid.z.end());
+  }
+  constexpr int probes = 400;
+  const double top = std::min(plan.wavelet.highest_frequency, 0.5 / plan.survey.shots.front().time.step);
+  double whole = 0.0;
+  double passed = 0.0;
+  for (int probe = 1; probe <= probes; ++probe) {
+    const double frequency = top * probe / probes;
+    const double amplitude = std::abs(plan.wavelet.spectrum(frequency));
+    whole = std::max(whole, amplitude);
+    passed = std::max(passed, amplitude * stage.band.gain(frequency));
+  }
+  if (passed < 1e-3 * whole) {
+    refuse("{}: the band {} holds nothing of the wavelet, which reaches {:.3g} Hz; move the band", spec.place,
+           stage.band.describe(), top);
+  }
+}
+
+void check_sampling(const JobSpec& job, Plan& plan, double slowest, Progress& progress) {
+  double band_top = plan.stages.empty() ? HUGE_VAL : 0.0;
+  for (const Stage& stage : plan.stages) band_top = std::max(band_top, stage.band.max);
+  plan.highest_frequency = std::min(plan.wavelet.significant_frequency, band_top);
+
+  const Grid& grid = plan.model.grid;
+  const double wavelength = slowest / plan.highest_frequency;
+  const double needed = nodes_per_wavelength_needed(plan.numerics);
+  plan.nodes_per_wavelength = wavelength / std::max(grid.x.step, grid.z.step);
+  if (plan.nodes_per_wavelength < needed * 0.999) {
+    const std::string message = fmt::format(
+        "{}: the grid has {:.2f} nodes per wavelength ({:.0f} m/s at {:.3g} Hz), {}; use a spacing (dx, dz) of at most "
+        "{:.3g} m, or frequencies below {:.3g} Hz",
+        job.grid_place, plan.nodes_per_wavelength, slowest, plan.highest_frequency,
+        plan.nodes_per_wavelength < 2.0 ? "and fewer than 2 cannot carry a wave" : "so waves will disperse",
+        wavelength / needed, plan.highest_frequency * plan.nodes_per_wavelength / needed);
+    if (plan.nodes_per_wavelength < 2.0) refuse("{}", message);
+    progress.warn(message);
+  }
+
+  const double step = plan.survey.shots.front().time.step;
+  if (plan.wavelet.significant_frequency > 0.5 / step) {
+    progress.warn(fmt::format("{}: records sampled every {:g} s alias the wavelet; use a dt of at most {:.3g} s",
+                              job.survey.place, step, 0.5 / plan.wavelet.significant_frequency));
+  }
+  if (plan.wavelet.begin >= plan.survey.end_time()) {
+    refuse("{}: the wavelet begins at {:.3g} s, after the records have ended; shorten its delay, which is in seconds",
+           job.wavelet.place, plan.wavelet.begin);
+  }
+}
+
+void check_samples(const DataSpec& spec, const DataFiles& data) {
+  bool has_signal = false;
+  for (int shot = 0; shot < count_of(data.shots()); ++shot) {
+    const Record record = data.read(shot);
+    has_signal = has_signal || std::ranges::any_of(record, [](float sample) { return sample != 0.0F; });
+  }
+  if (!has_signal) refuse("{}: every sample of the data is zero; check the file and survey.record", spec.place);
+}
+
+}  // namespace
+
+Task intended_task(const JobSpec& job) {
+  return job.data || job.truth ? Task::invert : Task::model;
+}
+
+Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& progress) {
+  const bool compares = task != Task::model;
+  if (compares && !job.data && !job.truth) {
+    refuse("{}: there are no data to fit; add [data] with their file, or [truth] to simulate them", job.name);
+  }
+  const Grid grid = build_grid(job);
+  check_grid_fits(job, grid, host_memory);
+
+  Plan plan;
+  plan.task = task;
+  plan.numerics = job.numerics;
+  plan.model = build_model(job.model, grid, progress);
+  if (compares && job.truth) plan.truth = build_model(*job.truth, grid, progress);
+  if (job.data && (compares || !describes_geometry(job.survey))) plan.data = open_data(*job.data, job.survey);
+  plan.survey = build_survey(job.survey, plan.data.get(), grid, progress);
+
+  const double slowest = std::min(slowest_speed(plan.model), plan.truth && !plan.data ? slowest_speed(*plan.truth) : HUGE_VAL);
+  const double resolved = slowest / (nodes_per_wavelength_needed(plan.numerics) * std::max(grid.x.step, grid.z.step));
+  plan.wavelet = build_wavelet(job.wavelet, plan.survey, resolved, progress);
+
+  if (compares) {
+    for (const StageSpec& spec : job.stages) {
+      check_stage(spec, plan);
+      plan.stages.push_back(spec.stage);
+      if (task == Task::gradient) break;
+    }
+    if (plan.stages.empty()) plan.stages = default_stages(task, plan.wavelet);
+  }
+  if (task == Task::invert) at_place(job.bounds_place, [&] { plan.bounds.emplace(plan.model, job.bounds); });
+  check_sampling(job, plan, slowest, progress);
+  if (compares && job.data) check_samples(*job.data, *plan.data);
+  return plan;
+}
+
+PhysicsFactory Plan::physics() const {
+  return [this](const Model& medium) { return make_elastic_physics(medium, survey, wavelet, numerics); };
+}
+
+double Plan::host_bytes(std::size_t own_shots) const {
+  // Copies of the model: the start and its stiffnesses; then the truth and the gradient with its sums; then the
+  // optimiser's base, trial and accepted models.
+  constexpr std::array copies = {2.0, 5.0, 9.0};
+  double per_node = copies.at(static_cast<std::size_t>(task)) * sizeof(Thomsen<double>);
+  if (task == Task::invert) {
+    constexpr double bookkeeping = 72.0;
+    std::size_t together = 0;
+    for (const Stage& stage : stages) together = std::max(together, stage.legs().front().fields.size());
+    per_node += static_cast<double>(together) * (Lbfgsb::bytes_per_variable + bookkeeping);
+  }
+  const bool holds_records = task != Task::model && !data;
+  const std::size_t record_bytes =
+      product(sizeof(float), survey.components.size(), survey.most_receivers(), survey.most_samples());
+  return per_node * static_cast<double>(model.nodes.size()) + static_cast<double>(holds_records ? own_shots * record_bytes : 0);
+}
+
+Imaging Plan::heaviest_imaging() const {
+  Imaging heaviest;
+  for (const Stage& stage : stages) {
+    heaviest = {true, heaviest.density || imaging_for(stage.update).density, task == Task::invert};
+  }
+  return heaviest;
+}
+
+}  // namespace anisofwi

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+#include "core/progress.hpp"
+#include "inversion/shot_runner.hpp"
+#include "io/data_file.hpp"
+#include "job/job.hpp"
+
+namespace anisofwi {
+
+/// What a job is run for.
+enum class Task : std::uint8_t { model, gradient, invert };
+
+inline constexpr Names<Task, 3> task_names{"task", {"model", "gradient", "invert"}};
+
+/// A job with its files read and everything checked that can be before the long work.
+struct Plan {
+  Task task = Task::model;
+  Model model;
+  std::optional<Model> truth;
+  Survey survey;
+  Wavelet wavelet;
+  ElasticOptions numerics;
+  std::unique_ptr<DataFiles> data;  ///< Null if the data are to be simulated in the truth, or not needed.
+  std::vector<Stage> stages;        ///< Those that the task runs.
+  std::optional<Bounds> bounds;     ///< For an inversion.
+  double nodes_per_wavelength = 0.0;
+  double highest_frequency = 0.0;  ///< The one that `nodes_per_wavelength` is for.
+
+  [[nodiscard]] PhysicsFactory physics() const;
+  /// What the task holds in host memory besides the shots' own needs, in a process with `own_shots`.
+  [[nodiscard]] double host_bytes(std::size_t own_shots) const;
+  /// The most that any stage asks of an adjoint run.
+  [[nodiscard]] Imaging heaviest_imaging() const;
+};
+
+/// Refuses a job that cannot run, including one whose grid alone exceeds `host_memory` bytes.
+Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& progress);
+
+/// What `check` takes a job to be for: an inversion if it has anything to invert.
+Task intended_task(const JobSpec& job);
+
+}  // namespace anisofwi

@@ -1,0 +1,108 @@
+#include "physics/elastic/coefficients.hpp"
+
+#include <array>
+
+namespace anisofwi::elastic {
+namespace {
+
+namespace k = kernels::elastic;
+using kernels::to_half;
+using kernels::to_node;
+
+std::vector<Stiffness<double>> stiffness_at_nodes(const Model& model) {
+  std::vector<Stiffness<double>> result(model.nodes.size());
+  std::ranges::transform(model.nodes, result.begin(), stiffness_of<double>);
+  return result;
+}
+
+/// The user's nodes at the corners of a cell: its own, the next in x, the next in z, and the next in both.
+std::array<std::size_t, 4> corners(const PaddedGrid& padded, int row, int column) {
+  return {padded.user_node(row, column), padded.user_node(row + 1, column), padded.user_node(row, column + 1),
+          padded.user_node(row + 1, column + 1)};
+}
+
+double harmonic_c55(const std::vector<Stiffness<double>>& nodes, const std::array<std::size_t, 4>& corner) {
+  double compliance = 0.0;
+  for (const std::size_t node : corner) {
+    if (nodes[node].c55 == 0.0) return 0.0;
+    compliance += 1.0 / nodes[node].c55;
+  }
+  return 4.0 / compliance;
+}
+
+bool on_free_surface(const PaddedGrid& padded, int column) {
+  return column == 0 && padded.boundary.is_free();
+}
+
+}  // namespace
+
+Coefficients::Coefficients(const Model& model, const PaddedGrid& padded)
+    : stiffness(padded.floats(k::stiffness_fields)), buoyancy(padded.floats(k::displacement_fields)) {
+  const std::vector<Stiffness<double>> nodes = stiffness_at_nodes(model);
+  for (int row = 0; row < padded.rows(); ++row) {
+    for (int column = 0; column < padded.columns(); ++column) {
+      const auto set = [&](std::vector<float>& array, int field, int fields, double value) {
+        array[padded.offset(row, column, field, fields)] = static_cast<float>(value);
+      };
+      const std::array<std::size_t, 4> corner = corners(padded, row, column);
+      Stiffness<double> c = nodes[corner[0]];
+      if (on_free_surface(padded, column)) {  // Zero normal stress eliminates the vertical strain.
+        c.c11 = std::max(c.c11 - square(c.c13) / c.c33, 0.0);
+        c.c13 = c.c33 = 0.0;
+      }
+      set(stiffness, k::c11, k::stiffness_fields, c.c11);
+      set(stiffness, k::c13, k::stiffness_fields, c.c13);
+      set(stiffness, k::c33, k::stiffness_fields, c.c33);
+      set(stiffness, k::c55, k::stiffness_fields, harmonic_c55(nodes, corner));
+      set(buoyancy, k::ux, k::displacement_fields, 2.0 * unit_density / (c.rho + nodes[corner[1]].rho));
+      set(buoyancy, k::uz, k::displacement_fields, 2.0 * unit_density / (c.rho + nodes[corner[2]].rho));
+    }
+  }
+}
+
+void Coefficients::scale_stiffness(double factor) {
+  for (float& value : stiffness) value = static_cast<float>(value * factor);
+}
+
+ThomsenGradient gradient_at_nodes(const Model& model, const PaddedGrid& padded, std::span<const double> by_stiffness,
+                                  std::span<const double> by_density) {
+  const std::vector<Stiffness<double>> nodes = stiffness_at_nodes(model);
+  std::vector<Stiffness<double>> sums(nodes.size());
+  for (int row = 0; row < padded.rows(); ++row) {
+    for (int column = 0; column < padded.columns(); ++column) {
+      const auto cells = [&](int x_target, int z_target) {
+        return padded.x_weight(x_target, row) * padded.z_weight(z_target, column);
+      };
+      const auto stiffness = [&](int field, int target) {
+        return cells(target, target) * by_stiffness[padded.offset(row, column, field, k::stiffness_fields)];
+      };
+      const std::array<std::size_t, 4> corner = corners(padded, row, column);
+      Stiffness<double>& own = sums[corner[0]];
+
+      const double by_c11 = stiffness(k::c11, to_node);
+      const double ratio = nodes[corner[0]].c13 / nodes[corner[0]].c33;
+      const bool surface = on_free_surface(padded, column);
+      own.c11 += by_c11;
+      own.c13 += surface ? -2.0 * ratio * by_c11 : stiffness(k::c13, to_node);
+      own.c33 += surface ? square(ratio) * by_c11 : stiffness(k::c33, to_node);
+
+      if (const double mean = harmonic_c55(nodes, corner); mean > 0.0) {
+        const double by_mean = stiffness(k::c55, to_half);
+        for (const std::size_t node : corner) sums[node].c55 += 0.25 * square(mean / nodes[node].c55) * by_mean;
+      }
+
+      if (by_density.empty()) continue;
+      const double at_ux = cells(to_half, to_node) * by_density[padded.offset(row, column, k::ux, k::displacement_fields)];
+      const double at_uz = cells(to_node, to_half) * by_density[padded.offset(row, column, k::uz, k::displacement_fields)];
+      own.rho += 0.5 * (at_ux + at_uz);
+      sums[corner[1]].rho += 0.5 * at_ux;
+      sums[corner[2]].rho += 0.5 * at_uz;
+    }
+  }
+
+  ThomsenGradient gradient(nodes.size());
+  std::ranges::transform(model.nodes, sums, gradient.begin(), thomsen_gradient);
+  return gradient;
+}
+
+}  // namespace anisofwi::elastic

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "earth/parameterization.hpp"
+#include "physics/elastic/padded_grid.hpp"
+
+namespace anisofwi::elastic {
+
+/// The unit of density in the kernels, in kg/m³.
+inline constexpr double unit_density = 2000.0;
+
+/// The model at the staggered positions, as arrays of strips. Density is averaged arithmetically and c55 harmonically,
+/// so that it vanishes beside water.
+struct Coefficients {
+  std::vector<float> stiffness;  ///< In Pa, until `scale_stiffness`.
+  std::vector<float> buoyancy;   ///< unit_density / ρ
+
+  Coefficients(const Model& model, const PaddedGrid& padded);
+  void scale_stiffness(double factor);
+};
+
+/// The transpose of the linearised Coefficients: from derivatives with respect to stiffness in Pa and density in kg/m³,
+/// per cell at the staggered positions, to the gradient at the user's nodes. The layers' share goes to the edge nodes
+/// that they repeat. `by_density` may be empty.
+ThomsenGradient gradient_at_nodes(const Model& model, const PaddedGrid& padded, std::span<const double> by_stiffness,
+                                  std::span<const double> by_density);
+
+}  // namespace anisofwi::elastic

@@ -1,0 +1,105 @@
+#pragma once
+
+// What the time loop, the scheduler and the inversions know of a time-domain physics.
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "device/device.hpp"
+#include "earth/parameterization.hpp"
+#include "physics/time_grid.hpp"
+#include "survey/survey.hpp"
+
+namespace anisofwi {
+
+/// The records of a batch in device memory, as [shot][component][receiver][sample], in SI units.
+struct DeviceRecords {
+  float* data;
+  int components;
+  int receivers;  ///< Room for this many, a multiple of 16; traces beyond a shot's own are zero.
+  int pitch;      ///< Floats from one trace to the next.
+
+  [[nodiscard]] float* traces(int shot, int component = 0) const {
+    return data + product(shot * components + component, receivers, pitch);
+  }
+};
+
+/// The `receivers` of DeviceRecords for a survey.
+inline int padded_receivers(const Survey& survey) {
+  return round_up(survey.most_receivers(), 16);
+}
+
+/// Which sums an adjoint run forms. The default is a forward run alone.
+struct Imaging {
+  bool gradient = false;
+  bool density = false;  ///< It doubles the size of a snapshot.
+  bool illumination = false;
+};
+
+/// Bytes that a propagator takes on its device.
+struct Footprint {
+  double shared = 0.0;
+  double per_shot = 0.0;
+  double snapshot = 0.0;    ///< Of one shot.
+  double checkpoint = 0.0;  ///< Of one shot.
+};
+
+/// How much of the forward run a propagator keeps, for each shot.
+struct Storage {
+  int snapshots = 0;
+  int checkpoints = 0;
+};
+
+/// Runs a batch of shots on one device. Between `begin` and `read_records`, and between `begin_adjoint` and `image`,
+/// nothing is allocated and nothing crosses to or from the host.
+class Propagator {
+ public:
+  static constexpr int none = -1;
+
+  virtual ~Propagator() = default;
+
+  /// Takes shots that share a time axis, and puts the medium at rest.
+  virtual void begin(std::span<const int> shots) = 0;
+  /// Steps through a segment, and keeps its end in a snapshot unless that is `none`. Replays do not `record`.
+  virtual void forward(int segment, int snapshot, bool record) = 0;
+  virtual void save(int checkpoint) = 0;
+  /// `none` restores the medium at rest.
+  virtual void restore(int checkpoint) = 0;
+  virtual void read_records(const DeviceRecords& records) = 0;
+
+  /// `derivative` is ∂misfit/∂record, scaled to order 1 in each shot.
+  virtual void begin_adjoint(const DeviceRecords& derivative) = 0;
+  /// Correlates with the snapshot, and steps back through the segment.
+  virtual void adjoint(int segment, int snapshot) = 0;
+  /// The sums of one shot of the batch. `scale` undoes the scaling of its derivative. Images of shots add up.
+  [[nodiscard]] virtual std::vector<double> image(int shot, double scale) = 0;
+};
+
+struct Sensitivity {
+  ThomsenGradient gradient;
+  Field illumination;  ///< Empty unless it was asked for.
+};
+
+/// A wave equation, discretised for one model and survey. Threads share it, and each makes its own propagator.
+class TimePhysics {
+ public:
+  virtual ~TimePhysics() = default;
+
+  [[nodiscard]] virtual const TimeGrid& time() const = 0;
+  /// Per axis, absorbing layers included.
+  [[nodiscard]] virtual std::vector<int> nodes() const = 0;
+  /// Nodes times steps in a forward run of the shot, less those that it skips.
+  [[nodiscard]] virtual double node_updates(int shot) const = 0;
+  [[nodiscard]] virtual Footprint footprint(const Imaging& imaging) const = 0;
+  [[nodiscard]] virtual std::unique_ptr<Propagator> make_propagator(Device& device, int batch, const Imaging& imaging,
+                                                                    const Storage& storage) const = 0;
+  /// Turns a sum of images into the gradient on the user's grid.
+  [[nodiscard]] virtual Sensitivity sensitivity(const std::vector<double>& image, const Imaging& imaging) const = 0;
+};
+
+/// The model must outlive the result.
+using PhysicsFactory = std::function<std::unique_ptr<TimePhysics>(const Model&)>;
+
+}  // namespace anisofwi

@@ -1,0 +1,170 @@
+#include "report/panels.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "report/figures.hpp"
+
+namespace anisofwi {
+namespace {
+
+std::string with_unit(std::string_view name, std::string_view unit) {
+  return unit.empty() ? std::string(name) : fmt::format("{} ({})", name, unit);
+}
+
+/// In kilometres for all but small sections, out to the edges of the outer cells.
+Scale length_scale(const Grid& grid, const Axis& axis, std::string_view name) {
+  const bool large = std::max(grid.x.end() - grid.x.origin, grid.z.end() - grid.z.origin) >= 2000.0;
+  const double unit = large ? 1000.0 : 1.0;
+  return {(axis.origin - 0.5 * axis.step) / unit, (axis.end() + 0.5 * axis.step) / unit, with_unit(name, large ? "km" : "m")};
+}
+
+std::string section(const Grid& grid, const Field& field, std::string title, const Scale& colours, Palette palette) {
+  return draw(ImageFigure{std::move(title), length_scale(grid, grid.x, "x"), length_scale(grid, grid.z, "depth"), colours,
+                          palette, grid.x.count, grid.z.count, [&](int ix, int iz) { return field[grid.index(ix, iz)]; },
+                          grid.z.count * grid.z.step / (grid.x.count * grid.x.step)});
+}
+
+/// The magnitude that all but a `share` of the values stay below; the largest if that is zero.
+template <class Values>
+double clip_level(const Values& values, double share) {
+  std::vector<double> sizes;
+  const std::size_t every = values.size() / 50000 * 2 + 1;
+  for (std::size_t i = 0; i < values.size(); i += every) sizes.push_back(std::abs(values[i]));
+  const auto rank = sizes.begin() + static_cast<std::ptrdiff_t>((1.0 - share) * static_cast<double>(sizes.size() - 1));
+  std::ranges::nth_element(sizes, rank);
+  return std::max(*rank, 1e-3 * *std::max_element(rank, sizes.end()));
+}
+
+/// What the curves span along one direction, with a little room.
+Scale spanning(const std::vector<Curve>& curves, std::vector<double> Curve::*values, std::string label) {
+  Scale scale{HUGE_VAL, -HUGE_VAL, std::move(label)};
+  for (const Curve& curve : curves) {
+    scale.from = std::min(scale.from, std::ranges::min(curve.*values));
+    scale.to = std::max(scale.to, std::ranges::max(curve.*values));
+  }
+  const double room = 0.04 * (scale.to - scale.from);
+  return {scale.from - room, scale.to + room, scale.label};
+}
+
+std::span<const float> component_of(const Record& record, const Shot& shot, int component) {
+  const std::size_t size = product(shot.receivers.size(), shot.time.samples);
+  return std::span(record).subspan(component * size, size);
+}
+
+/// Black for what is true or observed, blue for the start, and red for the result.
+int colour_of(const std::string& label) {
+  if (label.starts_with("start")) return 1;
+  return label.starts_with("final") ? 2 : 0;
+}
+
+}  // namespace
+
+std::vector<std::string> section_panels(Property property, const std::vector<Labelled<Model>>& models) {
+  // The truth, which comes last, sets the scale: an inversion's outliers should not wash it out.
+  const Field reference = models.back().value->field(property);
+  const auto [low, high] = std::ranges::minmax(reference);
+  const std::string_view name = property_names[property];
+  Scale colours{low, high, with_unit(name, unit_of(property))};
+  if (low == high && models.size() > 1) {
+    for (const auto& [label, model] : models) {
+      const auto [least, most] = std::ranges::minmax(model->field(property));
+      colours = {std::min(colours.from, least), std::max(colours.to, most), colours.label};
+    }
+  }
+  std::vector<std::string> panels;
+  panels.reserve(models.size());
+  for (const auto& [label, model] : models) {
+    panels.push_back(section(model->grid, model->field(property), fmt::format("{}, {}", name, label), colours, Palette::sequential));
+  }
+  return panels;
+}
+
+std::vector<std::string> signed_panels(const Grid& grid, const std::vector<Labelled<Field>>& fields, const std::string& unit) {
+  double clip = 0.0;
+  for (const auto& [label, field] : fields) clip = std::max(clip, clip_level(*field, 0.005));
+  std::vector<std::string> panels;
+  panels.reserve(fields.size());
+  for (const auto& [label, field] : fields) panels.push_back(section(grid, *field, label, {-clip, clip, unit}, Palette::diverging));
+  return panels;
+}
+
+std::vector<std::string> profile_panels(Property property, const std::vector<Labelled<Model>>& models) {
+  const Grid& grid = models.front().value->grid;
+  const Scale depth = length_scale(grid, grid.z, "depth");
+  const std::string_view name = property_names[property];
+  std::vector<std::string> panels;
+  for (const int quarter : {1, 2, 3}) {
+    const int ix = (grid.x.count - 1) * quarter / 4;
+    std::vector<Curve> curves;
+    for (const auto& [label, model] : models) {
+      Curve& curve = curves.emplace_back(Curve{label, {}, {}, colour_of(label)});
+      for (int iz = 0; iz < grid.z.count; ++iz) {
+        curve.x.push_back(value_of(property, model->nodes[grid.index(ix, iz)]));
+        curve.y.push_back(std::lerp(depth.from, depth.to, (iz + 0.5) / grid.z.count));
+      }
+    }
+    panels.push_back(draw(LineFigure{fmt::format("{} at x = {:g} m", name, grid.x.at(ix)),
+                                     spanning(curves, &Curve::x, with_unit(name, unit_of(property))), depth, curves}));
+  }
+  return panels;
+}
+
+std::string misfit_panel(const std::vector<StageHistory>& stages) {
+  constexpr std::size_t most_labels = 4;
+  std::vector<Curve> curves;
+  double iteration = 0.0;
+  double lowest = 0.5;
+  for (const StageHistory& stage : stages) {
+    const int index = count_of(curves);
+    Curve& curve = curves.emplace_back(Curve{stages.size() <= most_labels ? fmt::format("stage {}", index + 1) : "", {}, {}, index + 1});
+    for (const double misfit : stage.misfits) {
+      curve.x.push_back(iteration + count_of(curve.x));
+      curve.y.push_back(misfit > 0.0 ? misfit / stage.misfits.front() : 1.0);
+      lowest = std::min(lowest, curve.y.back());
+    }
+    iteration = curve.x.back();
+  }
+  const Scale across{0.0, std::max(iteration, 8.0), "iteration"};
+  const Scale down{1.1, 0.9 * lowest, "relative to the stage's start", true};
+  return draw(LineFigure{"misfit", across, down, curves});
+}
+
+std::vector<std::string> record_panels(const Survey& survey, int shot, int component, const std::vector<Labelled<Record>>& records) {
+  const Shot& geometry = survey.shots[shot];
+  const Component which = survey.components[component];
+  const int receivers = count_of(geometry.receivers);
+  const double clip = clip_level(component_of(*records.front().value, geometry, component), 0.03);
+  std::vector<std::string> panels;
+  for (const auto& [label, record] : records) {
+    const std::span<const float> samples = component_of(*record, geometry, component);
+    panels.push_back(draw(ImageFigure{
+        fmt::format("{}, {}", component_names[which], label), {-0.5, receivers - 0.5, "receiver"},
+        {geometry.time.start, geometry.time.end(), "time (s)"}, {-clip, clip, with_unit(component_names[which], unit_of(which))},
+        Palette::grey, receivers, geometry.time.samples,
+        [&](int receiver, int sample) { return samples[product(receiver, geometry.time.samples) + sample]; }, 0.85}));
+  }
+  return panels;
+}
+
+std::string trace_panel(const Survey& survey, int shot, int component, const std::vector<Labelled<Record>>& records) {
+  constexpr int most_points = 2000;
+  const Shot& geometry = survey.shots[shot];
+  const Component which = survey.components[component];
+  const int receiver = count_of(geometry.receivers) / 4;
+  std::vector<Curve> curves;
+  for (const auto& [label, record] : records) {
+    const float* trace = &component_of(*record, geometry, component)[product(receiver, geometry.time.samples)];
+    Curve& curve = curves.emplace_back(Curve{label, {}, {}, colour_of(label)});
+    for (int sample = 0; sample < geometry.time.samples; sample += divide_up(geometry.time.samples, most_points)) {
+      curve.x.push_back(geometry.time.at(sample));
+      curve.y.push_back(trace[sample]);
+    }
+  }
+  Scale amplitude = spanning(curves, &Curve::y, with_unit(component_names[which], unit_of(which)));
+  std::swap(amplitude.from, amplitude.to);
+  return draw(LineFigure{fmt::format("{} at receiver {}, x = {:g} m", component_names[which], receiver, geometry.receivers[receiver].x),
+                         {geometry.time.start, geometry.time.end(), "time (s)"}, amplitude, curves});
+}
+
+}  // namespace anisofwi

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+
+namespace anisofwi {
+
+/// Each runs evenly in perceived lightness: dark to light, or dark through white to dark.
+enum class Palette : std::uint8_t { sequential, diverging, grey };
+
+/// A PNG image as a data URI. `level(column, row)` runs from 0 to 1 along the palette, and is clipped to that.
+std::string png_data_uri(int width, int height, Palette palette, const std::function<double(int, int)>& level);
+
+}  // namespace anisofwi

@@ -1,0 +1,161 @@
+#include "report/run_report.hpp"
+
+#include <algorithm>
+
+#include "core/build_info.hpp"
+#include "core/text.hpp"
+#include "report/html.hpp"
+#include "report/panels.hpp"
+
+namespace anisofwi {
+namespace {
+
+template <class Values>
+Values difference(Values a, const Values& b) {
+  std::ranges::transform(a, b, a.begin(), std::minus<>());
+  return a;
+}
+
+std::vector<Property> updated_fields(const Plan& plan) {
+  std::vector<Property> fields;
+  for (const Stage& stage : plan.stages) {
+    for (const Property field : stage.update) {
+      if (std::ranges::find(fields, field) == fields.end()) fields.push_back(field);
+    }
+  }
+  return fields;
+}
+
+std::string describe_shot(const Plan& plan, int shot) {
+  return fmt::format("Shot {}, at {}", shot, plan.model.grid.describe(plan.survey.shots[shot].source));
+}
+
+void add_model(HtmlPage& page, const Model& model) {
+  page.heading("Model");
+  std::vector<std::string> panels;
+  for (const Property property : members_of(Parameterization::thomsen)) {
+    panels.push_back(section_panels(property, {{"as given", &model}}).front());
+  }
+  page.figures(panels);
+}
+
+void add_simulation(HtmlPage& page, const Run& run) {
+  const ExampleShot& example = run.outcome.example;
+  page.heading("Records");
+  page.paragraph(describe_shot(run.plan, example.shot) + ". The largest 3% of the amplitudes are clipped.");
+  std::vector<std::string> panels;
+  panels.reserve(run.plan.survey.components.size());
+  for (int component = 0; component < count_of(run.plan.survey.components); ++component) {
+    panels.push_back(record_panels(run.plan.survey, example.shot, component, {{"simulated", &example.start}}).front());
+  }
+  page.figures(panels);
+  add_model(page, run.plan.model);
+}
+
+void add_gradient(HtmlPage& page, const Run& run) {
+  const Stage& stage = run.plan.stages.front();
+  page.heading("Gradient");
+  page.paragraph(fmt::format("The misfit is {:.6g} ({}). The other members of '{}' are held fixed.",
+                             run.outcome.misfit.value_or(0.0), stage.band.describe(), parameterization_names[stage.parameterization]));
+  std::vector<std::string> panels;
+  for (const auto& [property, field] : run.outcome.gradient) {
+    const std::string unit = unit_of(property).empty() ? "per unit" : fmt::format("per {}", unit_of(property));
+    panels.push_back(signed_panels(run.plan.model.grid, {{fmt::format("∂misfit/∂{}", property_names[property]), &field}}, unit).front());
+  }
+  page.figures(panels);
+  add_model(page, run.plan.model);
+}
+
+void add_inverted_models(HtmlPage& page, const Plan& plan, const Model& result) {
+  std::vector<Labelled<Model>> models = {{"start", &plan.model}, {"final", &result}};
+  if (plan.truth) models.push_back({"true", &*plan.truth});
+  const std::vector<Property> fields = updated_fields(plan);
+  page.heading("Models");
+  for (const Property property : fields) page.figures(section_panels(property, models));
+
+  page.heading("Updates");
+  for (const Property property : fields) {
+    const std::string name(property_names[property]);
+    const Field start = plan.model.field(property);
+    const Field made = difference(result.field(property), start);
+    const Field needed = plan.truth ? difference(plan.truth->field(property), start) : Field{};
+    const Field left = plan.truth ? difference(needed, made) : Field{};
+    std::vector<Labelled<Field>> changes = {{name + ", final − start", &made}};
+    if (plan.truth) changes.insert(changes.end(), {{name + ", true − start", &needed}, {name + ", true − final", &left}});
+    page.figures(signed_panels(result.grid, changes, std::string(unit_of(property))));
+  }
+
+  page.heading("Depth profiles");
+  for (const Property property : fields) page.figures(profile_panels(property, models));
+}
+
+void add_errors(HtmlPage& page, const Run& run) {
+  const std::map<Property, double> final_errors = run.final_errors();
+  if (final_errors.empty()) return;
+  HtmlPage::Table table = {{"relative L2 error"}, {"start"}, {"final"}};
+  for (const auto& [property, error] : run.start_errors()) {
+    table[0].emplace_back(property_names[property]);
+    table[1].push_back(fmt::format("{:.2f}%", 100.0 * error));
+    table[2].push_back(fmt::format("{:.2f}%", 100.0 * final_errors.at(property)));
+  }
+  page.table(table);
+}
+
+void add_convergence(HtmlPage& page, const Plan& plan, const std::vector<StageHistory>& histories) {
+  page.heading("Misfit");
+  page.figures({misfit_panel(histories)});
+  HtmlPage::Table table = {{"stage", "band", "parameterization", "updated", "iterations", "gradients", "misfit at start", "at end"}};
+  for (std::size_t i = 0; i < histories.size(); ++i) {
+    const Stage& stage = plan.stages[i];
+    const std::vector<double>& misfits = histories[i].misfits;
+    table.push_back({std::to_string(i + 1), stage.band.describe(), std::string(parameterization_names[stage.parameterization]),
+                     property_names.list(stage.update), std::to_string(misfits.size() - 1), std::to_string(histories[i].evaluations),
+                     fmt::format("{:.4g}", misfits.front()), fmt::format("{:.4g}", misfits.back())});
+  }
+  page.table(table);
+}
+
+void add_data_fit(HtmlPage& page, const Plan& plan, const ExampleShot& example) {
+  page.heading("Observed and predicted records");
+  page.paragraph(fmt::format("{}, in the last stage's band ({}). All panels of a component share one scale.",
+                             describe_shot(plan, example.shot), plan.stages.back().band.describe()));
+  const Record start_residual = difference(example.start, example.observed);
+  const Record final_residual = difference(example.final, example.observed);
+  const std::vector<Labelled<Record>> records = {
+      {"observed", &example.observed}, {"start model", &example.start}, {"final model", &example.final}};
+  std::vector<Labelled<Record>> all = records;
+  all.insert(all.end(), {{"start − observed", &start_residual}, {"final − observed", &final_residual}});
+  for (int component = 0; component < count_of(plan.survey.components); ++component) {
+    std::vector<std::string> panels = record_panels(plan.survey, example.shot, component, all);
+    panels.insert(panels.begin() + 3, trace_panel(plan.survey, example.shot, component, records));
+    page.figures(panels);
+  }
+}
+
+}  // namespace
+
+std::string run_report(const Run& run) {
+  HtmlPage page(fmt::format("anisofwi {}: {}", run.command, std::filesystem::path(run.job.name).filename().string()));
+  for (const std::string& warning : run.warnings) page.warning(warning);
+  if (const std::optional<Inversion>& inversion = run.outcome.inversion) {
+    add_errors(page, run);
+    add_inverted_models(page, run.plan, inversion->model);
+    add_convergence(page, run.plan, inversion->stages);
+    add_data_fit(page, run.plan, run.outcome.example);
+  } else if (run.plan.task == Task::gradient) {
+    add_gradient(page, run);
+  } else {
+    add_simulation(page, run);
+  }
+
+  page.heading("Run");
+  Facts facts = describe_plan(run.plan, run.outcome.layout);
+  facts.insert(facts.begin(), {{"version", build_info::version}, {"time", format_duration(run.seconds)}});
+  for (const std::string& assignment : run.job.overrides) facts.emplace_back("--set", assignment);
+  page.facts(facts);
+  page.heading("Job");
+  page.listing(run.job.text);
+  return page.html();
+}
+
+}  // namespace anisofwi

@@ -1,0 +1,30 @@
+#include "survey/survey.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace anisofwi {
+
+int Survey::most_receivers() const {
+  int most = 0;
+  for (const Shot& shot : shots) most = std::max(most, count_of(shot.receivers));
+  return most;
+}
+
+int Survey::most_samples() const {
+  int most = 0;
+  for (const Shot& shot : shots) most = std::max(most, shot.time.samples);
+  return most;
+}
+
+double Survey::end_time() const {
+  double end = -HUGE_VAL;
+  for (const Shot& shot : shots) end = std::max(end, shot.time.end());
+  return end;
+}
+
+std::size_t Survey::record_size(int shot) const {
+  return product(components.size(), shots[shot].receivers.size(), shots[shot].time.samples);
+}
+
+}  // namespace anisofwi
