@@ -36,9 +36,16 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
 endif()
 target_compile_options(anisofwi_internal INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${warnings};-fno-math-errno>")
 
-# Precompiled for the larger targets: parsing them is half of the build.
-set(standard_headers <algorithm> <chrono> <cmath> <complex> <filesystem> <functional> <map> <memory> <mutex> <optional>
-                     <span> <string> <variant> <vector> <fmt/core.h>)
+# Most of compiling a file goes to the system's headers, so the files of each folder are compiled as one. Names in their
+# anonymous namespaces must therefore differ.
+function(compile_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS ARGN)
+    cmake_path(GET source PARENT_PATH folder)
+    string(MAKE_C_IDENTIFIER ${folder} group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
 
 add_subdirectory(kernels)
 add_subdirectory(src)

@@ -12,6 +12,9 @@ foreach(name IN LISTS instruction_sets)
   target_compile_definitions(anisofwi_${name} PRIVATE ANISOFWI_INSTRUCTION_SET=${name})
   # Optimised in every build type: the launchers rely on inlining.
   target_compile_options(anisofwi_${name} PRIVATE -O2 -ffp-contract=fast ${${name}_flags})
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU") # Interleaves the stencils' chains of dependent operations.
+    target_compile_options(anisofwi_${name} PRIVATE -fschedule-insns -fsched-pressure)
+  endif()
   target_link_libraries(anisofwi_${name} PRIVATE anisofwi_internal OpenMP::OpenMP_CXX)
   list(APPEND cpu_launcher_objects $<TARGET_OBJECTS:anisofwi_${name}>)
 endforeach()

@@ -81,7 +81,8 @@ ANISOFWI_KERNEL P slide(P low, P high, std::integer_sequence<int, Lane...> /*lan
   if constexpr (lanes_of<P> == 8) {  // One shuffle across halves serves every count; the compiler would use two each.
     const __m256i middle = _mm256_castps_si256(_mm256_permute2f128_ps(low, high, 0x21));
     if constexpr (Count == 4) return _mm256_castsi256_ps(middle);
-    if constexpr (Count < 4) return _mm256_castsi256_ps(_mm256_alignr_epi8(middle, _mm256_castps_si256(low), 4 * Count));
+    if constexpr (Count < 4)
+      return _mm256_castsi256_ps(_mm256_alignr_epi8(middle, _mm256_castps_si256(low), 4 * Count));
     return _mm256_castsi256_ps(_mm256_alignr_epi8(_mm256_castps_si256(high), middle, 4 * (Count % 4)));
   }
 #endif

@@ -11,7 +11,9 @@ namespace anisofwi::kernels {
 /// It interpolates taps into traces, and spreads traces onto taps.
 struct MixColumns {
   static constexpr const char* name = "mix columns";
-  Extent extent;
+  static constexpr int block = 4;
+  Extent extent;  ///< Columns, and blocks of rows, which share their loads of the matrix.
+  int rows;
   const int* first;
   const int* columns;
   const float* weights;
@@ -21,10 +23,18 @@ struct MixColumns {
   Index to_pitch;
 
   ANISOFWI_KERNEL void apply(int lane, int row, int /*item*/) const {
-    const float* source = from + row * from_pitch;
-    float sum = 0.0F;
-    for (int entry = first[lane]; entry < first[lane + 1]; ++entry) sum += weights[entry] * source[columns[entry]];
-    to[row * to_pitch + lane] = sum;
+    const int first_row = row * block;
+    const int last = (rows - first_row < block ? rows - first_row : block) - 1;
+    float sums[block] = {};  // NOLINT(modernize-avoid-c-arrays): std::array is not for device code.
+    for (int entry = first[lane]; entry < first[lane + 1]; ++entry) {
+      const float* source = from + first_row * from_pitch + columns[entry];
+      ANISOFWI_UNROLL
+      for (int k = 0; k < block; ++k) sums[k] += weights[entry] * source[(k < last ? k : last) * from_pitch];
+    }
+    ANISOFWI_UNROLL
+    for (int k = 0; k < block; ++k) {
+      if (k <= last) to[(first_row + k) * to_pitch + lane] = sums[k];
+    }
   }
 };
 

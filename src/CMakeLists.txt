@@ -26,7 +26,7 @@ target_compile_features(anisofwi PUBLIC cxx_std_20)
 target_link_libraries(
   anisofwi PRIVATE anisofwi_internal OpenMP::OpenMP_CXX Threads::Threads HDF5::HDF5 PNG::PNG PkgConfig::FFTW
                    tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json ${LBFGSB_LIBRARY} ${CMAKE_DL_LIBS})
-target_precompile_headers(anisofwi PRIVATE ${standard_headers})
+compile_by_folder(anisofwi ${sources})
 
 if(anisofwi_has_mpi)
   add_library(anisofwi_launch OBJECT parallel/launch_with_mpi.cpp)

@@ -87,7 +87,8 @@ class CommandLine {
   }
 
   void add_job_commands() {
-    const auto add = [&](const std::string& name, const std::string& description, const std::string& example, auto task) {
+    const auto add = [&](const std::string& name, const std::string& description, const std::string& example,
+                         auto task) {
       CLI::App& command = add_command(name, description, example, [this, task] {
         task(anisofwi::Job::from_file(arguments_.job, arguments_.overrides), arguments_.options);
       });
@@ -95,12 +96,14 @@ class CommandLine {
     };
     add("model", "Simulate the survey in [model]; writes data.h5", "job.toml --out data", anisofwi::model);
     add("invert", "Run the stages in order; writes model.h5", "job.toml --out result --memory 4GB", anisofwi::invert);
-    add("gradient", "Misfit and gradient of the first stage; writes gradient.h5", "job.toml --out gradient", anisofwi::gradient);
+    add("gradient", "Misfit and gradient of the first stage; writes gradient.h5", "job.toml --out gradient",
+        anisofwi::gradient);
     add("check", "Validate a job; print its time step, sampling, memory and time", "job.toml --set grid.dx=12.5",
         [](const anisofwi::Job& job, const anisofwi::Options& options) { std::cout << anisofwi::check(job, options); });
 
     std::string names;
-    for (const std::string& name : anisofwi::Job::demo_names()) names += names.empty() ? name + " (default)" : ", " + name;
+    for (const std::string& name : anisofwi::Job::demo_names())
+      names += names.empty() ? name + " (default)" : ", " + name;
     CLI::App& demo = add_command("demo", "Invert a built-in model", "--out demo", [this] {
       anisofwi::invert(anisofwi::Job::demo(arguments_.job, arguments_.overrides), arguments_.options);
     });
@@ -108,8 +111,9 @@ class CommandLine {
   }
 
   void add_tools() {
-    CLI::App& radiation = add_command("radiation", "P and SV radiation patterns of a parameterization", "horizontal --vp-vs 2",
-                                      [this] { std::cout << anisofwi::radiation(arguments_.radiation, arguments_.options); });
+    CLI::App& radiation =
+        add_command("radiation", "P and SV radiation patterns of a parameterization", "horizontal --vp-vs 2",
+                    [this] { std::cout << anisofwi::radiation(arguments_.radiation, arguments_.options); });
     add_option(radiation, "NAME,--parameterization", arguments_.radiation.parameterization, "NAME",
                "thomsen, velocities, nmo or horizontal (default: all)");
     add_option(radiation, "--vp-vs", arguments_.radiation.vp_over_vs, "RATIO", "Of the background (default: 2)");

@@ -1,7 +1,8 @@
 #pragma once
 
 // The public interface of the library: each command of the program, as a function. All throw InputError for bad input
-// and RunError for a failure while running. Messages and progress go to standard error.
+// and RunError for a failure while running. Messages and progress go to standard error. Under MPI every process
+// makes the same calls.
 
 #include <filesystem>
 #include <map>

@@ -1,6 +1,6 @@
 #pragma once
 
-// The CPU launcher of the elastic steps. One step moves 21 floats per node for 80 operations, so plain sweeps wait on
+// The CPU launcher of the elastic steps. One step moves 21 floats per node for 100 operations, so plain sweeps wait on
 // memory. This one skews time: a tile goes through several steps while it is in cache, moving back by one stencil
 // radius in x and one strip in z with each half step, so that it only ever needs values that are already there.
 
@@ -35,7 +35,8 @@ class ElasticSweep {
 
  private:
   using Phase = elastic::Phase;
-  static constexpr int tile_rows = 16;
+  static constexpr int tile_rows = 24;
+  static constexpr int unrolled_rows = 2;
   static constexpr int fewest_rows_per_thread = 64;
 
   struct Pass {
@@ -55,7 +56,7 @@ class ElasticSweep {
   /// Takes the tile that moves the fewest bytes per step into a cache that it fits.
   void choose_tiles(std::size_t cache_bytes) {
     constexpr int record_bytes = 4 * strip_width * (elastic::wave_fields + elastic::stiffness_fields + 3);
-    const int records = static_cast<int>(cache_bytes * 3 / 4 / record_bytes);
+    const int records = static_cast<int>(cache_bytes * 7 / 8 / record_bytes);
     const int most_steps = std::min(kernel_.steps, layout_.rows / threads_ / (4 * halo));
     double least_traffic = 2.0;
     for (int steps = 1; steps <= most_steps; ++steps) {
@@ -167,9 +168,9 @@ class ElasticSweep {
       StripView<P, elastic::wave_fields> view(kernel.wave, layout, site);
       float* wave = kernel.wave + layout.offset(site, elastic::wave_fields);
       float* filtered = kernel.filtered + layout.offset(site, elastic::displacement_fields);
-      for (int remaining = rows; remaining > 0; remaining -= halo) {
+      for (int remaining = rows; remaining > 0; remaining -= unrolled_rows) {
         ANISOFWI_UNROLL
-        for (int row = 0; row < halo; ++row) {
+        for (int row = 0; row < unrolled_rows; ++row) {
           elastic::update<Half>(stencil, view, wave, filtered);
           stencil.advance(1);
           view.advance(1);

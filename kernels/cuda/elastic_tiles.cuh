@@ -66,7 +66,8 @@ struct Tile {
     const float* neighbour = edge < 0 ? record(-1, row) + strip_width : record(1, row);
     ANISOFWI_UNROLL
     for (int field = first_field; field < first_field + fields; ++field) {
-      if (field != elastic::sxx) tile[index(row, field, edge < 0 ? edge : strip_width + edge)] = neighbour[field_offset(field) + edge];
+      if (field != elastic::sxx)
+        tile[index(row, field, edge < 0 ? edge : strip_width + edge)] = neighbour[field_offset(field) + edge];
     }
   }
 };
@@ -88,7 +89,8 @@ __global__ void __launch_bounds__(block_threads)
     elastic_half_step(const __grid_constant__ elastic::Steps<Radius> kernel, int step) {
   __shared__ float tile[Tile<Half>::size];  // NOLINT(modernize-avoid-c-arrays): std::array is not for device code.
   const StripLayout& layout = kernel.medium.layout;
-  const Site corner{static_cast<int>(blockIdx.z), static_cast<int>(blockIdx.y), static_cast<int>(blockIdx.x) * tile_rows, 0};
+  const Site corner{static_cast<int>(blockIdx.z), static_cast<int>(blockIdx.y),
+                    static_cast<int>(blockIdx.x) * tile_rows, 0};
   const RowRange active = kernel.active[corner.shot * layout.strips + corner.strip];
   if (corner.row >= active.end || corner.row + tile_rows <= active.first) return;  // The whole block leaves together.
 

@@ -37,7 +37,8 @@ struct Add {
 
 double sum_of_squares(const float* values, std::size_t count, Scratch scratch, cudaStream_t stream) {
   ScratchAllocator allocator{scratch};
-  return thrust::transform_reduce(thrust::cuda::par(allocator).on(stream), values, values + count, Square{}, 0.0, Add{});
+  return thrust::transform_reduce(thrust::cuda::par(allocator).on(stream), values, values + count, Square{}, 0.0,
+                                  Add{});
 }
 
 }  // namespace anisofwi::kernels::cuda

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "anisofwi/anisofwi.hpp"
+#include "api/session.hpp"
 #include "core/build_info.hpp"
 #include "core/error.hpp"
 #include "io/files.hpp"
@@ -22,7 +23,13 @@ const JobSpec& spec_of(const Job& job) {
 }
 
 Job Job::from_file(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
-  return Job(std::make_shared<JobSpec>(parse_job(file.string(), read_text_file(file), file.parent_path(), overrides)));
+  try {
+    return Job(
+        std::make_shared<JobSpec>(parse_job(file.string(), read_text_file(file), file.parent_path(), overrides)));
+  } catch (...) {
+    world().agree(std::current_exception());  // Processes that could read the file must not wait for this one.
+    throw;
+  }
 }
 
 Job Job::from_text(const std::string& text, const std::filesystem::path& directory,
@@ -36,7 +43,8 @@ Job Job::demo(const std::string& name, const std::vector<std::string>& overrides
     const std::vector<std::string> names = demo_names();
     refuse("there is no demo {}; the demos are {}", in_quotes(name), join({names.begin(), names.end()}));
   }
-  return Job(std::make_shared<JobSpec>(parse_job(std::string(found->name) + ".toml", std::string(found->text), {}, overrides)));
+  return Job(std::make_shared<JobSpec>(
+      parse_job(std::string(found->name) + ".toml", std::string(found->text), {}, overrides)));
 }
 
 std::vector<std::string> Job::demo_names() {

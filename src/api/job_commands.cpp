@@ -26,12 +26,14 @@ void announce_end(const Run& run, const OutputDirectory& directory, Progress& pr
   for (const auto& [property, error] : run.final_errors()) {
     const double before = start_errors.at(property);
     if (std::abs(error - before) <= 1e-6) continue;
-    progress.note(fmt::format("error of {}: {:.2f}% -> {:.2f}%", property_names[property], 100.0 * before, 100.0 * error));
+    progress.note(
+        fmt::format("error of {}: {:.2f}% -> {:.2f}%", property_names[property], 100.0 * before, 100.0 * error));
   }
   if (run.plan.task == Task::gradient) progress.note(fmt::format("misfit: {:.6g}", run.outcome.misfit.value_or(0.0)));
   progress.note(fmt::format("done in {}, at {:.0f} million node updates per second", format_duration(run.seconds),
                             1e-6 * run.outcome.node_updates / run.outcome.seconds_in_shots));
-  progress.note(fmt::format("wrote {} and {}", directory.result().string(), (directory.path() / "report.html").string()));
+  progress.note(
+      fmt::format("wrote {} and {}", directory.result().string(), (directory.path() / "report.html").string()));
 }
 
 Result run_task(Task task, const Job& job, const Options& options) {
@@ -57,7 +59,8 @@ Result run_task(Task task, const Job& job, const Options& options) {
     const Outcome outcome = execute(plan, layout, workforce, progress, directory ? directory->result() : "");
     progress.finish();
     const Run run{command, spec, plan, outcome, progress.warnings(), stopwatch.seconds()};
-    Result result{{}, {}, outcome.misfit_start, outcome.misfit, by_name(run.start_errors()), by_name(run.final_errors())};
+    Result result{
+        {}, {}, outcome.misfit_start, outcome.misfit, by_name(run.start_errors()), by_name(run.final_errors())};
     if (directory) {
       result.directory = directory->path();
       result.summary = summary_json(run);
@@ -92,7 +95,8 @@ std::string check(const Job& job, const Options& options) {
     const Layout layout = at_place(spec.name, [&] { return lay_out(plan, workforce, session.progress); });
 
     Facts facts = describe_plan(plan, layout);
-    const double replay = layout.forecast.work_per_shot / (plan.task == Task::model ? 1.0 : 1.0 + ShotRunner::adjoint_work);
+    const double replay =
+        layout.forecast.work_per_shot / (plan.task == Task::model ? 1.0 : 1.0 + ShotRunner::adjoint_work);
     const double seconds = layout.forward_runs * replay * layout.node_updates_per_shot / quick_throughput(workforce);
     facts.emplace_back("estimated time", fmt::format("{} to {}", format_duration(seconds), task_names[plan.task]));
     return session.communicator.is_root() ? as_lines(facts) : std::string();

@@ -116,6 +116,27 @@ Field smooth_within(const Grid& grid, Field field, double sigma, const Field& ma
   return field;
 }
 
+Field distance_to(const Grid& grid, std::span<const Point> points) {
+  Field distance(grid.size(), HUGE_VAL);
+  const auto nearest = [](const Axis& axis, double coordinate) {
+    return static_cast<int>(std::clamp(std::round(axis.node_of(coordinate)), 0.0, axis.count - 1.0));
+  };
+  for (const Point& at : points)
+    distance[grid.index(nearest(grid.x, at.x), nearest(grid.y, at.y), nearest(grid.z, at.z))] = 0.0;
+
+  std::size_t stride = 1;
+  for (const Axis* axis : {&grid.z, &grid.y, &grid.x}) {  // One sweep each way along each axis.
+    const std::size_t slab = stride * axis->count;
+    for (std::size_t first = 0; first < distance.size(); first += slab) {
+      double* values = &distance[first];
+      for (std::size_t i = stride; i < slab; ++i) values[i] = std::min(values[i], values[i - stride] + axis->step);
+      for (std::size_t i = slab - stride; i-- > 0;) values[i] = std::min(values[i], values[i + stride] + axis->step);
+    }
+    stride = slab;
+  }
+  return distance;
+}
+
 Field regrid(const Grid& from, const Field& field, const Grid& to) {
   Field result = blend_along_axis(field, from.z.count, 1, linear_blends(from.z, to.z));
   if (from.is_3d() || to.is_3d()) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "core/grid.hpp"
 
 namespace anisofwi {
@@ -12,6 +14,9 @@ Field smooth_symmetrically(const Grid& grid, Field field, double sigma);
 
 /// Smooths among the nodes where `mask` is not zero; the others keep their values and do not leak in.
 Field smooth_within(const Grid& grid, Field field, double sigma, const Field& mask);
+
+/// At each node, the distance along the axes to the node nearest any of the points, in metres.
+Field distance_to(const Grid& grid, std::span<const Point> points);
 
 /// Linear interpolation from one grid to another. Beyond `from`, edge values are repeated.
 Field regrid(const Grid& from, const Field& field, const Grid& to);

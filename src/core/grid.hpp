@@ -36,9 +36,7 @@ struct Grid {
 
   [[nodiscard]] bool is_3d() const { return y.count > 1; }
   [[nodiscard]] std::size_t size() const { return product(x.count, y.count, z.count); }
-  [[nodiscard]] std::size_t index(int ix, int iy, int iz) const {
-    return (product(ix, y.count) + iy) * z.count + iz;
-  }
+  [[nodiscard]] std::size_t index(int ix, int iy, int iz) const { return (product(ix, y.count) + iy) * z.count + iz; }
   [[nodiscard]] std::size_t index(int ix, int iz) const { return index(ix, 0, iz); }
   [[nodiscard]] Point position(std::size_t index) const;
   [[nodiscard]] bool contains(const Point& point) const;

@@ -50,6 +50,8 @@ class Device {
   /// Uninitialised, and aligned to at least 64 bytes. Throws OutOfMemory.
   [[nodiscard]] virtual void* allocate(std::size_t bytes) = 0;
   virtual void release(void* memory) noexcept = 0;
+  /// Gives back memory that it has kept for reuse.
+  virtual void trim() noexcept {}
   virtual void clear(void* memory, std::size_t bytes) = 0;
   virtual void copy(void* to, const void* from, std::size_t bytes) = 0;
   /// `from` may be reused as soon as the call returns.

@@ -20,7 +20,8 @@ fs::path find_module() {
   }
   // Without a driver the module is of no use, and asking costs far less than loading it.
   if (dlopen("libcuda.so.1", RTLD_LAZY) == nullptr) {
-    throw NoGpu("there is no NVIDIA driver on this machine (libcuda.so.1 was not found); install one, or use --device cpu");
+    throw NoGpu(
+        "there is no NVIDIA driver on this machine (libcuda.so.1 was not found); install one, or use --device cpu");
   }
   const fs::path name = "libanisofwi_cuda.so";
   std::error_code ignored;
@@ -39,7 +40,8 @@ const GpuBackend& load_gpu_backend() {
   }
   const auto entry = reinterpret_cast<GpuBackendEntry>(dlsym(handle, gpu_backend_entry_name));
   const GpuBackend* backend = entry != nullptr ? entry(build_info::version) : nullptr;
-  if (backend == nullptr) refuse("{} is not the CUDA module of anisofwi {}; build both again", module.string(), build_info::version);
+  if (backend == nullptr)
+    refuse("{} is not the CUDA module of anisofwi {}; build both again", module.string(), build_info::version);
   return *backend;
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-// The CUDA back end is a module that is loaded on demand: its libraries take longer to load than the rest of the program,
-// and the program must start on machines without them.
+// The CUDA back end is a module that is loaded on demand: its libraries take longer to load than the rest of the
+// program, and the program must start on machines without them.
 
 #include <memory>
 
@@ -28,8 +28,8 @@ class GpuBackend {
 using GpuBackendEntry = const GpuBackend* (*)(const char* version);
 inline constexpr const char* gpu_backend_entry_name = "anisofwi_gpu_backend";
 
-/// Loads the module from ../lib beside the program, from the library path, or from the file that the environment variable
-/// ANISOFWI_CUDA_MODULE names. Refuses, with the reason, if it cannot.
+/// Loads the module from ../lib beside the program, from the library path, or from the file that the environment
+/// variable ANISOFWI_CUDA_MODULE names. Refuses, with the reason, if it cannot.
 const GpuBackend& load_gpu_backend();
 
 }  // namespace anisofwi

@@ -51,14 +51,18 @@ std::map<std::string, KernelCost> time_kernels(Device& device, int nx, int nz, i
 
 DeviceBench bench_device(Device& device, int nx, int nz) {
   const int steps = static_cast<int>(std::clamp(std::min(2.0 * nx, 4e8 / nx / nz), 10.0, 2000.0));
-  DeviceBench result{device.name(), 1, device.preferred_batch(product(nx, nz)),
+  DeviceBench result{device.name(),
+                     1,
+                     device.preferred_batch(product(nx, nz)),
                      {round_up(nx, kernels::halo), round_up(nz, kernels::strip_width)},
-                     measure_bandwidth(device, product(nx, nz)), {}};
+                     measure_bandwidth(device, product(nx, nz)),
+                     {}};
   const std::map<std::string, KernelCost> costs = time_kernels(device, nx, nz, steps, true);
   double seconds = 0.0;
   for (const auto& [name, cost] : costs) seconds += cost.seconds;
   for (const auto& [name, cost] : costs) {
-    result.kernels.push_back({name, cost.cells / cost.seconds, cost.bytes / cost.seconds, cost.flops / cost.seconds, cost.seconds / seconds});
+    result.kernels.push_back({name, cost.cells / cost.seconds, cost.bytes / cost.seconds, cost.flops / cost.seconds,
+                              cost.seconds / seconds});
   }
   return result;
 }
@@ -82,13 +86,16 @@ DeviceBench combine_threads(const std::vector<DeviceBench>& threads) {
 
 std::vector<DeviceBench> run_bench(Workforce& workforce, int nx, int nz, Progress& progress) {
   constexpr double bytes_per_node = 600.0;
-  if (std::min(nx, nz) < layers + 8) refuse("--nx and --nz count the absorbing layers, and must be at least {}", layers + 8);
+  if (std::min(nx, nz) < layers + 8)
+    refuse("--nx and --nz count the absorbing layers, and must be at least {}", layers + 8);
   if (bytes_per_node * nx * nz * count_of(workforce.devices) > workforce.host_memory) {
     refuse("--nx {} and --nz {} are too many nodes for memory", nx, nz);
   }
   progress.note(fmt::format("timing a gradient on {} x {} nodes", nx, nz));
   std::vector<DeviceBench> results(workforce.devices.size());
-  workforce.run(count_of(results), [&](int worker, Device& device, const auto& /*stop*/) { results[worker] = bench_device(device, nx, nz); });
+  workforce.run(count_of(results), [&](int worker, Device& device, const auto& /*stop*/) {
+    results[worker] = bench_device(device, nx, nz);
+  });
   if (workforce.devices.front()->uses_host_memory()) results = {combine_threads(results)};
   for (DeviceBench& result : results) std::ranges::sort(result.kernels, std::greater<>(), &KernelRates::share_of_time);
   return results;
@@ -99,17 +106,19 @@ std::string bench_table(const std::vector<DeviceBench>& results) {
   for (const DeviceBench& result : results) {
     table += fmt::format("{}: {} x {} nodes, {} shot(s) at a time; measured bandwidth {:.1f} GB/s\n\n", result.device,
                          result.nodes[0], result.nodes[1], result.threads * result.batch, 1e-9 * result.bandwidth);
-    table += fmt::format("{:<20}{:>10}{:>10}{:>10}{:>14}{:>10}\n", "kernel", "Mcells/s", "GB/s", "GFLOP/s", "of bandwidth", "of time");
+    table += fmt::format("{:<20}{:>10}{:>10}{:>10}{:>14}{:>10}\n", "kernel", "Mcells/s", "GB/s", "GFLOP/s",
+                         "of bandwidth", "of time");
     for (const KernelRates& row : result.kernels) {
-      table += fmt::format("{:<20}{:>10.0f}{:>10.1f}{:>10}{:>13.0f}%{:>9.1f}%\n", row.kernel, 1e-6 * row.cells, 1e-9 * row.bytes,
-                           row.flops > 0.0 ? fmt::format("{:.1f}", 1e-9 * row.flops) : "-", 100.0 * row.bytes / result.bandwidth,
-                           100.0 * row.share_of_time);
+      table += fmt::format("{:<20}{:>10.0f}{:>10.1f}{:>10}{:>13.0f}%{:>9.1f}%\n", row.kernel, 1e-6 * row.cells,
+                           1e-9 * row.bytes, row.flops > 0.0 ? fmt::format("{:.1f}", 1e-9 * row.flops) : "-",
+                           100.0 * row.bytes / result.bandwidth, 100.0 * row.share_of_time);
     }
     table += "\n";
   }
   if (results.empty()) return table;
-  return table + "GB/s counts the bytes of a kernel that keeps nothing in cache between launches or steps;\n"
-                 "one that does can exceed the bandwidth.\n";
+  return table +
+         "GB/s counts the bytes of a kernel that keeps nothing in cache between launches or steps;\n"
+         "one that does can exceed the bandwidth.\n";
 }
 
 std::string bench_json(const std::vector<DeviceBench>& results) {
@@ -132,7 +141,8 @@ std::string bench_json(const std::vector<DeviceBench>& results) {
                        {"bandwidth_gb_per_second", 1e-9 * result.bandwidth},
                        {"kernels", rows}});
   }
-  return Json{{"version", build_info::version}, {"cuda_built", build_info::cuda_built}, {"devices", devices}}.dump(2) + "\n";
+  return Json{{"version", build_info::version}, {"cuda_built", build_info::cuda_built}, {"devices", devices}}.dump(2) +
+         "\n";
 }
 
 double quick_throughput(Workforce& workforce) {

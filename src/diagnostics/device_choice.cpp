@@ -24,7 +24,8 @@ void compare_with_cpu(std::vector<std::unique_ptr<Device>>& gpus) {
   const Evaluation expected = probe.evaluate(cpu, band);
   for (std::unique_ptr<Device>& gpu : gpus) {
     const Evaluation found = probe.evaluate(gpu, band);
-    const double difference = gradient_difference(probe.model, found.sensitivity.gradient, expected.sensitivity.gradient);
+    const double difference =
+        gradient_difference(probe.model, found.sensitivity.gradient, expected.sensitivity.gradient);
     if (difference > tolerance) fail("a gradient on {} differs from the CPU's by {:.1e}", gpu->name(), difference);
   }
 }
@@ -42,7 +43,8 @@ DeviceRequest DeviceRequest::parse(const std::string& text) {
   if (text == "cuda") return {Kind::cuda, {}};
   constexpr std::string_view prefix = "cuda:";
   DeviceRequest request{Kind::cuda, {}};
-  for (const std::string_view word : split(text.starts_with(prefix) ? std::string_view(text).substr(prefix.size()) : "", ',')) {
+  for (const std::string_view word :
+       split(text.starts_with(prefix) ? std::string_view(text).substr(prefix.size()) : "", ',')) {
     const double number = parse_number(word).value_or(-1.0);
     if (!(number >= 0.0 && number < 1e4) || number != std::floor(number)) {
       refuse("--device: {} is not a device; give auto, cpu, cuda, or GPUs as in cuda:0,1", in_quotes(text));
@@ -68,7 +70,8 @@ std::vector<std::unique_ptr<Device>> open_gpus(const DeviceRequest& request, con
   const int first = communicator.local_rank() % count_of(pool);
   const int sharers = divide_up(communicator.local_size() - first, count_of(pool));
   std::vector<std::unique_ptr<Device>> devices;
-  for (int i = first; i < count_of(pool); i += communicator.local_size()) devices.push_back(backend.open(pool[i], sharers));
+  for (int i = first; i < count_of(pool); i += communicator.local_size())
+    devices.push_back(backend.open(pool[i], sharers));
   return devices;
 }
 

@@ -86,8 +86,9 @@ void Reference::step_displacement(State& state) const {
     const std::vector<double> before = state[field];
     for (int row = 0; row < rows_; ++row) {
       for (int column = 0; column < columns_; ++column) {
-        const double force = field == k::ux ? d_dx(state, k::sxx, to_half, row, column) + d_dz(state, k::sxz, row, column)
-                                            : d_dx(state, k::sxz, to_node, row, column) + d_dz(state, k::szz, row, column);
+        const double force = field == k::ux
+                                 ? d_dx(state, k::sxx, to_half, row, column) + d_dz(state, k::sxz, row, column)
+                                 : d_dx(state, k::sxz, to_node, row, column) + d_dz(state, k::szz, row, column);
         double filtered = 0.0;
         for (int tap = 0; tap < k::filter_taps; ++tap) {
           filtered += padded_.x.filter[x_position_of(field)][row][tap] * value(before, row + tap - 2, column) +
@@ -104,14 +105,16 @@ std::vector<Reference::NodeWeight> Reference::footprint(const Point& point, int 
   const Interpolation z = padded_.boundary.interpolation(field, padded_.top + padded_.grid.z.node_of(point.z));
   std::vector<NodeWeight> nodes;
   for (int i = 0; i < count_of(x.weights); ++i) {
-    for (int j = 0; j < count_of(z.weights); ++j) nodes.push_back({x.first + i, z.first + j, x.weights[i] * z.weights[j]});
+    for (int j = 0; j < count_of(z.weights); ++j)
+      nodes.push_back({x.first + i, z.first + j, x.weights[i] * z.weights[j]});
   }
   return nodes;
 }
 
 void Reference::inject(State& state, const PointTerm& term, double amplitude) const {
   for (const auto& [row, column, weight] : footprint(term.position, term.field)) {
-    const double cells = padded_.x_weight(x_position_of(term.field), row) * padded_.z_weight(z_position_of(term.field), column);
+    const double cells =
+        padded_.x_weight(x_position_of(term.field), row) * padded_.z_weight(z_position_of(term.field), column);
     const double amount = amplitude * term.weight * weight / cells;
     if (term.field == k::sxx) {
       state[k::sxx][index(row, column)] += amount;

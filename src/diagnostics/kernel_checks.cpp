@@ -60,8 +60,15 @@ void run_mix_columns(Device& device, const float* from, float* to) {
   const Buffer<int> starts(device, first);
   const Buffer<int> sources(device, columns);
   const Buffer<float> weights(device, Floats(columns.size(), 0.25F));
-  device.run(kernels::MixColumns{{lanes, rows}, starts.data(), sources.data(), weights.data(),
-                                 from + product(rows - 1, pitch), -pitch, to, pitch});
+  device.run(kernels::MixColumns{{lanes, divide_up(rows, kernels::MixColumns::block)},
+                                 rows,
+                                 starts.data(),
+                                 sources.data(),
+                                 weights.data(),
+                                 from + product(rows - 1, pitch),
+                                 -pitch,
+                                 to,
+                                 pitch});
   device.synchronize();
 }
 
@@ -85,7 +92,8 @@ double resample_difference(std::unique_ptr<Device>& device) {
   const Buffer<float> matrix(*device, weights);
   const Buffer<float> source(*device, from);
   const Buffer<float> target(*device, expected.size());
-  device->run(kernels::ResampleRows{{lanes, 3}, inputs.data(), taps.data(), matrix.data(), 2.0F, source.data(), target.data(), pitch});
+  device->run(kernels::ResampleRows{
+      {lanes, 3}, inputs.data(), taps.data(), matrix.data(), 2.0F, source.data(), target.data(), pitch});
   return relative_difference(target.to_host(), expected);
 }
 
@@ -107,7 +115,8 @@ double fft_difference(std::unique_ptr<Device>& device) {
     const float* input = &series[product(item, shape.real_pitch)];
     for (int bin = 0; bin <= shape.length / 2; ++bin) {
       std::complex<double> sum;
-      for (int n = 0; n < shape.length; ++n) sum += std::polar(1.0, -2.0 * pi * bin * n / shape.length) * double{input[n]};
+      for (int n = 0; n < shape.length; ++n)
+        sum += std::polar(1.0, -2.0 * pi * bin * n / shape.length) * double{input[n]};
       const float* pair = &transformed[product(2, item * shape.complex_pitch + bin)];
       found.insert(found.end(), {pair[0], pair[1]});
       expected.insert(expected.end(), {sum.real(), sum.imag()});
@@ -203,8 +212,14 @@ double stiffness_image_difference(Device& device) {
   const Buffer<float> wave = fixture.upload(adjoint, k::wave_fields);
   const Buffer<float> image = fixture.zeros(k::stiffness_fields);
   const Buffer<float> illumination = fixture.zeros(1);
-  device.run(k::ImageStiffness<Radius>{fixture.padded().layout.extent(1), fixture.medium.view(), fixture.active(),
-                                       snapshot.data(), wave.data(), {}, image.data(), illumination.data()});
+  device.run(k::ImageStiffness<Radius>{fixture.padded().layout.extent(1),
+                                       fixture.medium.view(),
+                                       fixture.active(),
+                                       snapshot.data(),
+                                       wave.data(),
+                                       {},
+                                       image.data(),
+                                       illumination.data()});
   const Doubles sums = fixture.strips(k::stiffness_fields, [&](int field, int row, int column) {
     const std::array<double, 3> u = fixture.reference.strain(forward, row, column);
     const std::array<double, 3> a = fixture.reference.strain(adjoint, row, column);
@@ -229,10 +244,11 @@ double density_image_difference(std::unique_ptr<Device>& device) {
   const kernels::StripLayout& layout = fixture.padded().layout;
   device->run(k::ImageDensity{layout.extent(1), layout, fixture.active(), arrays[0].data(), arrays[1].data(),
                               arrays[2].data(), arrays[3].data(), arrays[4].data(), image.data()});
-  return relative_difference(image.to_host(), fixture.strips(k::displacement_fields, [&](int field, int row, int column) {
-    const auto at = [&](int which) { return states[which][field][fixture.reference.index(row, column)]; };
-    return (at(0) - at(1)) * (at(3) - at(2) + at(4));
-  }));
+  return relative_difference(
+      image.to_host(), fixture.strips(k::displacement_fields, [&](int field, int row, int column) {
+        const auto at = [&](int which) { return states[which][field][fixture.reference.index(row, column)]; };
+        return (at(0) - at(1)) * (at(3) - at(2) + at(4));
+      }));
 }
 
 double snapshot_difference(std::unique_ptr<Device>& device) {
@@ -262,7 +278,8 @@ void add_trace_checks(std::vector<Check>& checks) {
   }));
   checks.push_back({ResampleRows::name, float_tolerance, resample_difference});
   checks.push_back(rows_check(
-      SumFromEnd::name, [](Device& device, const float*, float* to) { device.run(SumFromEnd{{lanes}, to, rows, pitch}); },
+      SumFromEnd::name,
+      [](Device& device, const float*, float* to) { device.run(SumFromEnd{{lanes}, to, rows, pitch}); },
       [](auto /*from*/, auto to, int lane, int row) {
         double sum = 0.0;
         for (int later = row; later < rows; ++later) sum += to(lane, later);
@@ -270,14 +287,19 @@ void add_trace_checks(std::vector<Check>& checks) {
       }));
   checks.push_back(rows_check(
       StridedCopy::name,
-      [=](Device& device, const float* from, float* to) { device.run(StridedCopy{extent, from, {pitch, 1, 0}, to, {1, pitch, 0}}); },
+      [=](Device& device, const float* from, float* to) {
+        device.run(StridedCopy{extent, from, {pitch, 1, 0}, to, {1, pitch, 0}});
+      },
       [](auto from, auto /*to*/, int across, int down) { return from(down, across); }));
   checks.push_back(rows_check(
       BlendRows::name,
-      [=](Device& device, const float* from, float* to) { device.run(BlendRows{extent, 2.0F, to, pitch, -3.0F, from, pitch}); },
+      [=](Device& device, const float* from, float* to) {
+        device.run(BlendRows{extent, 2.0F, to, pitch, -3.0F, from, pitch});
+      },
       [](auto from, auto to, int lane, int row) { return 2.0 * to(lane, row) - 3.0 * from(lane, row); }));
   checks.push_back(rows_check(
-      WeightRows::name, [=](Device& device, const float* from, float* to) { device.run(WeightRows{extent, to, pitch, from}); },
+      WeightRows::name,
+      [=](Device& device, const float* from, float* to) { device.run(WeightRows{extent, to, pitch, from}); },
       [](auto from, auto to, int lane, int row) { return to(lane, row) * from(lane, 0); }));
   checks.push_back(rows_check(
       ClearRows::name, [=](Device& device, const float*, float* to) { device.run(ClearRows{extent, to, pitch}); },

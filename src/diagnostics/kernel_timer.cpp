@@ -29,11 +29,13 @@ constexpr double difference_flops(int radius) {
   return 3.0 * radius - 2.0;
 }
 
-// Floats moved and operations done per cell, counted for the interior of the grid.
+// Floats moved and operations done per cell, counted for the interior of the grid. The operations of the two
+// sparse kernels depend on matrices that lie on the device, and are not counted.
 
 template <int Radius>
 KernelCost cost_of(const k::Steps<Radius>& kernel) {
-  return per_cell(cells_in(kernel.medium.layout.extent(kernel.shots)) * kernel.steps, 21, 8 * difference_flops(Radius) + 21);
+  return per_cell(cells_in(kernel.medium.layout.extent(kernel.shots)) * kernel.steps, 21,
+                  8 * difference_flops(Radius) + 21);
 }
 
 template <int Radius>
@@ -50,11 +52,10 @@ KernelCost cost_of(const k::Snapshot& kernel) {
 }
 
 KernelCost cost_of(const kernels::MixColumns& kernel) {
-  return per_index(kernel.extent, 2, 16);
+  return per_index({kernel.extent.lanes, kernel.rows}, 2, 0);
 }
 
 KernelCost cost_of(const kernels::ResampleRows& kernel) {
-  // Its operations depend on the band of the matrix, which lies on the device, and are not counted.
   return per_cell(cells_in(kernel.extent) * kernels::ResampleRows::block, 2, 0);
 }
 
@@ -79,7 +80,8 @@ KernelCost cost_of(const kernels::ClearRows& kernel) {
 }
 
 template <class... Kernels>
-std::pair<const char*, KernelCost> describe(kernels::KernelList<Kernels...> /*catalogue*/, int index, const void* kernel) {
+std::pair<const char*, KernelCost> describe(kernels::KernelList<Kernels...> /*catalogue*/, int index,
+                                            const void* kernel) {
   constexpr std::array names = {Kernels::name...};
   constexpr std::array costs = {+[](const void* erased) { return cost_of(*static_cast<const Kernels*>(erased)); }...};
   return {names[index], costs[index](kernel)};
@@ -126,7 +128,8 @@ void KernelTimer::launch(int index, const void* kernel) {
 
 double KernelTimer::sum_of_squares(const float* values, std::size_t count) {
   double sum = 0.0;
-  measure("sum of squares", per_cell(static_cast<double>(count), 1, 2), [&] { sum = timed_.sum_of_squares(values, count); });
+  measure("sum of squares", per_cell(static_cast<double>(count), 1, 2),
+          [&] { sum = timed_.sum_of_squares(values, count); });
   return sum;
 }
 

@@ -14,7 +14,8 @@ Probe::Probe(int nx, int nz, int steps, const ElasticOptions& numerics, int shot
     const Point at = model.grid.position(i);
     const double a = std::sin(0.021 * at.x + 0.034 * at.z);
     const double b = std::cos(0.043 * at.x - 0.027 * at.z);
-    model.nodes.push_back({2400.0 + 200.0 * a, 1300.0 + 100.0 * b, 0.12 + 0.05 * b, 0.05 + 0.03 * a, 2100.0 + 150.0 * a * b});
+    model.nodes.push_back(
+        {2400.0 + 200.0 * a, 1300.0 + 100.0 * b, 0.12 + 0.05 * b, 0.05 + 0.03 * a, 2100.0 + 150.0 * a * b});
   }
 
   constexpr double typical_step = 0.0018;

@@ -22,7 +22,8 @@ Check records_check(std::string name, const std::shared_ptr<const Probe>& probe)
   return {std::move(name), 2e-5, [=](std::unique_ptr<Device>& device) {
             if (expected->empty()) *expected = reference_record(*probe, probe->model);
             Record found;
-            SoleWorker(device).runner(*probe).simulate(probe->model, std::array{0}, [&](int, Record record) { found = std::move(record); });
+            SoleWorker(device).runner(*probe).simulate(probe->model, std::array{0},
+                                                       [&](int, Record record) { found = std::move(record); });
             return relative_difference(found, *expected);
           }};
 }
@@ -48,7 +49,8 @@ Check gradient_check(const std::shared_ptr<const Probe>& probe) {
             const Model below = nudged(probe->model, -amount);
             const auto misfit = [&](const Model& model) {
               const std::vector<double> record = reference_record(*probe, model);
-              return 0.5 * probe->survey.shots[0].time.step * std::inner_product(record.begin(), record.end(), record.begin(), 0.0);
+              return 0.5 * probe->survey.shots[0].time.step *
+                     std::inner_product(record.begin(), record.end(), record.begin(), 0.0);
             };
             if (expected->empty()) *expected = {misfit(above) - misfit(below)};
 
@@ -56,7 +58,8 @@ Check gradient_check(const std::shared_ptr<const Probe>& probe) {
             double change = 0.0;
             for (const Property member : members_of(Parameterization::thomsen)) {
               for (std::size_t i = 0; i < gradient.size(); ++i) {
-                change += value_of(member, gradient[i]) * (value_of(member, above.nodes[i]) - value_of(member, below.nodes[i]));
+                change += value_of(member, gradient[i]) *
+                          (value_of(member, above.nodes[i]) - value_of(member, below.nodes[i]));
               }
             }
             return relative_difference(std::array{change}, *expected);
@@ -66,7 +69,8 @@ Check gradient_check(const std::shared_ptr<const Probe>& probe) {
 std::vector<std::unique_ptr<Device>> devices_to_test(const DeviceRequest& request, Progress& progress) {
   std::vector<std::unique_ptr<Device>> devices;
   if (request.kind != DeviceRequest::Kind::cuda) {
-    for (const InstructionSet instruction_set : supported_instruction_sets()) devices.push_back(make_cpu_device(1, instruction_set));
+    for (const InstructionSet instruction_set : supported_instruction_sets())
+      devices.push_back(make_cpu_device(1, instruction_set));
   }
   if (request.kind == DeviceRequest::Kind::cpu) return devices;
   try {
@@ -99,7 +103,8 @@ std::vector<Comparison> run_selftest(const std::string& device, const Communicat
   const std::vector<Check> checks = all_checks();
   for (std::unique_ptr<Device>& tested : devices_to_test(request, progress)) {
     for (const Check& check : checks) {
-      Comparison& comparison = comparisons.emplace_back(Comparison{tested->name(), check.name, HUGE_VAL, check.tolerance, {}});
+      Comparison& comparison =
+          comparisons.emplace_back(Comparison{tested->name(), check.name, HUGE_VAL, check.tolerance, {}});
       try {
         comparison.difference = check.difference(tested);
       } catch (const std::exception& error) {
@@ -116,12 +121,15 @@ bool all_pass(const std::vector<Comparison>& comparisons) {
 
 std::string selftest_table(const std::vector<Comparison>& comparisons) {
   if (comparisons.empty()) return {};
-  std::string table = fmt::format("anisofwi {}, built {} CUDA and {} MPI\n", build_info::version,
-                                  build_info::cuda_built ? "with" : "without", build_info::mpi_built ? "with" : "without");
+  std::string table =
+      fmt::format("anisofwi {}, built {} CUDA and {} MPI\n", build_info::version,
+                  build_info::cuda_built ? "with" : "without", build_info::mpi_built ? "with" : "without");
   for (std::size_t i = 0; i < comparisons.size(); ++i) {
     const Comparison& row = comparisons[i];
     if (i == 0 || row.device != comparisons[i - 1].device) {
-      table += fmt::format("\n{}\n\n| {:<38} | difference | allowed | result |\n| {:-<38} | ---------- | ------- | ------ |\n", row.device, "check", "");
+      table += fmt::format(
+          "\n{}\n\n| {:<38} | difference | allowed | result |\n| {:-<38} | ---------- | ------- | ------ |\n",
+          row.device, "check", "");
     }
     table += fmt::format("| {:<38} | {:>10.1e} | {:>7.0e} | {:<6} |\n", row.check, row.difference, row.tolerance,
                          row.passes() ? "ok" : (row.error.empty() ? "FAILED" : "FAILED: " + row.error));

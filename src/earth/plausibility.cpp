@@ -35,8 +35,8 @@ void check_field(const Grid& grid, Property property, const Field& field) {
 
   const double largest = *std::ranges::max_element(field);
   if (!is_anisotropy(property) && largest > 0.01 && largest < 20.0) {
-    refuse("{} is at most {:.4g}, which looks like {}; give it in {} (a table with file and scale = 1000 converts it)", name,
-           largest, is_velocity(property) ? "km/s" : "g/cm3", is_velocity(property) ? "m/s" : "kg/m3");
+    refuse("{} is at most {:.4g}, which looks like {}; give it in {} (a table with file and scale = 1000 converts it)",
+           name, largest, is_velocity(property) ? "km/s" : "g/cm3", is_velocity(property) ? "m/s" : "kg/m3");
   }
 
   const Limits limits = limits_of(property);
@@ -69,7 +69,7 @@ void check_elastic(const Model& model) {
     refuse("at {}, {} (vp = {:.6g} m/s, vs = {:.6g} m/s, epsilon = {:.4g}, delta = {:.4g}); {}",
            model.grid.describe(model.grid.position(i)), defect, node.vp, node.vs, node.epsilon, node.delta,
            node.vs < 0.7 * node.vp && node.delta > node.epsilon ? "lower delta or raise epsilon there"
-                                                               : "lower vs there, or check epsilon and delta");
+                                                                : "lower vs there, or check epsilon and delta");
   }
 }
 

@@ -16,8 +16,7 @@ inline constexpr Names<Property, 8> property_names{"field",
                                                    {"vp", "vs", "vnmo", "vh", "epsilon", "delta", "eta", "rho"}};
 
 constexpr bool is_velocity(Property property) {
-  return property == Property::vp || property == Property::vs || property == Property::vnmo ||
-         property == Property::vh;
+  return property == Property::vp || property == Property::vs || property == Property::vnmo || property == Property::vh;
 }
 
 constexpr bool is_anisotropy(Property property) {

@@ -23,9 +23,8 @@ Bounds::Bounds(const Model& start, std::map<Property, Interval> from_user) : giv
                property_names[property], value, start.grid.describe(start.grid.position(i)));
       }
     }
-    defaults[property] = is_anisotropy(property)
-                             ? Interval{std::min(-0.2, range.low), std::max(0.6, range.high + 0.2)}
-                             : Interval{0.5 * range.low, 2.0 * range.high};
+    defaults[property] = is_anisotropy(property) ? Interval{std::min(-0.2, range.low), std::max(0.6, range.high + 0.2)}
+                                                 : Interval{0.5 * range.low, 2.0 * range.high};
   }
 }
 

@@ -11,25 +11,25 @@ namespace anisofwi {
 namespace {
 
 constexpr int most_trials_per_iteration = 6;
-constexpr double gradients_per_iteration = 1.05;
+constexpr double gradients_per_iteration = 1.0;
 
-/// Weights that even out the decay of illumination with distance from the sources. The optimiser's variables are the
+/// Weights that even out the decay of illumination with distance from the survey. The optimiser's variables are the
 /// unknowns divided by these, which preconditions it and keeps the bounds a box.
 std::vector<double> illumination_weights(std::vector<double> illumination) {
-  const double POWER = std::getenv("POWER") ? std::atof(std::getenv("POWER")) : 1.0;
-  const double FLOOR = std::getenv("FLOOR") ? std::atof(std::getenv("FLOOR")) : 0.01;
+  constexpr double water_level = 0.01;  // Of the median: it bounds the weights where no wave goes.
   std::vector<double> sorted = illumination;
   const auto middle = sorted.begin() + static_cast<std::ptrdiff_t>(sorted.size() / 2);
   std::ranges::nth_element(sorted, middle);
   const double typical = *middle;
-  for (double& value : illumination) value = typical > 0 ? std::pow(value / typical + FLOOR, -0.5 * POWER) : 1.0;
+  for (double& value : illumination) value = typical > 0.0 ? 1.0 / std::sqrt(value / typical + water_level) : 1.0;
   return illumination;
 }
 
 /// One run of the optimiser, on some fields of a stage.
 class Descent {
  public:
-  Descent(const Model& base, const Stage& stage, const Stage::Leg& leg, const Bounds& bounds, const Objective& objective)
+  Descent(const Model& base, const Stage& stage, const Stage::Leg& leg, const Bounds& bounds,
+          const Objective& objective)
       : base_(base),
         stage_(stage),
         leg_(leg),
@@ -52,15 +52,28 @@ class Descent {
     tell(optimiser, base_, start);
     Model accepted = base_;
     Model trial;
-    for (int iteration = 0, trials = 0; iteration < leg_.iterations;) {
+    int iteration = 0;
+    int trials = 0;
+    const auto accept = [&](double misfit) {
+      accepted = trial;
+      history.misfits.push_back(misfit);
+      report(++iteration);
+      trials = 0;
+    };
+    while (iteration < leg_.iterations) {
       const Lbfgsb::Request request = optimiser.advance();
       if (request == Lbfgsb::Request::accepted && optimiser.value * start_misfit_ < history.misfits.back()) {
-        accepted = trial;
-        history.misfits.push_back(optimiser.value * start_misfit_);
-        report(++iteration);
-        trials = 0;
+        accept(optimiser.value * start_misfit_);
       } else if (request == Lbfgsb::Request::evaluate && ++trials <= most_trials_per_iteration) {
         trial = unknowns_.model(changes(optimiser.x));
+        // No iteration follows the last to use its gradient, so a forward run decides on its first trial.
+        if (iteration + 1 == leg_.iterations && trials == 1) {
+          const double misfit = objective_(trial, stage_.band, {}).misfit;
+          if (misfit < history.misfits.back()) {
+            accept(misfit);
+            break;
+          }
+        }
         tell(optimiser, trial, objective_(trial, stage_.band, imaging_));
         ++history.evaluations;
       } else {
@@ -86,10 +99,10 @@ class Descent {
   }
 
   /// Scales the variables so that the optimiser's first trial, a unit step down the gradient, is a good one: to first
-  /// order it halves the misfit, unless that would change a normalised member by more than a tenth.
+  /// order it takes a quarter off the misfit, unless that would change a normalised member by more than a tenth.
   /// Returns false if there is nothing to descend.
   bool choose_scales(const Evaluation& start) {
-    constexpr double first_decrease = 0.5;
+    constexpr double first_decrease = 0.25;
     constexpr double largest_first_change = 0.1;
     start_misfit_ = start.misfit;
     if (unknowns_.size() == 0 || start_misfit_ == 0.0) return false;
@@ -155,7 +168,8 @@ Inversion run_fwi(Model start, const std::vector<Stage>& stages, const Bounds& b
   progress.expect(gradients_left * work_per_gradient + work_afterward);
   for (const Stage& stage : stages) {
     StageHistory& history = result.stages.emplace_back();
-    const std::string title = fmt::format("stage {}/{}, {}", result.stages.size(), stages.size(), stage.band.describe());
+    const std::string title =
+        fmt::format("stage {}/{}, {}", result.stages.size(), stages.size(), stage.band.describe());
     for (int sweep = 0; sweep < stage.sweeps; ++sweep) {
       for (const Stage::Leg& leg : stage.legs()) {
         const std::string activity = title + ", " + property_names.list(leg.fields);
@@ -169,7 +183,8 @@ Inversion run_fwi(Model start, const std::vector<Stage>& stages, const Bounds& b
         });
         gradients_left -= gradients_in(leg.iterations);
         if (done < leg.iterations) {
-          progress.note(fmt::format("{}: no further descent after {} of {} iterations", activity, done, leg.iterations));
+          progress.note(
+              fmt::format("{}: no further descent after {} of {} iterations", activity, done, leg.iterations));
         }
       }
     }

@@ -37,8 +37,13 @@ LeastSquaresMisfit::Result LeastSquaresMisfit::evaluate(const DeviceRecords& rec
   const int traces = records.components * records.receivers;
   observed_.upload(observed);
   for (int component = 0; component < records.components; ++component) {
-    device_.run(kernels::BlendRows{{samples, receivers}, 1.0F, records.traces(slot, component), records.pitch, -1.0F,
-                                   observed_.data() + product(component, receivers, samples), samples});
+    device_.run(kernels::BlendRows{{samples, receivers},
+                                   1.0F,
+                                   records.traces(slot, component),
+                                   records.pitch,
+                                   -1.0F,
+                                   observed_.data() + product(component, receivers, samples),
+                                   samples});
   }
   float* residual = records.traces(slot);
   filter_.apply(residual, samples);

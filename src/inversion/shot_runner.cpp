@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "core/field_filters.hpp"
 #include "inversion/misfit.hpp"
 #include "parallel/ordered_sum.hpp"
 #include "parallel/shot_queue.hpp"
@@ -21,6 +22,15 @@ int record_pitch(const Survey& survey, const Band* band) {
 
 std::size_t record_floats(const Survey& survey, const Band* band) {
   return product(survey.components.size(), padded_receivers(survey), record_pitch(survey, band));
+}
+
+/// What a node scatters must also get back. In 2D its energy falls as 1 / distance, beyond a wavelength or so.
+void spread_to_receivers(Field& illumination, const Model& model, const Survey& survey, double frequency) {
+  std::vector<Point> receivers;
+  for (const Shot& shot : survey.shots) receivers.insert(receivers.end(), shot.receivers.begin(), shot.receivers.end());
+  const Field distance = distance_to(model.grid, receivers);
+  const double wavelength = std::ranges::min(model.nodes, {}, &Thomsen<double>::vp).vp / frequency;
+  for (std::size_t i = 0; i < illumination.size(); ++i) illumination[i] /= 1.0 + distance[i] / wavelength;
 }
 
 }  // namespace
@@ -77,7 +87,8 @@ Demand ShotRunner::demand(const TimePhysics& physics, const Band* band, const Im
   const auto record_bytes = static_cast<double>(sizeof(float) * record_floats(survey_, band));
   result.footprint.per_shot += record_bytes;
   if (band != nullptr) {
-    result.footprint.shared += LeastSquaresMisfit::bytes(survey_, *band, !workforce_.devices.front()->uses_host_memory());
+    result.footprint.shared +=
+        LeastSquaresMisfit::bytes(survey_, *band, !workforce_.devices.front()->uses_host_memory());
   }
   // The host holds the coefficients and the sum of images, and each worker a record and an image on their way.
   const double image_bytes = imaging.gradient ? 6.0 * sizeof(double) * static_cast<double>(result.nodes) : 0.0;
@@ -177,6 +188,9 @@ Evaluation ShotRunner::evaluate(const Model& model, const RecordSource& observed
   for (const LeastSquaresMisfit::Result& misfit : misfits) evaluation.misfit += misfit.value;
   if (!images.total().empty()) evaluation.sensitivity = physics->sensitivity(images.total(), imaging);
   sum_over_processes(evaluation, model, imaging);
+  if (imaging.illumination) {
+    spread_to_receivers(evaluation.sensitivity.illumination, model, survey_, physics->time().highest_frequency);
+  }
   return evaluation;
 }
 

@@ -70,9 +70,10 @@ Interval Unknowns::limits_of(const Entry& entry) const {
     MemberValues<double> values = member_values(parameterization_, base);
     for (double* end : {&range.low, &range.high}) {
       *end = start + (*end - start) * longest_share([&](double share) {
-               values[entry.member] = start + share * (*end - start);
-               return within(field_bounds, value_of(field, to_thomsen(parameterization_, values)), value_of(field, base));
-             });
+                       values[entry.member] = start + share * (*end - start);
+                       return within(field_bounds, value_of(field, to_thomsen(parameterization_, values)),
+                                     value_of(field, base));
+                     });
     }
   }
   const double origin = normalization.normalized(start);

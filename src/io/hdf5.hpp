@@ -14,8 +14,8 @@ inline constexpr int format_version = 1;
 
 using Shape = std::vector<std::size_t>;
 
-/// An open file or group. Any thread may use it: calls into the library are made one at a time. Problems in a file being
-/// read are refusals, and problems in one being written are failures; both name the file and the object.
+/// An open file or group. Any thread may use it: calls into the library are made one at a time. Problems in a file
+/// being read are refusals, and problems in one being written are failures; both name the file and the object.
 class Group {
  public:
   /// Refuses a file of a newer format version.

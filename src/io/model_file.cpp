@@ -21,8 +21,9 @@ Grid grid_of(const hdf5::Group& root, const hdf5::Shape& shape, const std::optio
   const std::optional<double> dx = root.attribute("dx");
   if (!dx) {
     if (assumed && shape_of(*assumed) == shape) return *assumed;
-    refuse("{}: it has no attribute 'dx', so its arrays of shape {} cannot be placed; add the root attributes dx and dz",
-           root.place(), hdf5::describe(shape));
+    refuse(
+        "{}: it has no attribute 'dx', so its arrays of shape {} cannot be placed; add the root attributes dx and dz",
+        root.place(), hdf5::describe(shape));
   }
   const auto axis = [&](const std::string& name, std::size_t count) {
     const double step = root.attribute("d" + name).value_or(*dx);
@@ -54,7 +55,8 @@ ModelFile read_model_file(const std::filesystem::path& file, const std::optional
     if (result.fields.empty()) result.grid = grid_of(root, shape, assumed);
     if (shape != shape_of(result.grid)) {
       refuse("{}: {} has the shape {} but {} has {}; all fields must have the same", root.place(), name,
-             hdf5::describe(shape), property_names[result.fields.begin()->first], hdf5::describe(shape_of(result.grid)));
+             hdf5::describe(shape), property_names[result.fields.begin()->first],
+             hdf5::describe(shape_of(result.grid)));
     }
     result.fields[*property] = root.read_doubles(name);
   }

@@ -35,7 +35,8 @@ std::vector<Point> read_positions(const TextTable& table) {
 }
 
 Wavelet read_wavelet(const TextTable& table, std::optional<double> step) {
-  if (table.columns() > 2) refuse("{}: a wavelet is one column of amplitudes, or two of time and amplitude", table.file());
+  if (table.columns() > 2)
+    refuse("{}: a wavelet is one column of amplitudes, or two of time and amplitude", table.file());
   const std::size_t time_column = table.find({"t", "time"}, "s").value_or(0);
   std::vector<double> amplitudes = table.numbers(table.columns() == 1 || time_column == 1 ? 0 : 1);
   TimeAxis time{count_of(amplitudes), step.value_or(0.0), 0.0};

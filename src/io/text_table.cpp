@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "core/numbers.hpp"
 #include "core/text.hpp"
 
 namespace anisofwi {
@@ -14,32 +15,44 @@ bool is_comment(std::string_view line) {
   return trim(line).starts_with('#');
 }
 
-/// Judged by the last line of data, since a title can hold anything. A blank stands for runs of white space.
-char separator_of(const std::vector<std::string_view>& lines) {
-  const auto last = std::find_if(lines.rbegin(), lines.rend(), [](std::string_view line) {
-    return !is_comment(line) && line.find_first_of("0123456789") != std::string_view::npos;
-  });
-  if (last == lines.rend()) return ',';
-  std::string unquoted;
-  bool in_quotes = false;
-  for (const char letter : trim(*last)) {
-    in_quotes = in_quotes != (letter == '"');
-    if (!in_quotes) unquoted += letter;
+/// Whether `separator` parts two cells of a line. A tab after a comma is only padding.
+bool separates(std::string_view line, char separator) {
+  bool quoted = false;
+  char previous = ' ';
+  for (const char letter : trim(line)) {
+    quoted = quoted != (letter == '"');
+    if (!quoted && letter == separator && !(letter == '\t' && previous == ',')) return true;
+    previous = letter;
   }
+  return false;
+}
+
+/// The first that half the lines with digits have, since a title can hold anything. A blank stands for white space.
+char separator_of(std::vector<std::string_view> lines) {
+  std::erase_if(lines, [](std::string_view line) {
+    return is_comment(line) || line.find_first_of("0123456789") == std::string_view::npos;
+  });
   for (const char candidate : {';', '|', '\t', ','}) {
-    const std::size_t found = unquoted.find(candidate);
-    if (found != std::string::npos && !(candidate == '\t' && unquoted[found - 1] == ',')) return candidate;
+    const auto count = std::ranges::count_if(lines, [&](std::string_view line) { return separates(line, candidate); });
+    if (count > 0 && 2 * count >= count_of(lines)) return candidate;
   }
   return ' ';
 }
 
+bool starts_like_a_number(std::string_view cell) {
+  return cell.find_first_of("0123456789") <= cell.find_first_not_of("+-.'") && !cell.empty();
+}
+
 std::vector<std::string> split_cells(std::string_view line, char separator) {
   std::vector<std::string> cells(1);
-  bool in_quotes = false;
+  bool quoted = false;
   for (const char letter : line) {
     if (letter == '"') {
-      in_quotes = !in_quotes;
-    } else if (!in_quotes && (letter == separator || (separator == ' ' && letter == '\t'))) {
+      quoted = !quoted;
+    } else if (separator == ' ' && (letter == '(' || letter == '[') && cells.size() > 1 && cells.back().empty()) {
+      cells.pop_back();  // A unit belongs to the name before it.
+      cells.back() += letter;
+    } else if (!quoted && (letter == separator || (separator == ' ' && letter == '\t'))) {
       cells.emplace_back();
     } else {
       cells.back() += letter;
@@ -63,33 +76,48 @@ bool could_be_grouped(std::string_view cell, char mark) {
 TextTable::TextTable(std::string file, std::string_view text) : file_(std::move(file)) {
   const std::vector<std::string_view> lines = split(text, '\n');
   separator_ = separator_of(lines);
-  std::vector<Row> preamble;
+  std::vector<Row> comments;
   for (std::size_t i = 0; i < lines.size(); ++i) {
     const bool comment = is_comment(lines[i]);
     Row row{static_cast<int>(i + 1), split_cells(comment ? trim(lines[i]).substr(1) : lines[i], separator_)};
-    if (row.cells.empty() || (comment && !rows_.empty())) continue;
-    const auto numbers = std::ranges::count_if(row.cells, [&](const auto& cell) { return to_number(cell).has_value(); });
-    const auto filled = std::ranges::count_if(row.cells, [](const auto& cell) { return !cell.empty(); });
-    // In a title, one word among others may be a number; in data, most cells or several are.
-    const bool starts_data = !comment && (2 * numbers >= filled || (numbers >= 2 && separator_ != ' '));
-    (starts_data || !rows_.empty() ? rows_ : preamble).push_back(std::move(row));
+    if (!row.cells.empty()) (comment ? comments : rows_).push_back(std::move(row));
   }
-  if (rows_.empty()) refuse("{}: it holds no rows of numbers", file_);
-  take_header(preamble);
+  take_header(comments);
+  check_widths();
 }
 
-void TextTable::take_header(std::vector<Row>& preamble) {
-  for (const Row& row : preamble) {
-    const bool numeric = std::ranges::all_of(row.cells, [](const std::string& cell) {
-      return cell.find_first_of("0123456789") <= 1 && cell.find(' ') == std::string::npos;
-    });
-    if (numeric && row.cells.size() == columns() && row.line + 1 == rows_.front().line && row.cells.size() > 1 &&
-        !to_number(row.cells.front())) {
-      refuse("{}:{}: {} is not a number; write plain numbers, without units", file_, row.line, in_quotes(row.cells[0]));
+/// The data start at the first row that has numbers wherever the last row with numbers has.
+void TextTable::take_header(const std::vector<Row>& comments) {
+  const auto is_number = [&](const std::string& cell) { return to_number(cell).has_value(); };
+  const auto last = std::find_if(rows_.rbegin(), rows_.rend(),
+                                 [&](const Row& row) { return std::ranges::any_of(row.cells, is_number); });
+  if (last == rows_.rend()) refuse("{}: it holds no rows of numbers; write plain ones, such as 1250.5", file_);
+  const auto first = std::ranges::find_if(rows_, [&](const Row& row) {
+    for (std::size_t i = 0; i < last->cells.size(); ++i) {
+      if (is_number(last->cells[i]) && (i >= row.cells.size() || !is_number(row.cells[i]))) return false;
+    }
+    return true;
+  });
+
+  if (first != rows_.begin()) {
+    const Row& above = *std::prev(first);
+    const auto digits = std::ranges::find_if(above.cells, starts_like_a_number);
+    if (digits == above.cells.end()) {
+      if (above.cells.size() >= std::min<std::size_t>(first->cells.size(), 2)) header_ = above.cells;
+    } else if (separator_ != ' ' || digits == above.cells.begin()) {
+      refuse("{}:{}: it is neither a header nor a whole row of plain numbers; mend it, or start it with #", file_,
+             above.line);
     }
   }
-  if (!preamble.empty() && preamble.back().cells.size() >= columns()) header_ = std::move(preamble.back().cells);
-  const std::size_t width = std::max(columns(), header_.size());
+  for (const Row& comment : comments) {  // As NumPy writes a header.
+    if (!has_header() && comment.line + 1 == first->line && comment.cells.size() == first->cells.size())
+      header_ = comment.cells;
+  }
+  rows_.erase(rows_.begin(), first);
+}
+
+void TextTable::check_widths() const {
+  const std::size_t width = has_header() ? header_.size() : columns();
   for (const Row& row : rows_) {
     if (row.cells.size() > width || (!has_header() && row.cells.size() != width)) {
       refuse("{}:{}: it has {} cells where {} are expected; with commas between cells, write decimals with a point",
@@ -100,7 +128,8 @@ void TextTable::take_header(std::vector<Row>& preamble) {
 
 std::optional<double> TextTable::to_number(std::string_view cell) const {
   constexpr std::string_view minus_sign = "\xE2\x88\x92";
-  std::string plain = cell.starts_with(minus_sign) ? "-" + std::string(cell.substr(minus_sign.size())) : std::string(cell);
+  std::string plain =
+      cell.starts_with(minus_sign) ? "-" + std::string(cell.substr(minus_sign.size())) : std::string(cell);
   std::ranges::replace(plain, ',', '.');
   return parse_number(plain);
 }

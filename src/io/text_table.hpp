@@ -18,7 +18,8 @@ class TextTable {
   [[nodiscard]] bool has_header() const { return !header_.empty(); }
   [[nodiscard]] std::size_t columns() const { return rows_.front().cells.size(); }
   /// The column headed by one of `names`, in any letter case. A unit after the name, as in "x (m)", must be `unit`.
-  [[nodiscard]] std::optional<std::size_t> find(const std::vector<std::string_view>& names, std::string_view unit) const;
+  [[nodiscard]] std::optional<std::size_t> find(const std::vector<std::string_view>& names,
+                                                std::string_view unit) const;
   /// Refuses a cell that is no finite number, giving its line.
   [[nodiscard]] std::vector<double> numbers(std::size_t column) const;
 
@@ -28,7 +29,8 @@ class TextTable {
     std::vector<std::string> cells;
   };
 
-  void take_header(std::vector<Row>& preamble);
+  void take_header(const std::vector<Row>& comments);
+  void check_widths() const;
   [[nodiscard]] std::optional<double> to_number(std::string_view cell) const;
 
   std::string file_;

@@ -111,14 +111,15 @@ class ModelBuilder {
     return spec_.fields.contains(property) || section_.contains(property);
   }
 
-  void derive(Property property, double Thomsen<double>::*member) {
+  void derive(Property property, double Thomsen<double>::* member) {
     const auto spec = spec_.fields.find(property);
     if (spec == spec_.fields.end() || !follows_from_vp(spec->second)) return;
     const Field field = build_field(property, spec->second);
     for (std::size_t i = 0; i < field.size(); ++i) model_.nodes[i].*member = field[i];
   }
 
-  /// The section's file is completed on its own grid, where a redundant set of fields is consistent, and then resampled.
+  /// The section's file is completed on its own grid, where a redundant set of fields is consistent, and then
+  /// resampled.
   void read_section() {
     if (spec_.builtin) section_ = generate_model(*spec_.builtin, grid_).fields();
     if (!spec_.file) return;
@@ -187,7 +188,8 @@ class ModelBuilder {
     Grid from;
     Field field;
     if (names_hdf5(source.path)) {
-      const ModelFile file = read_model_file(source.path, is_complete(source.layout) ? completed(source.layout, {}) : grid_);
+      const ModelFile file =
+          read_model_file(source.path, is_complete(source.layout) ? completed(source.layout, {}) : grid_);
       from = file.grid;
       field = at_place(source.path.string(), [&] { return field_in(file.grid, file.fields, property); });
     } else {

@@ -76,7 +76,8 @@ std::vector<Shot> place_shots(const PositionsSpec& source_spec, const PositionsS
   return shots;
 }
 
-void check_against_data(const std::string& place, const std::vector<Shot>& stated, const DataFiles& data, const Grid& grid) {
+void check_against_data(const std::string& place, const std::vector<Shot>& stated, const DataFiles& data,
+                        const Grid& grid) {
   constexpr std::string_view remedy = "leave out sources and receivers to use those of the data";
   if (stated.size() != data.shots().size()) {
     refuse("{}: it has {} shots, but the data have {}; {}", place, stated.size(), data.shots().size(), remedy);
@@ -86,7 +87,8 @@ void check_against_data(const std::string& place, const std::vector<Shot>& state
   };
   for (int shot = 0; shot < count_of(stated); ++shot) {
     const Shot& held = data.shots()[shot];
-    if (same(stated[shot].source, held.source) && std::ranges::equal(stated[shot].receivers, held.receivers, same)) continue;
+    if (same(stated[shot].source, held.source) && std::ranges::equal(stated[shot].receivers, held.receivers, same))
+      continue;
     refuse("{}: its positions for shot {} are not those in {}; {}", place, shot, data.place(shot), remedy);
   }
 }
@@ -120,7 +122,8 @@ bool describes_geometry(const SurveySpec& spec) {
 std::unique_ptr<DataFiles> open_data(const DataSpec& data, const SurveySpec& survey) {
   return at_place(data.place, [&] {
     std::vector<std::filesystem::path> files;
-    for (const std::filesystem::path& pattern : data.patterns) std::ranges::copy(expand(pattern), std::back_inserter(files));
+    for (const std::filesystem::path& pattern : data.patterns)
+      std::ranges::copy(expand(pattern), std::back_inserter(files));
     return std::make_unique<DataFiles>(files, survey.record, survey.duration.value_or(HUGE_VAL));
   });
 }
@@ -129,12 +132,14 @@ Survey build_survey(const SurveySpec& spec, const DataFiles* data, const Grid& g
   if (data != nullptr) return survey_of_data(spec, *data, grid, progress);
   if (!spec.sources || !spec.receivers || !spec.duration || !spec.dt) {
     const char* missing = !spec.sources ? "sources" : (!spec.receivers ? "receivers" : (!spec.dt ? "dt" : "duration"));
-    refuse("{}: '{}' is missing; without [data], [survey] needs sources, receivers, duration and dt", spec.place, missing);
+    refuse("{}: '{}' is missing; without [data], [survey] needs sources, receivers, duration and dt", spec.place,
+           missing);
   }
   const double samples = std::round(*spec.duration / *spec.dt) + 1.0;
   if (samples < 2.0 || samples > most_samples) {
-    refuse("{}: a duration of {:g} s and a dt of {:g} s make {:.0f} samples; both are in seconds, for 2 to {:.0f} samples",
-           spec.place, *spec.duration, *spec.dt, samples, most_samples);
+    refuse(
+        "{}: a duration of {:g} s and a dt of {:g} s make {:.0f} samples; both are in seconds, for 2 to {:.0f} samples",
+        spec.place, *spec.duration, *spec.dt, samples, most_samples);
   }
   Survey survey{place_shots(*spec.sources, *spec.receivers, spec.streamer, grid), spec.record, spec.mechanism};
   for (Shot& shot : survey.shots) shot.time = {static_cast<int>(samples), *spec.dt};

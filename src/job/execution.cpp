@@ -112,7 +112,8 @@ class Execution {
   Evaluation evaluate(const Model& model, const Band& band, const Imaging& imaging) {
     Evaluation evaluation;
     const double replays = outcome_.layout.forecast.work_per_shot - ShotRunner::adjoint_work;
-    measured(imaging.gradient ? replays + 1.0 : 1.0, [&] { evaluation = runner_.evaluate(model, observed(), band, imaging); });
+    measured(imaging.gradient ? replays + 1.0 : 1.0,
+             [&] { evaluation = runner_.evaluate(model, observed(), band, imaging); });
     return evaluation;
   }
 
@@ -122,7 +123,8 @@ class Execution {
     const Evaluation evaluation = evaluate(plan_.model, stage.band, imaging_for(stage.update));
     outcome_.misfit = evaluation.misfit;
     for (const Property member : stage.update) {
-      outcome_.gradient[member] = member_gradient(plan_.model, evaluation.sensitivity.gradient, stage.parameterization, member);
+      outcome_.gradient[member] =
+          member_gradient(plan_.model, evaluation.sensitivity.gradient, stage.parameterization, member);
     }
     if (communicator_.is_root()) write_model_file(file, plan_.model.grid, outcome_.gradient);
   }
@@ -133,9 +135,9 @@ class Execution {
     const Objective objective = [this](const Model& model, const Band& band, const Imaging& imaging) {
       return evaluate(model, band, imaging);
     };
-    const Inversion& inversion =
-        outcome_.inversion.emplace(run_fwi(plan_.model, plan_.stages, plan_.bounds.value(), objective, progress_,
-                                           shots * (1.0 + ShotRunner::adjoint_work), has_several_bands ? shots + 2 : 2));
+    const Inversion& inversion = outcome_.inversion.emplace(
+        run_fwi(plan_.model, plan_.stages, plan_.bounds.value(), objective, progress_,
+                shots * (1.0 + ShotRunner::adjoint_work), has_several_bands ? shots + 2 : 2));
     if (communicator_.is_root()) write_model_file(file, plan_.model.grid, inversion.model.fields());
 
     progress_.describe("comparing the start and final models");
@@ -154,7 +156,8 @@ class Execution {
     };
     example.observed = in_band(observed().read(example.shot));
     const auto predict = [&](const Model& model, Record& into) {
-      runner_.simulate(model, {&example.shot, 1}, [&](int /*shot*/, Record record) { into = in_band(std::move(record)); });
+      runner_.simulate(model, {&example.shot, 1},
+                       [&](int /*shot*/, Record record) { into = in_band(std::move(record)); });
     };
     predict(plan_.model, example.start);
     predict(final_model, example.final);
@@ -174,11 +177,16 @@ class Execution {
 Layout lay_out(const Plan& plan, Workforce& workforce, Progress& progress) {
   const std::unique_ptr<TimePhysics> physics = plan.physics()(plan.model);
   const ShotRunner runner = make_runner(plan, workforce, progress);
-  Layout layout{describe_devices(workforce), workforce.threads, workforce.communicator.size(), physics->nodes(),
-                physics->time(), {}};
+  Layout layout{describe_devices(workforce),
+                workforce.threads,
+                workforce.communicator.size(),
+                physics->nodes(),
+                physics->time(),
+                {}};
 
   const TimeAxis longest{plan.survey.most_samples(), plan.survey.shots.front().time.step};
-  const auto widest = std::ranges::max_element(plan.stages, {}, [&](const Stage& stage) { return stage.band.padded_length(longest); });
+  const auto widest =
+      std::ranges::max_element(plan.stages, {}, [&](const Stage& stage) { return stage.band.padded_length(longest); });
   layout.forecast = runner.forecast(*physics, plan.stages.empty() ? nullptr : &widest->band, plan.heaviest_imaging());
 
   const int shots = count_of(plan.survey.shots);

@@ -159,7 +159,8 @@ SurveySpec parse_survey(const Value& table) {
   if (const std::optional<Value> receivers = table.find("receivers")) survey.receivers = parse_positions(*receivers);
   survey.streamer = table.get("streamer", &Value::flag).value_or(false);
   if (const std::optional<Value> force = table.find("force")) survey.mechanism = parse_force(*force);
-  if (const std::optional<Value> record = table.find("record")) survey.record = distinct_choices(*record, component_names);
+  if (const std::optional<Value> record = table.find("record"))
+    survey.record = distinct_choices(*record, component_names);
   survey.duration = table.get("duration", &Value::positive);
   survey.dt = table.get("dt", &Value::positive);
   return survey;
@@ -216,7 +217,8 @@ void parse_unknowns(const Value& table, Stage& stage) {
   }
   stage.update = distinct_choices(*update, property_names);
   const auto outsider = [&](Parameterization parameterization) {
-    return std::ranges::find_if(stage.update, [&](Property p) { return member_index(parameterization, p) == member_count; });
+    return std::ranges::find_if(stage.update,
+                                [&](Property p) { return member_index(parameterization, p) == member_count; });
   };
   if (chosen) {
     if (outsider(stage.parameterization) == stage.update.end()) return;
@@ -229,11 +231,13 @@ void parse_unknowns(const Value& table, Stage& stage) {
     stage.parameterization = candidate;
     if (outsider(candidate) == stage.update.end()) return;
   }
-  update->refuse("no parameterization has all of {}; update them in separate stages", property_names.list(stage.update));
+  update->refuse("no parameterization has all of {}; update them in separate stages",
+                 property_names.list(stage.update));
 }
 
 StageSpec parse_stage(const Value& table) {
-  refuse_keys(table, {"frequencies", "weight", "inner", "variant", "solver"}, "it applies to frequency-domain inversion");
+  refuse_keys(table, {"frequencies", "weight", "inner", "variant", "solver"},
+              "it applies to frequency-domain inversion");
   refuse_keys(table, {"tv"}, "this release has no total variation");
   table.allow_keys({"method", "parameterization", "update", "iterations", "sweeps", "max_frequency", "min_frequency",
                     "smooth", "freeze_above", "kernel", "precondition"});

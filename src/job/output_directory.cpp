@@ -25,7 +25,8 @@ OutputDirectory::OutputDirectory(const fs::path& requested, const std::string& l
     : path_(requested), result_(result), overwrite_(overwrite) {
   if (path_.empty()) {
     path_ = fs::path("runs") / label;
-    for (int number = 2; !overwrite && is_taken(path_); ++number) path_.replace_filename(fmt::format("{}-{}", label, number));
+    for (int number = 2; !overwrite && is_taken(path_); ++number)
+      path_.replace_filename(fmt::format("{}-{}", label, number));
   }
   std::error_code error;
   create_directories(path_, error);

@@ -17,7 +17,8 @@ class OutputDirectory {
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] std::filesystem::path result() const { return path_ / result_; }
 
-  /// Writes a file that every command writes. Without `overwrite`, another command's is kept as name.1.ext, name.2.ext, …
+  /// Writes a file that every command writes. Without `overwrite`, another command's is kept as name.1.ext, name.2.ext,
+  /// …
   void write(const std::string& name, std::string_view text) const;
 
  private:

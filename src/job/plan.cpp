@@ -19,7 +19,8 @@ double slowest_speed(const Model& model) {
     const Stiffness<double> c = stiffness_of(node);
     const double root = std::sqrt(square(c.c11 - c.c33) + 4.0 * square(c.c13 + c.c55));
     const double diagonal = std::max(0.25 * (c.c11 + c.c33 + 2.0 * c.c55 - root), 0.25 * c.c55);
-    slowest = std::min(slowest, std::sqrt((node.vs > 0.0 ? std::min(c.c55, diagonal) : std::min(c.c11, c.c33)) / c.rho));
+    slowest =
+        std::min(slowest, std::sqrt((node.vs > 0.0 ? std::min(c.c55, diagonal) : std::min(c.c11, c.c33)) / c.rho));
   }
   return slowest;
 }
@@ -30,9 +31,10 @@ void check_grid_fits(const JobSpec& job, const Grid& grid, double host_memory) {
   constexpr double most_nodes = 1e9;
   const double nodes = (grid.x.count + 56.0) * (grid.z.count + 28.0);
   if (nodes * least_bytes_per_node <= host_memory && nodes <= most_nodes) return;
-  refuse("{}: a grid of {} nodes needs at least {} of memory, and the job can have {}; use a coarser or smaller grid, "
-         "or allow more with --memory",
-         job.grid_place, grid.describe_shape(), format_bytes(nodes * least_bytes_per_node), format_bytes(host_memory));
+  refuse(
+      "{}: a grid of {} nodes needs at least {} of memory, and the job can have {}; use a coarser or smaller grid, "
+      "or allow more with --memory",
+      job.grid_place, grid.describe_shape(), format_bytes(nodes * least_bytes_per_node), format_bytes(host_memory));
 }
 
 /// Three bands around the wavelet's peak, in the proportions of the elastic paper.
@@ -132,7 +134,8 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
   if (job.data && (compares || !describes_geometry(job.survey))) plan.data = open_data(*job.data, job.survey);
   plan.survey = build_survey(job.survey, plan.data.get(), grid, progress);
 
-  const double slowest = std::min(slowest_speed(plan.model), plan.truth && !plan.data ? slowest_speed(*plan.truth) : HUGE_VAL);
+  const double slowest =
+      std::min(slowest_speed(plan.model), plan.truth && !plan.data ? slowest_speed(*plan.truth) : HUGE_VAL);
   const double resolved = slowest / (nodes_per_wavelength_needed(plan.numerics) * std::max(grid.x.step, grid.z.step));
   plan.wavelet = build_wavelet(job.wavelet, plan.survey, resolved, progress);
 
@@ -168,7 +171,8 @@ double Plan::host_bytes(std::size_t own_shots) const {
   const bool holds_records = task != Task::model && !data;
   const std::size_t record_bytes =
       product(sizeof(float), survey.components.size(), survey.most_receivers(), survey.most_samples());
-  return per_node * static_cast<double>(model.nodes.size()) + static_cast<double>(holds_records ? own_shots * record_bytes : 0);
+  return per_node * static_cast<double>(model.nodes.size()) +
+         static_cast<double>(holds_records ? own_shots * record_bytes : 0);
 }
 
 Imaging Plan::heaviest_imaging() const {

@@ -101,14 +101,15 @@ Facts describe_plan(const Plan& plan, const Layout& layout) {
   if (layout.ranks > 1) device += fmt::format(", in each of {} ranks", layout.ranks);
   std::string memory = format_bytes(layout.forecast.host_bytes);
   if (!on_cpu) {
-    memory += fmt::format(" on the host and {} on a GPU, for batches of {} shots", format_bytes(allocations.front().bytes),
-                          allocations.front().batch);
+    memory += fmt::format(" on the host and {} on a GPU, for batches of {} shots",
+                          format_bytes(allocations.front().bytes), allocations.front().batch);
   }
 
   Facts facts = {
       {"device", device},
-      {"grid", fmt::format("{} nodes at {:g} x {:g} m; {} with absorbing layers{}", grid.describe_shape(), grid.x.step,
-                           grid.z.step, fmt::join(layout.nodes, " x "), plan.numerics.free_surface ? "; free surface" : "")},
+      {"grid",
+       fmt::format("{} nodes at {:g} x {:g} m; {} with absorbing layers{}", grid.describe_shape(), grid.x.step,
+                   grid.z.step, fmt::join(layout.nodes, " x "), plan.numerics.free_surface ? "; free surface" : "")},
       {"survey", fmt::format("{} shots, up to {} receivers ({}), {} samples of {:g} s", survey.shots.size(),
                              survey.most_receivers(), component_names.list(survey.components), survey.most_samples(),
                              survey.shots.front().time.step)},

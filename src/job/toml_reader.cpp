@@ -53,7 +53,8 @@ void assign(toml::node& node, std::span<const std::string_view> keys, std::strin
       for (toml::node& entry : *list) assign(entry, keys, text);
       return;
     }
-    if (!(*index >= 0 && *index < static_cast<double>(list->size())) || *index != std::floor(*index) || keys.size() < 2) {
+    if (!(*index >= 0 && *index < static_cast<double>(list->size())) || *index != std::floor(*index) ||
+        keys.size() < 2) {
       refuse("give an entry from 0 to {} and a key in it, as in stage.0.iterations", list->size() - 1);
     }
     assign((*list)[static_cast<std::size_t>(*index)], keys.subspan(1), text);
@@ -92,7 +93,8 @@ toml::table parse_toml(const std::string& name, const std::string& text, const s
   const std::vector<std::string_view> lines = split(text, '\n');
   for (std::size_t line = 0; line < lines.size(); ++line) {
     for (const std::string_view part : split(lines[line], ',')) {
-      if (std::ranges::count(part, '.') > most_dots_before_a_value) refuse("{}:{}: a key is nested too deeply", name, line + 1);
+      if (std::ranges::count(part, '.') > most_dots_before_a_value)
+        refuse("{}:{}: a key is nested too deeply", name, line + 1);
     }
   }
 
@@ -102,8 +104,10 @@ toml::table parse_toml(const std::string& name, const std::string& text, const s
   } catch (const toml::parse_error& error) {
     const std::size_t line = error.source().begin.line;
     const std::string_view shown = line >= 1 && line <= lines.size() ? trim(lines[line - 1]) : "";
-    refuse("{}:{}: {} is not valid TOML: {}. Write numbers with a decimal point, text in straight quotes, and paths with /",
-           name, line, in_quotes(shown), error.description());
+    refuse(
+        "{}:{}: {} is not valid TOML: {}. Write numbers with a decimal point, text in straight quotes, and paths with "
+        "/",
+        name, line, in_quotes(shown), error.description());
   }
   for (const std::string& assignment : overrides) {
     at_place(fmt::format("{} {}", override_source, in_quotes(assignment)), [&] { apply_override(root, assignment); });
@@ -181,7 +185,8 @@ std::filesystem::path Value::path() const {
 std::vector<Value> Value::list() const {
   if (!is_list()) return {*this};
   std::vector<Value> entries;
-  for (const toml::node& entry : *node_->as_array()) entries.push_back(child(entry, fmt::format("[{}]", entries.size())));
+  for (const toml::node& entry : *node_->as_array())
+    entries.push_back(child(entry, fmt::format("[{}]", entries.size())));
   if (entries.empty()) refuse("the list is empty; give at least one entry, or leave the key out");
   return entries;
 }

@@ -67,7 +67,8 @@ class MpiCommunicator final : public Communicator {
     message.resize(header[1]);
     MPI_Bcast(message.data(), header[1], MPI_CHAR, failed_rank, world_);
     if (failed_rank != root) message = fmt::format("rank {}: {}", failed_rank, message);
-    agreed_ = header[0] != 0 ? std::make_exception_ptr(InputError(message)) : std::make_exception_ptr(RunError(message));
+    agreed_ =
+        header[0] != 0 ? std::make_exception_ptr(InputError(message)) : std::make_exception_ptr(RunError(message));
     std::rethrow_exception(agreed_);
   }
 
@@ -82,7 +83,8 @@ class MpiCommunicator final : public Communicator {
       }
       if (rank_ + 1 < size_) MPI_Send(part.data(), count_of(part), MPI_DOUBLE, rank_ + 1, 0, world_);
     });
-    in_pieces(values, [&](std::span<double> part) { MPI_Bcast(part.data(), count_of(part), MPI_DOUBLE, size_ - 1, world_); });
+    in_pieces(values,
+              [&](std::span<double> part) { MPI_Bcast(part.data(), count_of(part), MPI_DOUBLE, size_ - 1, world_); });
   }
 
   [[nodiscard]] std::vector<std::vector<float>> gather(std::vector<float> values) override {
@@ -101,7 +103,8 @@ class MpiCommunicator final : public Communicator {
     if (is_root()) {
       all[root].swap(values);
     } else {
-      in_pieces(std::span(values), [&](std::span<float> part) { MPI_Send(part.data(), count_of(part), MPI_FLOAT, root, 0, world_); });
+      in_pieces(std::span(values),
+                [&](std::span<float> part) { MPI_Send(part.data(), count_of(part), MPI_FLOAT, root, 0, world_); });
     }
     return all;
   }
@@ -149,8 +152,10 @@ std::unique_ptr<Communicator> make_communicator() {
   if (launched == 1) return std::make_unique<Communicator>();
   auto communicator = std::make_unique<MpiCommunicator>();
   if (communicator->size() < launched) {
-    refuse("{} processes were started, but MPI joined only {}; use the mpirun of the MPI that this program was built "
-           "with, or srun --mpi=pmix", launched, communicator->size());
+    refuse(
+        "{} processes were started, but MPI joined only {}; use the mpirun of the MPI that this program was built "
+        "with, or srun --mpi=pmix",
+        launched, communicator->size());
   }
   return communicator;
 }

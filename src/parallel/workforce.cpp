@@ -26,6 +26,7 @@ void Workforce::run(int workers, const std::function<void(int, Device&, const st
     for (int i = 0; i < count; ++i) devices[busy[i]]->set_threads(std::max((threads + i) / count, 1));
   };
   share_threads();
+  for (int idle = workers; idle < count_of(devices); ++idle) devices[idle]->trim();
 
   std::atomic<bool> stop = false;
   std::exception_ptr first_failure;
@@ -53,7 +54,9 @@ void Workforce::run(int workers, const std::function<void(int, Device&, const st
 Workforce make_cpu_workforce(Communicator& communicator, int threads, std::optional<double> memory_limit) {
   constexpr double share_of_free_memory = 0.85;
   const double available = available_memory() / communicator.local_size();
-  Workforce workforce{communicator, {}, threads,
+  Workforce workforce{communicator,
+                      {},
+                      threads,
                       memory_limit ? std::min(*memory_limit, available) : share_of_free_memory * available,
                       memory_limit};
   for (int worker = 0; worker < threads; ++worker) workforce.devices.push_back(make_cpu_device(1));

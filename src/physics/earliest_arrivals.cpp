@@ -10,10 +10,9 @@
 namespace anisofwi {
 namespace {
 
-/// Cells around a point that count as reached at once: its interpolation stencil, and the skirt of a wavefront.
-constexpr int seed_radius = 2;
-/// Leapfrog steps carry the top of the band faster than the medium does.
-constexpr double numerical_speed_up = 1.06;
+/// Cells around a point that count as reached at once, to cover its interpolation stencil. No further margin is needed:
+/// the wavelet starts, and the records end, with a faint tail that is longer than the skirt of a wavefront.
+constexpr int seed_radius = 1;
 
 }  // namespace
 
@@ -28,7 +27,7 @@ EarliestArrivals::EarliestArrivals(const Grid& grid, const Field& fastest)
   for (int ix = 0; ix < grid.x.count; ++ix) {
     for (int iz = 0; iz < grid.z.count; ++iz) {
       float& slowness = slowness_[cell_of(ix, iz)];
-      const double speed = fastest[grid.index(ix, iz)] * detour * numerical_speed_up;
+      const double speed = fastest[grid.index(ix, iz)] * detour;
       slowness = std::min(slowness, static_cast<float>(1.0 / speed));
     }
   }

@@ -7,14 +7,12 @@
 namespace anisofwi {
 namespace {
 
-constexpr int block = kernels::ResampleRows::block;
-
 int series_rows(const TimeGrid& time) {
-  return round_up(time.steps() + 1, block);
+  return round_up(time.steps() + 1, kernels::ResampleRows::block);
 }
 
 int sample_rows(const Survey& survey) {
-  return round_up(survey.most_samples(), block);
+  return round_up(survey.most_samples(), kernels::ResampleRows::block);
 }
 
 std::size_t columns_per_shot(const Survey& survey) {
@@ -39,8 +37,8 @@ Recorder::Recorder(Device& device, const Survey& survey, const TimeGrid& time, s
 }
 
 void Recorder::add_footprint(Footprint& footprint, const Survey& survey, const TimeGrid& time, bool adjoint) {
-  footprint.per_shot += static_cast<double>(
-      product(sizeof(float), series_rows(time) + sample_rows(survey), columns_per_shot(survey)));
+  footprint.per_shot +=
+      static_cast<double>(product(sizeof(float), series_rows(time) + sample_rows(survey), columns_per_shot(survey)));
   const TimeAxis longest{survey.most_samples(), survey.shots.front().time.step};
   const int channels = divide_up(count_of(survey.components), 2);
   footprint.shared += (adjoint ? 2 : 1) * channels * resampling_matrix_bytes(time, longest);

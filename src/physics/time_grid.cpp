@@ -78,7 +78,7 @@ TimeGrid make_time_grid(const Wavelet& wavelet, double end_time, double longest_
   time.start = wavelet.begin;
   time.highest_frequency = wavelet.highest_frequency;
   // Steps come from a fixed ladder, so that neighbouring models almost always get the very same scheme.
-  constexpr double rungs_per_octave = 6.0;
+  constexpr double rungs_per_octave = 12.0;
   const double limit = std::min(longest_step, longest_accurate_step(wavelet));
   time.step = std::exp2(std::floor(rungs_per_octave * std::log2(limit)) / rungs_per_octave);
 
@@ -87,8 +87,10 @@ TimeGrid make_time_grid(const Wavelet& wavelet, double end_time, double longest_
   time.stride = static_cast<int>(std::clamp(1.0 / (3.6 * time.highest_frequency * time.step), 1.0, 64.0));
   const double steps = (end_time - time.start) / time.step + BandLimit(time).half_length();
   if (!(steps < 1e8)) {
-    refuse("the records need {:.3g} time steps of {:.3g} s; shorten the duration, or check the units of the grid and "
-           "the wavelet", steps, time.step);
+    refuse(
+        "the records need {:.3g} time steps of {:.3g} s; shorten the duration, or check the units of the grid and "
+        "the wavelet",
+        steps, time.step);
   }
   time.segments = std::max(static_cast<int>(std::ceil(steps / time.stride)), 1);
   return time;

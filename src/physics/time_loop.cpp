@@ -97,7 +97,7 @@ double forward_runs(int segments, const Storage& storage) {
   const int passes = passes_needed(windows, storage.checkpoints);
   const double replayed = 1.0 * passes * windows - reversible_windows(storage.checkpoints + 1, passes - 1);
   const int short_by = windows * storage.snapshots - segments;
-  return 1.0 + (replayed * storage.snapshots - 1.0 * passes * short_by) / segments;
+  return 1.0 + (replayed * storage.snapshots - short_by) / segments;
 }
 
 std::optional<Storage> plan_storage(int segments, const Footprint& footprint, double bytes) {

@@ -17,7 +17,7 @@ void run_forward(Propagator& propagator, int segments);
 void run_forward_and_back(Propagator& propagator, int segments, const Storage& storage,
                           const std::function<void()>& turn);
 
-/// The forward work of `run_forward_and_back`, in forward runs: 1 if nothing is replayed.
+/// The forward work of `run_forward_and_back`, in forward runs, at most: 1 if nothing is replayed.
 double forward_runs(int segments, const Storage& storage);
 
 /// The storage with the least replay within `bytes` for one shot, or nothing if replay would dominate the run.

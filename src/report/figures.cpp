@@ -66,7 +66,8 @@ class Ruler {
     }
     const double least = (high - low) * spacing / length_;
     const double power = std::pow(10.0, std::floor(std::log10(least)));
-    const double step = power * (least <= power ? 1.0 : (least <= 2.0 * power ? 2.0 : (least <= 5.0 * power ? 5.0 : 10.0)));
+    const double step =
+        power * (least <= power ? 1.0 : (least <= 2.0 * power ? 2.0 : (least <= 5.0 * power ? 5.0 : 10.0)));
     for (long long n = std::llround(std::ceil(low / step - 1e-9)); static_cast<double>(n) <= high / step + 1e-9; ++n) {
       values.push_back(static_cast<double>(n) * step);
     }
@@ -98,11 +99,13 @@ class Canvas {
   }
 
   void line(double x, double y, double dx, double dy, std::string_view colour = "#333", double width = 1.0) {
-    add(fmt::format(R"(<path d="M{:.1f} {:.1f}l{:.1f} {:.1f}" stroke="{}" stroke-width="{}"/>)", x, y, dx, dy, colour, width));
+    add(fmt::format(R"(<path d="M{:.1f} {:.1f}l{:.1f} {:.1f}" stroke="{}" stroke-width="{}"/>)", x, y, dx, dy, colour,
+                    width));
   }
 
   void frame(double x, double width) {
-    add(fmt::format(R"(<rect x="{}" y="{}" width="{}" height="{:.1f}" fill="none" stroke="#333"/>)", x, top_margin, width, height_));
+    add(fmt::format(R"(<rect x="{}" y="{}" width="{}" height="{:.1f}" fill="none" stroke="#333"/>)", x, top_margin,
+                    width, height_));
   }
 
   void picture(double x, double width, const std::string& uri) {
@@ -128,9 +131,10 @@ class Canvas {
   }
 
   [[nodiscard]] std::string svg(double total_height) const {
-    return fmt::format(R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1:.0f}" viewBox="0 0 {0} {1:.0f}" )"
-                       R"(font-family="sans-serif" font-size="12" role="img" aria-label="{2}">{3}</svg>)",
-                       figure_width, total_height, escape_markup(title_), body_);
+    return fmt::format(
+        R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1:.0f}" viewBox="0 0 {0} {1:.0f}" )"
+        R"(font-family="sans-serif" font-size="12" role="img" aria-label="{2}">{3}</svg>)",
+        figure_width, total_height, escape_markup(title_), body_);
   }
 
  private:
@@ -152,13 +156,17 @@ std::string draw(const ImageFigure& figure) {
   Canvas canvas(figure.title, width, height);
   const int columns = std::min(figure.columns, most_pixels);
   const int rows = std::min(figure.rows, most_pixels);
-  const auto nearest = [](int pixel, int pixels, int count) { return static_cast<int>((pixel + 0.5) * count / pixels); };
+  const auto nearest = [](int pixel, int pixels, int count) {
+    return static_cast<int>((pixel + 0.5) * count / pixels);
+  };
   canvas.picture(left_margin, width, png_data_uri(columns, rows, figure.palette, [&](int column, int row) {
-                   return 1.0 - colours.share(figure.value(nearest(column, columns, figure.columns), nearest(row, rows, figure.rows)));
+                   return 1.0 - colours.share(figure.value(nearest(column, columns, figure.columns),
+                                                           nearest(row, rows, figure.rows)));
                  }));
   canvas.axes({figure.across, left_margin, width}, {figure.down, top_margin, height}, false);
 
-  canvas.picture(bar_left, bar_width, png_data_uri(1, 64, figure.palette, [](int /*column*/, int row) { return 1.0 - row / 63.0; }));
+  canvas.picture(bar_left, bar_width,
+                 png_data_uri(1, 64, figure.palette, [](int /*column*/, int row) { return 1.0 - row / 63.0; }));
   canvas.frame(bar_left, bar_width);
   for (const double value : colours.ticks(18.0)) {
     canvas.line(bar_left + bar_width, colours.position(value), 3.0, 0.0);
@@ -184,7 +192,9 @@ std::string draw(const LineFigure& figure) {
     for (std::size_t i = 0; i < curve.x.size(); ++i) {
       points += fmt::format("{:.1f},{:.1f} ", across.position(curve.x[i]), down.position(curve.y[i]));
     }
-    canvas.add(fmt::format(R"(<polyline points="{}" fill="none" stroke="{}" stroke-width="1.6" stroke-linejoin="round"/>)", points, colour));
+    canvas.add(
+        fmt::format(R"(<polyline points="{}" fill="none" stroke="{}" stroke-width="1.6" stroke-linejoin="round"/>)",
+                    points, colour));
     if (curve.label.empty()) continue;
     canvas.line(legend_x, line_figure_height - 12.0, 16.0, 0.0, colour, 2.5);
     canvas.text(legend_x + 20.0, line_figure_height - 8.0, curve.label);
@@ -200,7 +210,8 @@ std::string side_by_side(const std::vector<std::string>& figures) {
   }
   return fmt::format(R"(<svg xmlns="http://www.w3.org/2000/svg" width="{}" height="{}">)"
                      R"(<rect width="100%" height="100%" fill="#fff"/>{}</svg>)",
-                     count_of(figures) * figure_width, line_figure_height, body) + "\n";
+                     count_of(figures) * figure_width, line_figure_height, body) +
+         "\n";
 }
 
 }  // namespace anisofwi

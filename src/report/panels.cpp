@@ -16,12 +16,14 @@ std::string with_unit(std::string_view name, std::string_view unit) {
 Scale length_scale(const Grid& grid, const Axis& axis, std::string_view name) {
   const bool large = std::max(grid.x.end() - grid.x.origin, grid.z.end() - grid.z.origin) >= 2000.0;
   const double unit = large ? 1000.0 : 1.0;
-  return {(axis.origin - 0.5 * axis.step) / unit, (axis.end() + 0.5 * axis.step) / unit, with_unit(name, large ? "km" : "m")};
+  return {(axis.origin - 0.5 * axis.step) / unit, (axis.end() + 0.5 * axis.step) / unit,
+          with_unit(name, large ? "km" : "m")};
 }
 
 std::string section(const Grid& grid, const Field& field, std::string title, const Scale& colours, Palette palette) {
-  return draw(ImageFigure{std::move(title), length_scale(grid, grid.x, "x"), length_scale(grid, grid.z, "depth"), colours,
-                          palette, grid.x.count, grid.z.count, [&](int ix, int iz) { return field[grid.index(ix, iz)]; },
+  return draw(ImageFigure{std::move(title), length_scale(grid, grid.x, "x"), length_scale(grid, grid.z, "depth"),
+                          colours, palette, grid.x.count, grid.z.count,
+                          [&](int ix, int iz) { return field[grid.index(ix, iz)]; },
                           grid.z.count * grid.z.step / (grid.x.count * grid.x.step)});
 }
 
@@ -37,7 +39,7 @@ double clip_level(const Values& values, double share) {
 }
 
 /// What the curves span along one direction, with a little room.
-Scale spanning(const std::vector<Curve>& curves, std::vector<double> Curve::*values, std::string label) {
+Scale spanning(const std::vector<Curve>& curves, std::vector<double> Curve::* values, std::string label) {
   Scale scale{HUGE_VAL, -HUGE_VAL, std::move(label)};
   for (const Curve& curve : curves) {
     scale.from = std::min(scale.from, std::ranges::min(curve.*values));
@@ -75,17 +77,20 @@ std::vector<std::string> section_panels(Property property, const std::vector<Lab
   std::vector<std::string> panels;
   panels.reserve(models.size());
   for (const auto& [label, model] : models) {
-    panels.push_back(section(model->grid, model->field(property), fmt::format("{}, {}", name, label), colours, Palette::sequential));
+    panels.push_back(
+        section(model->grid, model->field(property), fmt::format("{}, {}", name, label), colours, Palette::sequential));
   }
   return panels;
 }
 
-std::vector<std::string> signed_panels(const Grid& grid, const std::vector<Labelled<Field>>& fields, const std::string& unit) {
+std::vector<std::string> signed_panels(const Grid& grid, const std::vector<Labelled<Field>>& fields,
+                                       const std::string& unit) {
   double clip = 0.0;
   for (const auto& [label, field] : fields) clip = std::max(clip, clip_level(*field, 0.005));
   std::vector<std::string> panels;
   panels.reserve(fields.size());
-  for (const auto& [label, field] : fields) panels.push_back(section(grid, *field, label, {-clip, clip, unit}, Palette::diverging));
+  for (const auto& [label, field] : fields)
+    panels.push_back(section(grid, *field, label, {-clip, clip, unit}, Palette::diverging));
   return panels;
 }
 
@@ -117,7 +122,8 @@ std::string misfit_panel(const std::vector<StageHistory>& stages) {
   double lowest = 0.5;
   for (const StageHistory& stage : stages) {
     const int index = count_of(curves);
-    Curve& curve = curves.emplace_back(Curve{stages.size() <= most_labels ? fmt::format("stage {}", index + 1) : "", {}, {}, index + 1});
+    Curve& curve = curves.emplace_back(
+        Curve{stages.size() <= most_labels ? fmt::format("stage {}", index + 1) : "", {}, {}, index + 1});
     for (const double misfit : stage.misfits) {
       curve.x.push_back(iteration + count_of(curve.x));
       curve.y.push_back(misfit > 0.0 ? misfit / stage.misfits.front() : 1.0);
@@ -130,7 +136,8 @@ std::string misfit_panel(const std::vector<StageHistory>& stages) {
   return draw(LineFigure{"misfit", across, down, curves});
 }
 
-std::vector<std::string> record_panels(const Survey& survey, int shot, int component, const std::vector<Labelled<Record>>& records) {
+std::vector<std::string> record_panels(const Survey& survey, int shot, int component,
+                                       const std::vector<Labelled<Record>>& records) {
   const Shot& geometry = survey.shots[shot];
   const Component which = survey.components[component];
   const int receivers = count_of(geometry.receivers);
@@ -139,10 +146,15 @@ std::vector<std::string> record_panels(const Survey& survey, int shot, int compo
   for (const auto& [label, record] : records) {
     const std::span<const float> samples = component_of(*record, geometry, component);
     panels.push_back(draw(ImageFigure{
-        fmt::format("{}, {}", component_names[which], label), {-0.5, receivers - 0.5, "receiver"},
-        {geometry.time.start, geometry.time.end(), "time (s)"}, {-clip, clip, with_unit(component_names[which], unit_of(which))},
-        Palette::grey, receivers, geometry.time.samples,
-        [&](int receiver, int sample) { return samples[product(receiver, geometry.time.samples) + sample]; }, 0.85}));
+        fmt::format("{}, {}", component_names[which], label),
+        {-0.5, receivers - 0.5, "receiver"},
+        {geometry.time.start, geometry.time.end(), "time (s)"},
+        {-clip, clip, with_unit(component_names[which], unit_of(which))},
+        Palette::grey,
+        receivers,
+        geometry.time.samples,
+        [&](int receiver, int sample) { return samples[product(receiver, geometry.time.samples) + sample]; },
+        0.85}));
   }
   return panels;
 }
@@ -163,8 +175,11 @@ std::string trace_panel(const Survey& survey, int shot, int component, const std
   }
   Scale amplitude = spanning(curves, &Curve::y, with_unit(component_names[which], unit_of(which)));
   std::swap(amplitude.from, amplitude.to);
-  return draw(LineFigure{fmt::format("{} at receiver {}, x = {:g} m", component_names[which], receiver, geometry.receivers[receiver].x),
-                         {geometry.time.start, geometry.time.end(), "time (s)"}, amplitude, curves});
+  return draw(LineFigure{
+      fmt::format("{} at receiver {}, x = {:g} m", component_names[which], receiver, geometry.receivers[receiver].x),
+      {geometry.time.start, geometry.time.end(), "time (s)"},
+      amplitude,
+      curves});
 }
 
 }  // namespace anisofwi

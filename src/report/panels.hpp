@@ -22,7 +22,8 @@ struct Labelled {
 std::vector<std::string> section_panels(Property property, const std::vector<Labelled<Model>>& models);
 
 /// Signed fields on one colour scale, which is clipped a little so that a few large values do not hide the rest.
-std::vector<std::string> signed_panels(const Grid& grid, const std::vector<Labelled<Field>>& fields, const std::string& unit);
+std::vector<std::string> signed_panels(const Grid& grid, const std::vector<Labelled<Field>>& fields,
+                                       const std::string& unit);
 
 /// One field of several models against depth, at a quarter, half and three quarters of the way across.
 std::vector<std::string> profile_panels(Property property, const std::vector<Labelled<Model>>& models);
@@ -30,7 +31,8 @@ std::vector<std::string> profile_panels(Property property, const std::vector<Lab
 std::string misfit_panel(const std::vector<StageHistory>& stages);
 
 /// One component of several records of a shot, on the grey scale of the first.
-std::vector<std::string> record_panels(const Survey& survey, int shot, int component, const std::vector<Labelled<Record>>& records);
+std::vector<std::string> record_panels(const Survey& survey, int shot, int component,
+                                       const std::vector<Labelled<Record>>& records);
 
 /// The same records at a receiver a quarter of the way along the spread.
 std::string trace_panel(const Survey& survey, int shot, int component, const std::vector<Labelled<Record>>& records);

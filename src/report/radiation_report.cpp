@@ -16,8 +16,11 @@ std::string_view name_of(WaveMode mode) {
 }
 
 std::string figure(Parameterization parameterization, WaveMode mode, double vp_over_vs) {
-  LineFigure result{fmt::format("{0} to {0}, parameterization '{1}'", name_of(mode), parameterization_names[parameterization]),
-                    {0.0, widest_angle, "opening angle (degrees)"}, {1.0, -1.0, "scattered amplitude"}, {}};
+  LineFigure result{
+      fmt::format("{0} to {0}, parameterization '{1}'", name_of(mode), parameterization_names[parameterization]),
+      {0.0, widest_angle, "opening angle (degrees)"},
+      {1.0, -1.0, "scattered amplitude"},
+      {}};
   for (const Property member : members_of(parameterization)) {
     Curve curve{std::string(property_names[member]), {}, {}, count_of(result.curves)};
     for (int angle = 0; angle <= widest_angle; angle += 2) {
@@ -36,7 +39,8 @@ HtmlPage::Table tabulate(Parameterization parameterization, double vp_over_vs) {
   for (const Property member : members_of(parameterization)) table[0].emplace_back(property_names[member]);
   for (const WaveMode mode : {WaveMode::p, WaveMode::sv}) {
     for (int angle = 0; angle <= widest_angle; angle += 15) {
-      table.push_back({std::string(parameterization_names[parameterization]), std::string(name_of(mode)), std::to_string(angle)});
+      table.push_back(
+          {std::string(parameterization_names[parameterization]), std::string(name_of(mode)), std::to_string(angle)});
       for (const Property member : members_of(parameterization)) {
         const double amplitude = radiation_amplitude(parameterization, member, mode, angle, vp_over_vs);
         table.back().push_back(fmt::format("{:.4f}", std::abs(amplitude) < 5e-5 ? 0.0 : amplitude));
@@ -53,7 +57,8 @@ RadiationReport radiation_report(const std::vector<Parameterization>& parameteri
   HtmlPage page("anisofwi radiation");
   page.paragraph(fmt::format(
       "What a point perturbation of one member scatters, for a horizontal reflector in an isotropic background with "
-      "vp/vs = {:g}. Members whose curves have one shape over the recorded angles trade off against each other.", vp_over_vs));
+      "vp/vs = {:g}. Members whose curves have one shape over the recorded angles trade off against each other.",
+      vp_over_vs));
   for (const Parameterization parameterization : parameterizations) {
     const std::vector<std::string> figures = {figure(parameterization, WaveMode::p, vp_over_vs),
                                               figure(parameterization, WaveMode::sv, vp_over_vs)};

@@ -9,7 +9,7 @@ namespace anisofwi {
 
 /// The radiation patterns of some parameterizations, in three forms.
 struct RadiationReport {
-  std::string table;  ///< CSV, a row for each parameterization, mode and 15 degrees of opening angle.
+  std::string table;                  ///< CSV, a row for each parameterization, mode and 15 degrees of opening angle.
   std::vector<std::string> pictures;  ///< An SVG file for each parameterization.
   std::string html;
 };

@@ -38,7 +38,8 @@ std::array<double, 3> linear_rgb(const Colour& colour) {
   const double l = std::pow(colour.lightness + 0.3963377774 * a + 0.2158037573 * b, 3);
   const double m = std::pow(colour.lightness - 0.1055613458 * a - 0.0638541728 * b, 3);
   const double s = std::pow(colour.lightness - 0.0894841775 * a - 1.2914855480 * b, 3);
-  return {4.0767416621 * l - 3.3077115913 * m + 0.2309699292 * s, -1.2684380046 * l + 2.6097574011 * m - 0.3413193965 * s,
+  return {4.0767416621 * l - 3.3077115913 * m + 0.2309699292 * s,
+          -1.2684380046 * l + 2.6097574011 * m - 0.3413193965 * s,
           -0.0041960863 * l - 0.7034186147 * m + 1.7076147010 * s};
 }
 
@@ -72,7 +73,8 @@ std::string png_data_uri(int width, int height, Palette palette, const std::func
   pixels.reserve(product(width, height));
   for (int row = 0; row < height; ++row) {
     for (int column = 0; column < width; ++column) {
-      pixels.push_back(static_cast<png_byte>(std::lround((palette_size - 1) * std::clamp(level(column, row), 0.0, 1.0))));
+      pixels.push_back(
+          static_cast<png_byte>(std::lround((palette_size - 1) * std::clamp(level(column, row), 0.0, 1.0))));
     }
   }
 

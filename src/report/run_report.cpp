@@ -56,11 +56,14 @@ void add_gradient(HtmlPage& page, const Run& run) {
   const Stage& stage = run.plan.stages.front();
   page.heading("Gradient");
   page.paragraph(fmt::format("The misfit is {:.6g} ({}). The other members of '{}' are held fixed.",
-                             run.outcome.misfit.value_or(0.0), stage.band.describe(), parameterization_names[stage.parameterization]));
+                             run.outcome.misfit.value_or(0.0), stage.band.describe(),
+                             parameterization_names[stage.parameterization]));
   std::vector<std::string> panels;
   for (const auto& [property, field] : run.outcome.gradient) {
     const std::string unit = unit_of(property).empty() ? "per unit" : fmt::format("per {}", unit_of(property));
-    panels.push_back(signed_panels(run.plan.model.grid, {{fmt::format("∂misfit/∂{}", property_names[property]), &field}}, unit).front());
+    panels.push_back(
+        signed_panels(run.plan.model.grid, {{fmt::format("∂misfit/∂{}", property_names[property]), &field}}, unit)
+            .front());
   }
   page.figures(panels);
   add_model(page, run.plan.model);
@@ -81,7 +84,8 @@ void add_inverted_models(HtmlPage& page, const Plan& plan, const Model& result) 
     const Field needed = plan.truth ? difference(plan.truth->field(property), start) : Field{};
     const Field left = plan.truth ? difference(needed, made) : Field{};
     std::vector<Labelled<Field>> changes = {{name + ", final − start", &made}};
-    if (plan.truth) changes.insert(changes.end(), {{name + ", true − start", &needed}, {name + ", true − final", &left}});
+    if (plan.truth)
+      changes.insert(changes.end(), {{name + ", true − start", &needed}, {name + ", true − final", &left}});
     page.figures(signed_panels(result.grid, changes, std::string(unit_of(property))));
   }
 
@@ -104,12 +108,14 @@ void add_errors(HtmlPage& page, const Run& run) {
 void add_convergence(HtmlPage& page, const Plan& plan, const std::vector<StageHistory>& histories) {
   page.heading("Misfit");
   page.figures({misfit_panel(histories)});
-  HtmlPage::Table table = {{"stage", "band", "parameterization", "updated", "iterations", "gradients", "misfit at start", "at end"}};
+  HtmlPage::Table table = {
+      {"stage", "band", "parameterization", "updated", "iterations", "gradients", "misfit at start", "at end"}};
   for (std::size_t i = 0; i < histories.size(); ++i) {
     const Stage& stage = plan.stages[i];
     const std::vector<double>& misfits = histories[i].misfits;
-    table.push_back({std::to_string(i + 1), stage.band.describe(), std::string(parameterization_names[stage.parameterization]),
-                     property_names.list(stage.update), std::to_string(misfits.size() - 1), std::to_string(histories[i].evaluations),
+    table.push_back({std::to_string(i + 1), stage.band.describe(),
+                     std::string(parameterization_names[stage.parameterization]), property_names.list(stage.update),
+                     std::to_string(misfits.size() - 1), std::to_string(histories[i].evaluations),
                      fmt::format("{:.4g}", misfits.front()), fmt::format("{:.4g}", misfits.back())});
   }
   page.table(table);

@@ -1,7 +1,5 @@
 #include "device/cpu/cpu_device.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <array>
 #include <atomic>
@@ -11,6 +9,7 @@
 #include "core/machine.hpp"
 #include "core/numbers.hpp"
 #include "device/cpu/fftw_fft.hpp"
+#include "device/cpu/host_memory.hpp"
 #include "kernels/cpu/launchers.hpp"
 
 namespace anisofwi {
@@ -40,22 +39,9 @@ class CpuDevice final : public Device {
   [[nodiscard]] int preferred_batch(std::size_t /*nodes*/) const override { return 1; }
   void set_threads(int threads) override { threads_ = threads; }
 
-  [[nodiscard]] void* allocate(std::size_t bytes) override {
-    // Huge pages spare the TLB, and map evenly onto the cache that the tiles are sized for.
-    constexpr std::size_t huge_page = std::size_t{2} << 20U;
-    const std::size_t alignment = bytes >= huge_page / 4 ? huge_page : 64;
-    const std::size_t rounded = round_up(bytes, alignment);
-    void* memory = std::aligned_alloc(alignment, rounded);
-    if (memory == nullptr) {
-      throw OutOfMemory(fmt::format("could not allocate {}", format_bytes(static_cast<double>(bytes))));
-    }
-#ifdef MADV_HUGEPAGE
-    if (alignment == huge_page) madvise(memory, rounded, MADV_HUGEPAGE);
-#endif
-    return memory;
-  }
-
-  void release(void* memory) noexcept override { std::free(memory); }
+  [[nodiscard]] void* allocate(std::size_t bytes) override { return memory_.allocate(bytes); }
+  void release(void* memory) noexcept override { memory_.release(memory); }
+  void trim() noexcept override { memory_.trim(); }
   void clear(void* memory, std::size_t bytes) override { std::memset(memory, 0, bytes); }
   void copy(void* to, const void* from, std::size_t bytes) override { std::memcpy(to, from, bytes); }
   void upload(void* to, const void* from, std::size_t bytes) override { copy(to, from, bytes); }
@@ -83,6 +69,7 @@ class CpuDevice final : public Device {
   kernels::cpu::Launcher launcher_;
   std::atomic<int> threads_;
   std::size_t cache_bytes_;
+  HostMemory memory_;
 };
 
 }  // namespace

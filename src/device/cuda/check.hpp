@@ -13,7 +13,8 @@ namespace anisofwi::cuda {
 inline void check(cudaError_t status, std::string_view action) {
   if (status == cudaSuccess) return;
   cudaGetLastError();  // Thrust would otherwise report it again, as its own.
-  const std::string message = fmt::format("CUDA could not {}: {} ({})", action, cudaGetErrorString(status), cudaGetErrorName(status));
+  const std::string message =
+      fmt::format("CUDA could not {}: {} ({})", action, cudaGetErrorString(status), cudaGetErrorName(status));
   if (status == cudaErrorMemoryAllocation) throw OutOfMemory(message);
   throw RunError(message);
 }

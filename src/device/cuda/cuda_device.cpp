@@ -53,7 +53,8 @@ class CudaDevice final : public Device {
     // Enough nodes for every resident thread that the start and the tail of a launch are a small part of it.
     constexpr int nodes_per_thread = 16;
     constexpr std::size_t largest_batch = 4096;
-    const std::size_t wanted = product(properties_.multiProcessorCount, properties_.maxThreadsPerMultiProcessor, nodes_per_thread);
+    const std::size_t wanted =
+        product(properties_.multiProcessorCount, properties_.maxThreadsPerMultiProcessor, nodes_per_thread);
     return static_cast<int>(std::min(divide_up(wanted, nodes), largest_batch));
   }
 
@@ -67,7 +68,9 @@ class CudaDevice final : public Device {
     stream_.drain();
     cudaFree(memory);
   }
-  void clear(void* memory, std::size_t bytes) override { check(cudaMemsetAsync(memory, 0, bytes, stream_.get()), "clear memory"); }
+  void clear(void* memory, std::size_t bytes) override {
+    check(cudaMemsetAsync(memory, 0, bytes, stream_.get()), "clear memory");
+  }
   void copy(void* to, const void* from, std::size_t bytes) override {
     check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDeviceToDevice, stream_.get()), "copy within the GPU");
   }
@@ -75,7 +78,9 @@ class CudaDevice final : public Device {
   void download(void* to, const void* from, std::size_t bytes) override { staging_.download(to, from, bytes); }
   void synchronize() override { stream_.synchronize(); }
 
-  void launch(int index, const void* kernel) override { check(kernels::cuda::launch(index, kernel, stream_.get()), "launch a kernel"); }
+  void launch(int index, const void* kernel) override {
+    check(kernels::cuda::launch(index, kernel, stream_.get()), "launch a kernel");
+  }
 
   [[nodiscard]] double sum_of_squares(const float* values, std::size_t count) override {
     return kernels::cuda::sum_of_squares(values, count, {scratch_.data(), scratch_.size()}, stream_.get());
@@ -117,7 +122,8 @@ class CudaBackend final : public GpuBackend {
 }  // namespace
 }  // namespace anisofwi::cuda
 
-extern "C" __attribute__((visibility("default"))) const anisofwi::GpuBackend* anisofwi_gpu_backend(const char* version) {
+extern "C" __attribute__((visibility("default"))) const anisofwi::GpuBackend* anisofwi_gpu_backend(
+    const char* version) {
   static const anisofwi::cuda::CudaBackend backend;
   return std::string_view(version) == ANISOFWI_VERSION ? &backend : nullptr;
 }

@@ -32,7 +32,8 @@ void Staging::upload(void* to, const void* from, std::size_t bytes) {
   for (std::size_t done = 0; done < bytes;) {
     const std::span<std::byte> piece = take(bytes - done);
     std::memcpy(piece.data(), static_cast<const std::byte*>(from) + done, piece.size());
-    check(cudaMemcpyAsync(static_cast<std::byte*>(to) + done, piece.data(), piece.size(), cudaMemcpyHostToDevice, stream_.get()),
+    check(cudaMemcpyAsync(static_cast<std::byte*>(to) + done, piece.data(), piece.size(), cudaMemcpyHostToDevice,
+                          stream_.get()),
           "copy to the GPU");
     done += piece.size();
   }
@@ -41,7 +42,8 @@ void Staging::upload(void* to, const void* from, std::size_t bytes) {
 void Staging::download(void* to, const void* from, std::size_t bytes) {
   for (std::size_t done = 0; done < bytes;) {
     const std::span<std::byte> piece = take(bytes - done);
-    check(cudaMemcpyAsync(piece.data(), static_cast<const std::byte*>(from) + done, piece.size(), cudaMemcpyDeviceToHost, stream_.get()),
+    check(cudaMemcpyAsync(piece.data(), static_cast<const std::byte*>(from) + done, piece.size(),
+                          cudaMemcpyDeviceToHost, stream_.get()),
           "copy from the GPU");
     stream_.synchronize();
     std::memcpy(static_cast<std::byte*>(to) + done, piece.data(), piece.size());

@@ -1,8 +1,8 @@
 #pragma once
 
-// A super-grid layer (Appelö and Colonius, 2009). Coordinates are stretched ever more, so that an outgoing wave shortens
-// on the grid until a fourth-difference filter removes it. A real stretch and a symmetric filter can only take energy
-// out, so the layer is stable in every medium, where a perfectly matched one is not.
+// A super-grid layer (Appelö and Colonius, 2009). Coordinates are stretched ever more, so that an outgoing wave
+// shortens on the grid until a fourth-difference filter removes it. A real stretch and a symmetric filter can only take
+// energy out, so the layer is stable in every medium, where a perfectly matched one is not.
 
 #include <array>
 #include <vector>

@@ -92,8 +92,10 @@ ThomsenGradient gradient_at_nodes(const Model& model, const PaddedGrid& padded, 
       }
 
       if (by_density.empty()) continue;
-      const double at_ux = cells(to_half, to_node) * by_density[padded.offset(row, column, k::ux, k::displacement_fields)];
-      const double at_uz = cells(to_node, to_half) * by_density[padded.offset(row, column, k::uz, k::displacement_fields)];
+      const double at_ux =
+          cells(to_half, to_node) * by_density[padded.offset(row, column, k::ux, k::displacement_fields)];
+      const double at_uz =
+          cells(to_node, to_half) * by_density[padded.offset(row, column, k::uz, k::displacement_fields)];
       own.rho += 0.5 * (at_ux + at_uz);
       sums[corner[1]].rho += 0.5 * at_ux;
       sums[corner[2]].rho += 0.5 * at_uz;

@@ -158,8 +158,8 @@ class ElasticPropagator final : public Propagator {
   }
 
   void advance(Buffer<float>& wave, int segment, int steps, const k::Taps& sources, const k::Taps& receivers) {
-    device_.run(
-        k::Steps<Radius>{medium_.view(), shots_, steps, wave.data(), filtered_.data(), active_in(segment), sources, receivers});
+    device_.run(k::Steps<Radius>{medium_.view(), shots_, steps, wave.data(), filtered_.data(), active_in(segment),
+                                 sources, receivers});
   }
 
   void copy_displacement(const Buffer<float>& wave, float* to) {

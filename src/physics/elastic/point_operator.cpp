@@ -171,7 +171,8 @@ void PointOperator::Mix::assign(Device& device, const std::vector<Entry>& entrie
 
 kernels::MixColumns PointOperator::Mix::kernel(kernels::Extent extent, const float* from, kernels::Index from_pitch,
                                                float* to) const {
-  return {extent, first.data(), columns.data(), weights.data(), from, from_pitch, to, extent.lanes};
+  const kernels::Extent blocks{extent.lanes, divide_up(extent.rows, kernels::MixColumns::block)};
+  return {blocks, extent.rows, first.data(), columns.data(), weights.data(), from, from_pitch, to, extent.lanes};
 }
 
 }  // namespace anisofwi::elastic

@@ -26,7 +26,8 @@ TopBoundary::TopBoundary(Top kind, int radius) : kind_(kind), radius_(radius) {
   for (const int target : {to_node, to_half}) {
     quadrature_[target].fill(1.0);
     for (int row = 0; row < columns; ++row) {
-      for (int other = 0; other < columns; ++other) derivative_[target][row][other] = interior_weight(target, other - row);
+      for (int other = 0; other < columns; ++other)
+        derivative_[target][row][other] = interior_weight(target, other - row);
     }
   }
   if (kind == Top::fluid_surface) mirror();

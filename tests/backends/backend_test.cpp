@@ -1,0 +1,102 @@
+#include "tests/backends/backend_test.hpp"
+
+#include <algorithm>
+
+#include "device/cpu/cpu_device.hpp"
+#include "device/gpu_backend.hpp"
+#include "diagnostics/probe.hpp"
+#include "diagnostics/selftest.hpp"
+#include "inversion/fwi.hpp"
+
+namespace anisofwi {
+
+void BackendTest::SetUp() {
+  try {
+    workforce_.emplace(GetParam().hire(alone, progress));
+  } catch (const NoGpu& reason) {
+    GTEST_SKIP() << reason.what();
+  }
+}
+
+namespace {
+
+/// The simplest configuration of the CPU: one thread, and the baseline instruction set.
+Workforce plain_cpu(Communicator& communicator) {
+  Workforce workforce = make_cpu_workforce(communicator, 1, {});
+  workforce.devices.front() = make_cpu_device(1, InstructionSet::baseline);
+  return workforce;
+}
+
+/// Three shots on a grid that fills no tile or block, with spreads of different lengths.
+Probe awkward_probe(const ElasticOptions& options, const std::vector<Component>& components) {
+  Probe probe(19, 11, 70, options, 3);
+  probe.survey.components = components;
+  probe.survey.shots[1].receivers.resize(5);
+  return probe;
+}
+
+RecordsInMemory simulate(const Probe& probe, const Model& model, Workforce& workforce, Progress& progress) {
+  RecordsInMemory records(probe.survey.shots.size());
+  ShotRunner(probe.physics(), probe.survey, workforce, progress)
+      .simulate(model, workforce.own_share(count_of(probe.survey.shots)),
+                [&](int shot, Record record) { records.store(shot, std::move(record)); });
+  return records;
+}
+
+TEST_P(BackendTest, EveryKernelAndASmallGradientMatchTheReference) {
+  for (const Check& check : all_checks()) {
+    EXPECT_LE(check.difference(tested().devices.back()), check.tolerance) << check.name;
+  }
+}
+
+TEST_P(BackendTest, RecordsEqualThoseOfThePlainCpu) {
+  Probe probe = awkward_probe({.order = 4}, {Component::vx, Component::vz});
+  probe.survey.shots[2].time.start = 0.013;  // It cannot share a batch with the others.
+  Workforce cpu = plain_cpu(alone);
+  const RecordsInMemory expected = simulate(probe, probe.model, cpu, progress);
+  const RecordsInMemory found = simulate(probe, probe.model, tested(), progress);
+  for (int shot = 0; shot < 3; ++shot)
+    EXPECT_LT(relative_difference(found.read(shot), expected.read(shot)), 5e-6) << shot;
+}
+
+TEST_P(BackendTest, TheGradientOfPressureUnderAFreeSurfaceEqualsThatOfThePlainCpu) {
+  Probe probe = awkward_probe({.free_surface = true}, {Component::p});
+  probe.survey.mechanism.explosion = true;
+  const auto evaluate = [&](Workforce& workforce) {
+    return ShotRunner(probe.physics(), probe.survey, workforce, progress)
+        .evaluate(probe.model, probe.silence(), {3.0, 20.0}, {true, true, true});
+  };
+  Workforce cpu = plain_cpu(alone);
+  const Evaluation expected = evaluate(cpu);
+  const Evaluation found = evaluate(tested());
+  EXPECT_NEAR(found.misfit / expected.misfit, 1.0, 5e-6);
+  EXPECT_LT(gradient_difference(probe.model, found.sensitivity.gradient, expected.sensitivity.gradient), 5e-5);
+  EXPECT_LT(relative_difference(found.sensitivity.illumination, expected.sensitivity.illumination), 5e-6);
+}
+
+TEST_P(BackendTest, TwoIterationsEndAtTheModelOfThePlainCpu) {
+  const Probe probe = awkward_probe({.free_surface = true}, {Component::ux, Component::uz});
+  Workforce cpu = plain_cpu(alone);
+  const RecordsInMemory observed = simulate(probe, probe.model, cpu, progress);
+  const Model start = smoothed(probe.model, 60.0);
+  Stage stage;
+  stage.update = {Property::vh, Property::vs};
+  stage.iterations = {2};
+  stage.band.max = 20.0;
+
+  const auto update = [&](Workforce& workforce) {
+    ShotRunner runner(probe.physics(), probe.survey, workforce, progress);
+    const Objective objective = [&](const Model& model, const Band& band, const Imaging& imaging) {
+      return runner.evaluate(model, observed, band, imaging);
+    };
+    const Inversion result = run_fwi(start, {stage}, Bounds(start, {}), objective, progress);
+    EXPECT_EQ(result.stages.front().misfits.size(), 3U);
+    Field change = result.model.field(Property::vh);
+    std::ranges::transform(change, start.field(Property::vh), change.begin(), std::minus<>());
+    return change;
+  };
+  EXPECT_LT(relative_difference(update(tested()), update(cpu)), 1e-4);
+}
+
+}  // namespace
+}  // namespace anisofwi

@@ -1,0 +1,95 @@
+#include "io/data_file.hpp"
+#include "tests/program/program.hpp"
+
+namespace anisofwi {
+namespace {
+
+#ifdef ANISOFWI_MPIEXEC
+
+/// The variables let Open MPI run as root and on more ranks than cores, over shared memory alone.
+std::string mpirun(const std::string& ranks) {
+  return "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 "
+         "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader "
+         "OMPI_MCA_hwloc_base_binding_policy=none timeout 120 " ANISOFWI_MPIEXEC " " +
+         ranks;
+}
+
+std::string on_ranks(int ranks, const std::string& arguments) {
+  return mpirun(fmt::format("-n {} anisofwi {}", ranks, arguments));
+}
+
+using Mpi = Program;
+
+TEST_F(Mpi, AnyNumberOfRanksGivesOneGradientEvenMoreRanksThanShots) {
+  const double misfit = succeed("anisofwi gradient job.toml", "alone")["misfit"];
+  for (const int ranks : {1, 2, 3, 4}) {
+    const std::string folder = std::to_string(ranks);
+    const nlohmann::json summary = succeed(on_ranks(ranks, "gradient job.toml"), folder);
+    EXPECT_EQ(summary["ranks"], ranks);
+    EXPECT_NEAR(summary["misfit"].get<double>() / misfit, 1.0, 1e-12);
+    EXPECT_LT(file_difference(folder + "/gradient.h5", "alone/gradient.h5"), 1e-7);
+    EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch / folder), {}), 3) << "only one rank writes";
+  }
+}
+
+TEST_F(Mpi, RecordsAndInversionsEqualThoseOfOneProcess) {
+  const std::string many_shots =
+      "model job.toml --set survey.sources.count=131 --set survey.sources.step=5 --set survey.duration=0.1";
+  succeed("anisofwi " + many_shots, "one");
+  succeed(on_ranks(2, many_shots), "two");
+  const DataFiles expected({scratch / "one/data.h5"}, {}, 1.0);
+  const DataFiles found({scratch / "two/data.h5"}, {}, 1.0);
+  ASSERT_EQ(found.shots().size(), 131U);
+  for (int shot = 0; shot < 131; ++shot) EXPECT_EQ(found.read(shot), expected.read(shot)) << shot;
+
+  succeed("anisofwi invert job.toml", "a");
+  succeed(on_ranks(2, "invert job.toml"), "b");
+  EXPECT_LT(file_difference("b/model.h5", "a/model.h5"), 1e-6);
+}
+
+TEST_F(Mpi, BadInputInOneRankEndsAllWithItsMessage) {
+  const Ending ending =
+      shell(mpirun("-n 1 anisofwi invert job.toml : -n 1 anisofwi invert job.toml --set model.vp=absent.bin"));
+  EXPECT_EQ(ending.status, 2);
+  EXPECT_THAT(ending.messages, mentions("rank 1:", "absent.bin"));
+}
+
+TEST_F(Mpi, AJobFileThatOneRankCannotSeeEndsAllWithItsMessage) {
+  const Ending ending = shell(mpirun("-n 1 anisofwi invert job.toml : -n 1 anisofwi invert absent.toml"));
+  EXPECT_EQ(ending.status, 2);
+  EXPECT_THAT(ending.messages, mentions("absent.toml", "no such file"));
+}
+
+TEST_F(Mpi, AnOutputThatTheRootCannotWriteEndsAll) {
+  succeed("anisofwi model job.toml", "out");
+  const Ending ending = shell(on_ranks(3, "model job.toml --out out"));
+  EXPECT_EQ(ending.status, 2);
+  EXPECT_THAT(ending.messages, mentions("already exists"));
+}
+
+#ifdef ANISOFWI_HOST_CUDA
+TEST_F(Mpi, EachRankTakesItsGpuAndOneThatFailsMidRunEndsAll) {
+  const std::string run = "ANISOFWI_CUDA_MODULE=" ANISOFWI_HOST_CUDA " " +
+                          on_ranks(2, "gradient job.toml --device cuda --set survey.duration=0.5");
+  succeed("anisofwi gradient job.toml --set survey.duration=0.5", "cpu");
+  EXPECT_EQ(succeed(run, "gpus")["device"], "cuda:0");
+  EXPECT_LT(file_difference("gpus/gradient.h5", "cpu/gradient.h5"), 1e-4);
+
+  const Ending ending = shell("HOST_CUDA_BROKEN_DEVICE=1 " + run);
+  EXPECT_EQ(ending.status, 1);
+  EXPECT_THAT(ending.messages, mentions("rank 1:", "launch failure"));
+}
+#endif
+
+#else
+
+TEST_F(Program, BuiltWithoutMpiItRefusesToRunAsOneOfSeveral) {
+  const Ending ending = shell("OMPI_COMM_WORLD_SIZE=2 anisofwi model job.toml");
+  EXPECT_EQ(ending.status, 2);
+  EXPECT_THAT(ending.messages, mentions("without MPI"));
+}
+
+#endif
+
+}  // namespace
+}  // namespace anisofwi

@@ -1,0 +1,54 @@
+#include "tests/support/experiment.hpp"
+
+namespace anisofwi {
+namespace {
+
+template <class Work>
+void with_runner(const Experiment& experiment, const Work& work) {
+  Communicator alone;
+  Progress progress(Verbosity::silent);
+  Workforce workforce = make_cpu_workforce(alone, 1, experiment.memory);
+  ShotRunner runner([&](const Model&) { return experiment.physics(); }, experiment.survey, workforce, progress);
+  work(runner, workforce.own_share(count_of(experiment.survey.shots)));
+}
+
+}  // namespace
+
+RecordsInMemory Experiment::simulate() const {
+  RecordsInMemory records(survey.shots.size());
+  with_runner(*this, [&](ShotRunner& runner, const std::vector<int>& shots) {
+    runner.simulate(model, shots, [&](int shot, Record record) { records.store(shot, std::move(record)); });
+  });
+  return records;
+}
+
+Evaluation Experiment::evaluate(const RecordSource& observed, const Band& band, const Imaging& imaging) const {
+  Evaluation evaluation;
+  with_runner(*this, [&](ShotRunner& runner, const auto& /*shots*/) {
+    evaluation = runner.evaluate(model, observed, band, imaging);
+  });
+  return evaluation;
+}
+
+std::span<const float> Experiment::trace(const Record& record, int component, int receiver) const {
+  const Shot& shot = survey.shots.front();
+  return std::span(record).subspan(product(component * count_of(shot.receivers) + receiver, shot.time.samples),
+                                   shot.time.samples);
+}
+
+Model model_from(const Grid& grid, const std::function<Thomsen<double>(const Point&)>& formula) {
+  Model model{grid, {}};
+  for (std::size_t i = 0; i < grid.size(); ++i) model.nodes.push_back(formula(grid.position(i)));
+  return model;
+}
+
+Model uniform_model(const Grid& grid, const Thomsen<double>& medium) {
+  return {grid, std::vector(grid.size(), medium)};
+}
+
+double measured(std::string_view what, double value) {
+  fmt::print("  measured: {} = {:.3g}\n", what, value);
+  return value;
+}
+
+}  // namespace anisofwi

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <gmock/gmock.h>
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "anisofwi/error.hpp"
+
+namespace anisofwi {
+
+/// A new folder that is removed with its contents.
+class Scratch {
+ public:
+  Scratch();
+  ~Scratch();
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  std::filesystem::path operator/(const std::string& name) const { return path_ / name; }
+  // NOLINTNEXTLINE(modernize-use-nodiscard): the path is a convenience.
+  std::filesystem::path write(const std::string& name, std::string_view bytes) const;
+  // NOLINTNEXTLINE(modernize-use-nodiscard)
+  std::filesystem::path write_floats(const std::string& name, const std::vector<float>& values) const;
+
+ private:
+  std::filesystem::path path_;
+};
+
+std::filesystem::path source_directory();
+
+/// A file of the public data, from ANISOFWI_DATA or ../shared/data, if it is there.
+std::optional<std::filesystem::path> public_data(const std::string& name);
+
+/// The message with which `action` refuses its input, or "accepted".
+template <class Action>
+std::string refusal_of(const Action& action) {
+  try {
+    static_cast<void>(action());
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return "accepted";
+}
+
+template <class... Parts>
+auto mentions(const Parts&... parts) {
+  return testing::AllOf(testing::HasSubstr(parts)...);
+}
+
+}  // namespace anisofwi
