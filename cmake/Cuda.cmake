@@ -10,6 +10,22 @@ if(NOT ANISOFWI_CUDA OR NOT CUDAToolkit_FOUND OR NOT CUDAToolkit_NVCC_EXECUTABLE
   return()
 endif()
 
+# A toolkit that rejects the system's compiler must not keep a user from the CPU path.
+if(ANISOFWI_CUDA STREQUAL "AUTO" AND NOT CMAKE_CUDA_COMPILER)
+  set(trial ${PROJECT_BINARY_DIR}/CMakeFiles/trial.cu)
+  file(WRITE ${trial} "#include <array>\n__global__ void kernel() {}\n")
+  set(host_compiler ${CMAKE_CUDA_HOST_COMPILER} $ENV{CUDAHOSTCXX})
+  list(POP_BACK host_compiler host_compiler)
+  list(TRANSFORM host_compiler PREPEND -ccbin=)
+  execute_process(COMMAND ${CUDAToolkit_NVCC_EXECUTABLE} ${host_compiler} -std=c++20 -c ${trial} -o ${trial}.o
+                  RESULT_VARIABLE failed ERROR_VARIABLE reason OUTPUT_QUIET)
+  if(failed)
+    message(WARNING "Building without CUDA, because nvcc does not work with this compiler. "
+                    "Set CUDAHOSTCXX to one that it supports.\n${reason}")
+    return()
+  endif()
+endif()
+
 # Code for the first architecture of a major version runs on all of that version, so these cover every GPU that the
 # toolkit supports from sm_75 up. The newest also gets PTX, for GPUs yet to come.
 if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})

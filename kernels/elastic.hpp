@@ -44,6 +44,7 @@ struct Medium {
   const float* z_layer;    ///< [strip][layer entry][lane]; its stretch includes `aspect`.
   const float* surface;    ///< [wave field][tap][lane], or null.
   float aspect;            ///< dx / dz
+  bool uniform_density;    ///< Then one record of buoyancy serves all, and stays in cache.
   RowRange interior_rows;
   RowRange interior_strips;
 
@@ -62,7 +63,11 @@ class Stencil {
 
   ANISOFWI_KERNEL Stencil(const Medium& medium, const Site& site)
       : stiffness_(medium.stiffness + medium.layout.offset({0, site.strip, site.row, site.lane}, stiffness_fields)),
-        buoyancy_(medium.buoyancy + medium.layout.offset({0, site.strip, site.row, site.lane}, displacement_fields)),
+        buoyancy_(medium.buoyancy + medium.layout.offset(medium.uniform_density
+                                                             ? Site{0, 0, 0, site.lane}
+                                                             : Site{0, site.strip, site.row, site.lane},
+                                                         displacement_fields)),
+        buoyancy_pitch_(medium.uniform_density ? 0 : field_offset(displacement_fields)),
         x_layer_(medium.x_layer + Index{site.row} * layer_entries),
         z_layer_(medium.z_layer + field_offset(site.strip * layer_entries) + site.lane),
         surface_(Zone == Depth::surface ? medium.surface + site.lane : nullptr),
@@ -70,7 +75,7 @@ class Stencil {
 
   ANISOFWI_KERNEL void advance(int rows) {
     stiffness_ += rows * field_offset(stiffness_fields);
-    buoyancy_ += rows * field_offset(displacement_fields);
+    buoyancy_ += rows * buoyancy_pitch_;
     x_layer_ += Index{rows} * layer_entries;
   }
 
@@ -117,6 +122,7 @@ class Stencil {
 
   const float* stiffness_;
   const float* buoyancy_;
+  Index buoyancy_pitch_;
   const float* x_layer_;
   const float* z_layer_;
   const float* surface_;

@@ -2,8 +2,8 @@
 
 Both solve the velocity-stress equations of a VTI medium at eighth order in float32, with six coefficient arrays and an
 absorbing boundary, on the same number of nodes, steps and threads, and compute every node at every step. Devito gets the
-fastest of several settings, and is timed by its own profiler around its time loop alone. anisofwi is timed over the whole
-of a shot, its set-up and the resampling of its records included.
+fastest of several settings, and is timed by its own profiler around its time loop alone. For anisofwi the time of a run
+of a few steps is subtracted from that of the whole run, which leaves its time loop and the resampling of its records.
 """
 
 import argparse
@@ -14,6 +14,7 @@ import subprocess
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 os.environ["DEVITO_LANGUAGE"] = "openmp"
 os.environ["DEVITO_LOGGING"] = "ERROR"
@@ -51,20 +52,20 @@ class Run:
     times: NDArray[np.float64]
 
 
-def run_anisofwi(program: Path, case: Case) -> tuple[Run, float, int]:
-    """Also returns its time step and its number of steps."""
+def simulate(program: Path, case: Case, duration: float) -> tuple[dict[str, Any], NDArray[np.float64]]:
+    """The summary and the trace. The density varies a little, because a uniform one is a faster special case."""
     source = np.array([case.nx // 2 - LAYER, case.nz // 2 - LAYER]) * SPACING
     job = f"""
         physics = "elastic"
         grid = {{ nx = {case.nx - 2 * LAYER}, nz = {case.nz - 2 * LAYER}, dx = {SPACING} }}
         numerics = {{ skip_quiet_nodes = false }}
-        model = {{ vp = {VP}, vs = {VS}, epsilon = {EPSILON}, delta = {DELTA}, rho = {RHO} }}
+        model = {{ vp = {VP}, vs = {VS}, epsilon = {EPSILON}, delta = {DELTA}, rho = {{ top = {RHO}, bottom = {RHO + 1} }} }}
         wavelet = {{ ricker = {FREQUENCY} }}
         [survey]
         sources = [{source.tolist()}]
         receivers = [{(source + SPACING * np.array(RECEIVER_OFFSET)).tolist()}]
         record = ["vz"]
-        duration = {case.duration}
+        duration = {duration}
         dt = 0.004
     """
     with tempfile.TemporaryDirectory() as name:
@@ -76,7 +77,15 @@ def run_anisofwi(program: Path, case: Case) -> tuple[Run, float, int]:
         with h5py.File(folder / "data.h5") as data:
             trace = data["shots/00000/vz"][0].astype(np.float64)
     assert summary["nodes"] == [case.nx, case.nz], "the grids differ"
-    speed = case.nx * case.nz * summary["steps"] / summary["seconds_in_shots"]
+    return summary, trace
+
+
+def run_anisofwi(program: Path, case: Case) -> tuple[Run, float, int]:
+    """Also returns its time step and its number of steps."""
+    start, _ = simulate(program, case, 0.1)
+    summary, trace = simulate(program, case, case.duration)
+    steps, seconds = (summary[key] - start[key] for key in ("steps", "seconds_in_shots"))
+    speed = case.nx * case.nz * steps / seconds
     return Run(speed, trace, 0.004 * np.arange(len(trace), dtype=np.float64)), summary["time_step"], summary["steps"]
 
 
@@ -107,7 +116,7 @@ class DevitoSolver:
         depth_x, depth_z = (np.maximum(abs(np.arange(n) - (n - 1) / 2) - (n / 2 - LAYER), 0) for n in grid.shape)
         sponge = coefficient("sponge", np.exp(-((0.012 * depth_x[:, None]) ** 2) - (0.012 * depth_z) ** 2))
 
-        centre = np.array([[case.nx // 2, case.nz // 2]])
+        centre = np.array([[case.nx // 2, case.nz // 2]], dtype=np.float32)
         source = devito.SparseTimeFunction(name="source", grid=grid, npoint=1, nt=steps, coordinates=centre)
         a = (np.pi * FREQUENCY * (step * np.arange(steps) - 1.5 / FREQUENCY)) ** 2
         source.data[:, 0] = (1 - 2 * a) * np.exp(-a)
@@ -153,7 +162,7 @@ def compare(program: Path, case: Case, turns: int) -> None:
 
     pairs = [(run_anisofwi(program, case)[0], solvers[best].run(steps)) for _ in range(turns)]
     disagreement = difference(ours, pairs[0][1])
-    if not disagreement < 0.05:
+    if not disagreement < 0.02:
         raise SystemExit(f"the records differ by {disagreement:.1%}, so the timings are not of the same work")
     speeds = [statistics.median(pair[side].updates_per_second for pair in pairs) / 1e6 for side in (0, 1)]
     ratio = statistics.median(a.updates_per_second / b.updates_per_second for a, b in pairs)

@@ -35,7 +35,7 @@ class ElasticSweep {
 
  private:
   using Phase = elastic::Phase;
-  static constexpr int tile_rows = 24;
+  static constexpr int tile_rows = 32;
   static constexpr int unrolled_rows = 2;
   static constexpr int fewest_rows_per_thread = 64;
 
@@ -53,23 +53,14 @@ class ElasticSweep {
     int end_slope;
   };
 
-  /// Takes the tile that moves the fewest bytes per step into a cache that it fits.
+  /// What one step of a tile touches should fill a third of the cache, so that most of it is still there for the next.
+  /// The deeper a pass, the less often the fields come from memory.
   void choose_tiles(std::size_t cache_bytes) {
+    constexpr int deepest_pass = 16;
     constexpr int record_bytes = 4 * strip_width * (elastic::wave_fields + elastic::stiffness_fields + 3);
-    const int records = static_cast<int>(cache_bytes * 7 / 8 / record_bytes);
-    const int most_steps = std::min(kernel_.steps, layout_.rows / threads_ / (4 * halo));
-    double least_traffic = 2.0;
-    for (int steps = 1; steps <= most_steps; ++steps) {
-      const int fitting = records / (tile_rows + 2 * halo * steps);
-      const bool whole_depth = fitting >= layout_.strips;
-      const int strips = whole_depth ? layout_.strips + 2 * steps : fitting - 2 * steps;
-      if (strips < 2) break;
-      const double traffic = (whole_depth ? 1.0 : 1.0 * fitting / strips) / steps;
-      if (traffic >= least_traffic) continue;
-      least_traffic = traffic;
-      steps_per_pass_ = steps;
-      tile_strips_ = strips;
-    }
+    tile_strips_ = static_cast<int>(cache_bytes / 3 / record_bytes / (tile_rows + 2 * halo));
+    steps_per_pass_ = tile_strips_ == 0 ? 1 : std::min(deepest_pass, layout_.rows / threads_ / (4 * halo));
+    if (tile_strips_ == 0 || 2 * tile_strips_ >= layout_.strips) tile_strips_ = layout_.strips + 2 * steps_per_pass_;
   }
 
   /// Each thread takes a slab of rows that narrows with time, and then the wedge that this leaves at its left seam.

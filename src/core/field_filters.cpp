@@ -105,6 +105,7 @@ Field smooth_symmetrically(const Grid& grid, Field field, double sigma) {
 }
 
 Field smooth_within(const Grid& grid, Field field, double sigma, const Field& mask) {
+  if (sigma <= 0.0) return field;
   Field weight = nonzero_mask(mask);
   Field sum(field.size());
   for (std::size_t i = 0; i < field.size(); ++i) sum[i] = weight[i] * field[i];
@@ -145,10 +146,18 @@ Field regrid(const Grid& from, const Field& field, const Grid& to) {
   return blend_along_axis(result, from.x.count, product(to.y.count, to.z.count), linear_blends(from.x, to.x));
 }
 
-Field regrid_keeping_zeros(const Grid& from, const Field& field, const Grid& to) {
-  Field result = regrid(from, field, to);
-  const Field share = regrid(from, nonzero_mask(field), to);
-  for (std::size_t i = 0; i < result.size(); ++i) result[i] = share[i] < 0.5 ? 0.0 : result[i] / share[i];
+Field regrid_within(const Grid& from, const Field& field, const Grid& to, const Field& mask) {
+  Field inside = nonzero_mask(mask);
+  const Field share = regrid(from, inside, to);
+  Field outside(field.size());
+  for (std::size_t i = 0; i < field.size(); ++i) {
+    outside[i] = (1.0 - inside[i]) * field[i];
+    inside[i] *= field[i];
+  }
+  Field result = regrid(from, inside, to);
+  outside = regrid(from, outside, to);
+  for (std::size_t i = 0; i < result.size(); ++i)
+    result[i] = share[i] < 0.5 ? outside[i] / (1.0 - share[i]) : result[i] / share[i];
   return result;
 }
 

@@ -21,7 +21,7 @@ Field distance_to(const Grid& grid, std::span<const Point> points);
 /// Linear interpolation from one grid to another. Beyond `from`, edge values are repeated.
 Field regrid(const Grid& from, const Field& field, const Grid& to);
 
-/// As `regrid`, for a field whose zeros mark another material (vs in water): the boundary stays sharp.
-Field regrid_keeping_zeros(const Grid& from, const Field& field, const Grid& to);
+/// As `regrid`, for two materials, one of them where `mask` is zero: each node takes the nearer one's values alone.
+Field regrid_within(const Grid& from, const Field& field, const Grid& to, const Field& mask);
 
 }  // namespace anisofwi

@@ -88,8 +88,18 @@ Workforce choose_workforce(Communicator& communicator, const Resources& resource
       workforce.devices = std::move(gpus);
     } catch (const NoGpu&) {  // NOLINT(bugprone-empty-catch): the CPU it is, and the run says so.
     } catch (const std::exception& error) {
-      progress.warn(fmt::format("the GPU is not used, but the CPU: {}; `anisofwi selftest` tells more", error.what()));
+      const std::string message =
+          fmt::format("the GPU is not used, but the CPU: {}; `anisofwi selftest` tells more", error.what());
+      progress.warn(message);
+      if (!communicator.is_root())
+        Progress(Verbosity::warnings).warn(fmt::format("rank {}: {}", communicator.rank(), message));
     }
+  }
+  double on_cpu = workforce.devices.front()->uses_host_memory() ? 1.0 : 0.0;
+  communicator.sum({&on_cpu, 1});
+  if (on_cpu > 0.0 && on_cpu < communicator.size()) {
+    progress.warn(fmt::format("{:.0f} of the {} ranks run on the CPU, and the others will wait for them", on_cpu,
+                              communicator.size()));
   }
   return workforce;
 }

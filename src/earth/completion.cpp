@@ -52,7 +52,7 @@ class Basis {
  public:
   /// Takes the field if it says something new. A null field is zero everywhere.
   void offer(Property property, const Field* field) {
-    if (is_complete() || determines(property)) return;
+    if (determines(property)) return;
     properties_.push_back(property);
     fields_.push_back(field);
   }
@@ -65,6 +65,13 @@ class Basis {
 
   [[nodiscard]] bool is_complete() const { return properties_.size() == 3; }
   [[nodiscard]] const std::vector<Property>& properties() const { return properties_; }
+
+  [[nodiscard]] bool determines(Property property) const {
+    if (properties_.empty()) return false;
+    if (is_complete()) return true;
+    if (properties_.size() == 1) return property == properties_[0];
+    return dot(cross(row(0), row(1)), equation_of(property)) == 0.0;
+  }
 
   void solve_into(std::vector<Thomsen<double>>& nodes) const {
     // Cramer's rule: the columns of the inverse are cross products of the rows.
@@ -94,12 +101,6 @@ class Basis {
   [[nodiscard]] Vector row(std::size_t k) const { return equation_of(properties_[k]); }
   [[nodiscard]] double value(std::size_t k, std::size_t node) const {
     return fields_[k] != nullptr ? (*fields_[k])[node] : 0.0;
-  }
-
-  [[nodiscard]] bool determines(Property property) const {
-    if (properties_.empty()) return false;
-    if (properties_.size() == 1) return property == properties_[0];
-    return dot(cross(row(0), row(1)), equation_of(property)) == 0.0;
   }
 
   std::vector<Property> properties_;
@@ -135,8 +136,21 @@ Model solve_p_wave_fields(const Grid& grid, const Fields& given, const Fields& f
 
 }  // namespace
 
-bool has_p_velocity(const Fields& fields) {
-  return fields.contains(vp) || fields.contains(vnmo) || fields.contains(vh);
+bool determines(const Fields& fields, Property property) {
+  if (property == vs || property == rho) return fields.contains(property);
+  Basis basis;
+  basis.offer_all(fields);
+  return basis.determines(property);
+}
+
+Fields with_implied_fields(const Grid& grid, Fields fields) {
+  Fields sufficient = fields;
+  if (!fields.contains(vp) && !fields.contains(vnmo) && !fields.contains(vh)) sufficient[vp] = Field(grid.size(), 1.0);
+  const Model model = solve_p_wave_fields(grid, sufficient, {});
+  for (const Property property : p_wave_fields) {
+    if (!fields.contains(property) && determines(fields, property)) fields[property] = model.field(property);
+  }
+  return fields;
 }
 
 Model complete_model(const Grid& grid, const Fields& given, const Fields& fallback) {

@@ -4,7 +4,11 @@
 
 namespace anisofwi {
 
-bool has_p_velocity(const Fields& fields);
+/// Whether a field follows from some others, with nothing assumed.
+bool determines(const Fields& fields, Property property);
+
+/// Adds every field that those given determine. Refuses a set that contradicts itself.
+Fields with_implied_fields(const Grid& grid, Fields fields);
 
 /// Builds a model from any sufficient set of fields.
 ///

@@ -23,15 +23,18 @@ Thomsen<Dual> perturbed(Parameterization parameterization, const Thomsen<double>
   return to_thomsen(parameterization, values);
 }
 
+double member_derivative(const Thomsen<double>& node, const Thomsen<double>& gradient,
+                         Parameterization parameterization, Property member) {
+  const Thomsen<Dual> change = perturbed(parameterization, node, member);
+  return gradient.vp * change.vp.slope + gradient.vs * change.vs.slope + gradient.epsilon * change.epsilon.slope +
+         gradient.delta * change.delta.slope + gradient.rho * change.rho.slope;
+}
+
 Field member_gradient(const Model& model, const ThomsenGradient& gradient, Parameterization parameterization,
                       Property member) {
   Field result(model.nodes.size());
-  for (std::size_t i = 0; i < result.size(); ++i) {
-    const Thomsen<Dual> change = perturbed(parameterization, model.nodes[i], member);
-    const Thomsen<double>& g = gradient[i];
-    result[i] = g.vp * change.vp.slope + g.vs * change.vs.slope + g.epsilon * change.epsilon.slope +
-                g.delta * change.delta.slope + g.rho * change.rho.slope;
-  }
+  for (std::size_t i = 0; i < result.size(); ++i)
+    result[i] = member_derivative(model.nodes[i], gradient[i], parameterization, member);
   return result;
 }
 

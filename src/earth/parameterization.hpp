@@ -66,7 +66,9 @@ Thomsen<Dual> perturbed(Parameterization parameterization, const Thomsen<double>
 /// ∂misfit/∂(vp, vs, epsilon, delta, rho) at each node: what every physics returns.
 using ThomsenGradient = std::vector<Thomsen<double>>;
 
-/// ∂misfit/∂member at each node, the other members held fixed.
+/// ∂misfit/∂member, the other members held fixed: at one node, and at all.
+double member_derivative(const Thomsen<double>& node, const Thomsen<double>& gradient,
+                         Parameterization parameterization, Property member);
 Field member_gradient(const Model& model, const ThomsenGradient& gradient, Parameterization parameterization,
                       Property member);
 

@@ -38,9 +38,8 @@ double radiation_amplitude(Parameterization parameterization, Property member, W
                                      .c33 = a.ezz * b.ezz,
                                      .c55 = a.shear * b.shear,
                                      .rho = square(speed) * (a.ux * b.ux + a.uz * b.uz)};
-  const Model node{Grid{}, {background}};
   const double amplitude =
-      member_gradient(node, {thomsen_gradient(background, scattering)}, parameterization, member).front();
+      member_derivative(background, thomsen_gradient(background, scattering), parameterization, member);
 
   if (parameterization == Parameterization::velocities && is_velocity(member)) return amplitude / (2.0 * speed);
   const double start = value_of(member, background);

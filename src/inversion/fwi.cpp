@@ -49,7 +49,7 @@ class Descent {
 
     Lbfgsb optimiser = make_optimiser();
     optimiser.advance();  // It first asks for the start, which is known.
-    tell(optimiser, base_, start);
+    tell(optimiser, start);
     Model accepted = base_;
     Model trial;
     int iteration = 0;
@@ -74,7 +74,7 @@ class Descent {
             break;
           }
         }
-        tell(optimiser, trial, objective_(trial, stage_.band, imaging_));
+        tell(optimiser, objective_(trial, stage_.band, imaging_));
         ++history.evaluations;
       } else {
         break;
@@ -91,8 +91,8 @@ class Descent {
   }
 
   /// The gradient of misfit / start misfit with respect to the optimiser's variables.
-  [[nodiscard]] std::vector<double> scaled_gradient(const Model& model, const Evaluation& evaluation) const {
-    std::vector<double> gradient = unknowns_.derivatives(model, evaluation.sensitivity.gradient);
+  [[nodiscard]] std::vector<double> scaled_gradient(const std::vector<double>& x, const Evaluation& evaluation) const {
+    std::vector<double> gradient = unknowns_.derivatives(changes(x), evaluation.sensitivity.gradient);
     unknowns_.smooth(gradient, stage_.smooth);
     for (std::size_t i = 0; i < gradient.size(); ++i) gradient[i] *= scales_[i] / start_misfit_;
     return gradient;
@@ -108,7 +108,7 @@ class Descent {
     if (unknowns_.size() == 0 || start_misfit_ == 0.0) return false;
     scales_ = stage_.precondition ? illumination_weights(unknowns_.at_nodes(start.sensitivity.illumination))
                                   : std::vector<double>(unknowns_.size(), 1.0);
-    const std::vector<double> gradient = scaled_gradient(base_, start);
+    const std::vector<double> gradient = scaled_gradient(std::vector<double>(unknowns_.size()), start);
     const double decrease = std::inner_product(gradient.begin(), gradient.end(), gradient.begin(), 0.0);
     if (decrease == 0.0) return false;
     double largest = 0.0;
@@ -128,9 +128,9 @@ class Descent {
     return {std::vector<double>(unknowns_.size()), std::move(lower), std::move(upper)};
   }
 
-  void tell(Lbfgsb& optimiser, const Model& model, const Evaluation& evaluation) const {
+  void tell(Lbfgsb& optimiser, const Evaluation& evaluation) const {
     optimiser.value = evaluation.misfit / start_misfit_;
-    optimiser.gradient = scaled_gradient(model, evaluation);
+    optimiser.gradient = scaled_gradient(optimiser.x, evaluation);
   }
 
   const Model& base_;

@@ -1,6 +1,7 @@
 #include "inversion/unknowns.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "core/field_filters.hpp"
@@ -22,29 +23,59 @@ double longest_share(const Predicate& is_allowed) {
   return allowed;
 }
 
-/// A base that lies outside by rounding may stay there.
-bool within(const Interval& bounds, double value, double base) {
-  const double rounding = 1e-12 * (1.0 + std::abs(base));
-  return value >= std::min(bounds.low, base) - rounding && value <= std::max(bounds.high, base) + rounding;
+constexpr double logarithm_rounding = 1e-9;
+
+/// Of the normalised value. Bounds at or below the field's natural zero become a large negative number.
+double logarithm(Property field, double value) {
+  const double normalized = Normalization{field, 1.0}.normalized(is_anisotropy(field) ? value : std::max(value, 0.0));
+  return std::log(std::max(normalized, 1e-300));
 }
 
-bool depends_on(Property field, Parameterization parameterization, Property member) {
-  constexpr Thomsen<double> any_rock{3000.0, 1500.0, 0.2, 0.1, 2000.0};
-  return std::abs(value_of(field, perturbed(parameterization, any_rock, member)).slope) > 1e-9;
+/// d(logarithm of `field`) / d(logarithm of `member`), which is −1, 0 or 1 in any rock.
+double logarithmic_slope(Property field, Parameterization parameterization, Property member) {
+  constexpr Thomsen<double> rock{3000.0, 1500.0, 0.2, 0.1, 2000.0};
+  const auto per_logarithm = [&](Property property) {
+    const double value = value_of(property, rock);
+    const Normalization scale{property, value};
+    return scale.slope(value) * scale.normalized(value);
+  };
+  return std::round(value_of(field, perturbed(parameterization, rock, member)).slope * per_logarithm(member) /
+                    per_logarithm(field));
+}
+
+double dot(const MemberValues<double>& a, const MemberValues<double>& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+void add_scaled(MemberValues<double>& to, double factor, const MemberValues<double>& values) {
+  for (std::size_t m = 0; m < member_count; ++m) to[m] += factor * values[m];
 }
 
 }  // namespace
 
+Interval Unknowns::Constraint::room(const Thomsen<double>& base) const {
+  // A base that lies outside, by rounding or as water does, may stay there.
+  const double origin = logarithm(field, value_of(field, base));
+  return {std::min(logarithm(field, bounds.low) - origin, 0.0), std::max(logarithm(field, bounds.high) - origin, 0.0)};
+}
+
 Unknowns::Unknowns(const Model& base, Parameterization parameterization, std::vector<Property> members,
                    double freeze_above, const Bounds& bounds)
     : base_(base), parameterization_(parameterization), members_(std::move(members)), bounds_(bounds) {
+  for (const auto& [field, interval] : bounds.given) {
+    Constraint& constraint = constraints_.emplace_back(Constraint{field, interval, {}});
+    for (const Property member : members_) {
+      constraint.normal.at(member_index(parameterization, member)) = logarithmic_slope(field, parameterization, member);
+    }
+  }
   for (std::size_t node = 0; node < base.nodes.size(); ++node) {
     if (base.grid.position(node).z < freeze_above - 1e-6 * base.grid.z.step) continue;
     for (const Property member : members_) {
       if (!is_free(base.nodes[node], member)) continue;
       entries_.push_back({node, member_index(parameterization, member), {member, value_of(member, base.nodes[node])}});
-      limits_.push_back(limits_of(entries_.back()));
     }
+    const std::span<const Entry> at_node = std::span(entries_).subspan(limits_.size());
+    for (const Entry& entry : at_node) limits_.push_back(limits_of(at_node, entry));
   }
 }
 
@@ -54,32 +85,28 @@ bool Unknowns::is_free(const Thomsen<double>& node, Property member) const {
   return member == members_of(parameterization_).front() && parameterization_ != Parameterization::velocities;
 }
 
-Interval Unknowns::limits_of(const Entry& entry) const {
-  const Normalization& normalization = entry.normalization;
+Interval Unknowns::limits_of(std::span<const Entry> at_node, const Entry& entry) const {
+  const Property member = entry.normalization.member;
   const Thomsen<double>& base = base_.nodes[entry.node];
-  const double start = normalization.start;
-  const Interval& own = bounds_.of(normalization.member);
-  Interval range{std::min(own.low, start), std::max(own.high, start)};
+  Interval room = Constraint{member, bounds_.of(member), {}}.room(base);
 
   // A bound on a derived field is a limit on this member, if no other unknown moves that field.
-  for (const auto& [field, field_bounds] : bounds_.given) {
-    const auto moves = [&](Property member) { return depends_on(field, parameterization_, member); };
-    if (field == normalization.member || !moves(normalization.member) || std::ranges::count_if(members_, moves) > 1) {
-      continue;
-    }
-    MemberValues<double> values = member_values(parameterization_, base);
-    for (double* end : {&range.low, &range.high}) {
-      *end = start + (*end - start) * longest_share([&](double share) {
-                       values[entry.member] = start + share * (*end - start);
-                       return within(field_bounds, value_of(field, to_thomsen(parameterization_, values)),
-                                     value_of(field, base));
-                     });
-    }
+  for (const Constraint& constraint : constraints_) {
+    const auto moves = [&](const Entry& other) { return constraint.normal[other.member] != 0.0; };
+    if (!moves(entry) || std::ranges::count_if(at_node, moves) > 1) continue;
+    const auto [low, high] = constraint.room(base);
+    const bool rises = constraint.normal[entry.member] > 0.0;
+    room = {std::max(room.low, rises ? low : -high), std::min(room.high, rises ? high : -low)};
   }
-  const double origin = normalization.normalized(start);
-  constexpr double least = 0.01;  // Normalised members are positive, even where a bound is zero.
-  return {std::min(std::max(normalization.normalized(range.low), least) - origin, 0.0),
-          normalization.normalized(range.high) - origin};
+  constexpr double widest = 7.0;  // A factor of a thousand, where a bound is zero or there for form's sake.
+  const double origin = entry.normalization.normalized(entry.normalization.start);
+  return {origin * std::expm1(std::max(room.low, -widest)), origin * std::expm1(std::min(room.high, widest))};
+}
+
+std::span<const Unknowns::Entry> Unknowns::entries_from(std::size_t first) const {
+  std::size_t end = first;
+  while (end < entries_.size() && entries_[end].node == entries_[first].node) ++end;
+  return std::span(entries_).subspan(first, end - first);
 }
 
 bool Unknowns::admits(const Thomsen<double>& node, const Thomsen<double>& base) const {
@@ -90,45 +117,83 @@ bool Unknowns::admits(const Thomsen<double>& node, const Thomsen<double>& base) 
     worse.epsilon -= 1e-4;
   }
   return elastic_defect(node).empty() && elastic_defect(worse).empty() &&
-         std::ranges::all_of(bounds_.given, [&](const auto& entry) {
-           return within(entry.second, value_of(entry.first, node), value_of(entry.first, base));
+         std::ranges::all_of(constraints_, [&](const Constraint& constraint) {
+           const Property field = constraint.field;
+           const double change = logarithm(field, value_of(field, node)) - logarithm(field, value_of(field, base));
+           const auto [low, high] = constraint.room(base);
+           return change >= low - 2.0 * logarithm_rounding && change <= high + 2.0 * logarithm_rounding;
          });
+}
+
+/// Onto one broken bound after another, until none is left.
+void Unknowns::project(std::span<const Entry> at_node, MemberValues<double>& logarithms, Move& result) const {
+  constexpr std::size_t most_projections = 100;
+  for (bool broken = true; broken && result.projections.size() < most_projections;) {
+    broken = false;
+    for (const Constraint& constraint : constraints_) {
+      MemberValues<double> normal{};
+      for (const Entry& entry : at_node) normal[entry.member] = constraint.normal[entry.member];
+      const auto [low, high] = constraint.room(base_.nodes[at_node.front().node]);
+      const double excess = dot(normal, logarithms) - std::clamp(dot(normal, logarithms), low, high);
+      if (std::abs(excess) <= logarithm_rounding) continue;
+      add_scaled(logarithms, -excess / dot(normal, normal), normal);
+      add_scaled(result.projections.emplace_back(), 1.0 / std::sqrt(dot(normal, normal)), normal);
+      broken = true;
+    }
+  }
+}
+
+Unknowns::Move Unknowns::move(std::size_t first, std::span<const double> changes) const {
+  const std::span<const Entry> at_node = entries_from(first);
+  const Thomsen<double>& base = base_.nodes[at_node.front().node];
+  Move result{.node = base, .projections = {}};
+  for (std::size_t i = first; i < first + at_node.size(); ++i) {
+    const Normalization& scale = entries_[i].normalization;
+    const double change = std::clamp(changes[i], limits_[i].low, limits_[i].high);
+    result.requested[entries_[i].member] = std::log1p(change / scale.normalized(scale.start));
+  }
+  if (result.requested == MemberValues<double>{}) return result;
+
+  MemberValues<double> logarithms = result.requested;
+  project(at_node, logarithms, result);
+  MemberValues<double> values = member_values(parameterization_, base);
+  const auto moved = [&](double share) {
+    for (const auto& [node, member, scale] : at_node) {
+      values[member] = scale.physical(scale.normalized(scale.start) * std::exp(share * logarithms[member]));
+    }
+    return to_thomsen(parameterization_, values);
+  };
+  result.share = longest_share([&](double share) { return admits(moved(share), base); });
+  if (result.share > 0.0) result.node = moved(result.share);
+  return result;
 }
 
 Model Unknowns::model(std::span<const double> changes) const {
   Model result = base_;
-  for (std::size_t first = 0, end = 0; first < entries_.size(); first = end) {
-    const std::size_t node = entries_[first].node;
-    bool changed = false;
-    for (; end < entries_.size() && entries_[end].node == node; ++end) changed = changed || changes[end] != 0.0;
-    if (!changed) continue;
-
-    const Thomsen<double>& base = base_.nodes[node];
-    MemberValues<double> values = member_values(parameterization_, base);
-    const auto moved = [&](double share) {
-      for (std::size_t i = first; i < end; ++i) {
-        const Normalization& scale = entries_[i].normalization;
-        const double change = share * std::clamp(changes[i], limits_[i].low, limits_[i].high);
-        values[entries_[i].member] = scale.physical(scale.normalized(scale.start) + change);
-      }
-      return to_thomsen(parameterization_, values);
-    };
-    const double share = longest_share([&](double trial) { return admits(moved(trial), base); });
-    if (share > 0.0) result.nodes[node] = moved(share);
+  for (std::size_t first = 0; first < entries_.size(); first += entries_from(first).size()) {
+    result.nodes[entries_[first].node] = move(first, changes).node;
   }
   return result;
 }
 
-std::vector<double> Unknowns::derivatives(const Model& model, const ThomsenGradient& gradient) const {
-  std::array<Field, member_count> by_member;
-  for (const Property member : members_) {
-    by_member.at(member_index(parameterization_, member)) = member_gradient(model, gradient, parameterization_, member);
-  }
+std::vector<double> Unknowns::derivatives(std::span<const double> changes, const ThomsenGradient& gradient) const {
   std::vector<double> result;
   result.reserve(entries_.size());
-  for (const Entry& entry : entries_) {
-    const double value = value_of(entry.normalization.member, model.nodes[entry.node]);
-    result.push_back(by_member[entry.member][entry.node] * entry.normalization.slope(value));
+  while (result.size() < entries_.size()) {
+    const std::span<const Entry> at_node = entries_from(result.size());
+    const Move made = move(result.size(), changes);
+    MemberValues<double> by_logarithm{};
+    for (const auto& [node, member, scale] : at_node) {
+      const double value = value_of(scale.member, made.node);
+      by_logarithm[member] = made.share * scale.slope(value) * scale.normalized(value) *
+                             member_derivative(made.node, gradient[node], parameterization_, scale.member);
+    }
+    for (std::size_t k = made.projections.size(); k-- > 0;) {
+      add_scaled(by_logarithm, -dot(made.projections[k], by_logarithm), made.projections[k]);
+    }
+    for (const auto& [node, member, scale] : at_node) {
+      result.push_back(by_logarithm[member] / (scale.normalized(scale.start) * std::exp(made.requested[member])));
+    }
   }
   return result;
 }

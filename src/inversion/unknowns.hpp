@@ -20,11 +20,11 @@ class Unknowns {
   [[nodiscard]] std::size_t size() const { return entries_.size(); }
   [[nodiscard]] const std::vector<Interval>& limits() const { return limits_; }
 
-  /// The base with the changes applied. Limits on single values cannot express every constraint: where the changes at a
-  /// node together make it unphysical, or break a bound on a derived field, they are shortened until they do not.
+  /// The base with the changes applied. Limits on single values cannot express every constraint, so the changes at a
+  /// node are also projected onto the bounds of derived fields, and shortened if they would make it unphysical.
   [[nodiscard]] Model model(std::span<const double> changes) const;
-  /// The derivative with respect to each unknown, from the gradient at a model.
-  [[nodiscard]] std::vector<double> derivatives(const Model& model, const ThomsenGradient& gradient) const;
+  /// The derivative with respect to each unknown, from the gradient at `model(changes)`.
+  [[nodiscard]] std::vector<double> derivatives(std::span<const double> changes, const ThomsenGradient& gradient) const;
   /// The value of a field at each unknown's node.
   [[nodiscard]] std::vector<double> at_nodes(const Field& field) const;
   /// Smooths the values of each member by its Gaussian σ in metres. The operator is symmetric.
@@ -37,14 +37,36 @@ class Unknowns {
     Normalization normalization;
   };
 
+  /// A user's bound. In the logarithms of normalised values, every field is linear in the members.
+  struct Constraint {
+    Property field;
+    Interval bounds;
+    MemberValues<double> normal;
+
+    /// How far the field's logarithm may move from a base node.
+    [[nodiscard]] Interval room(const Thomsen<double>& base) const;
+  };
+
+  /// What became of the changes at one node.
+  struct Move {
+    Thomsen<double> node;
+    MemberValues<double> requested{};               ///< The logarithms of normalised members, less those of the base.
+    std::vector<MemberValues<double>> projections;  ///< The unit normals along which that was projected, in order.
+    double share = 1.0;                             ///< The part of the result that was taken.
+  };
+
   [[nodiscard]] bool is_free(const Thomsen<double>& node, Property member) const;
-  [[nodiscard]] Interval limits_of(const Entry& entry) const;
+  [[nodiscard]] Interval limits_of(std::span<const Entry> at_node, const Entry& entry) const;
+  [[nodiscard]] std::span<const Entry> entries_from(std::size_t first) const;
+  [[nodiscard]] Move move(std::size_t first, std::span<const double> changes) const;
+  void project(std::span<const Entry> at_node, MemberValues<double>& logarithms, Move& result) const;
   [[nodiscard]] bool admits(const Thomsen<double>& node, const Thomsen<double>& base) const;
 
   const Model& base_;
   Parameterization parameterization_;
   std::vector<Property> members_;
   const Bounds& bounds_;
+  std::vector<Constraint> constraints_;
   std::vector<Entry> entries_;  ///< In order of node.
   std::vector<Interval> limits_;
 };

@@ -36,6 +36,14 @@ std::vector<Component> components_in(const hdf5::Group& group) {
   return found;
 }
 
+std::optional<Mechanism> mechanism_in(const hdf5::Group& root) {
+  if (root.attribute("explosion").value_or(0.0) != 0.0) return Mechanism{.explosion = true};
+  const double x = root.attribute("force_x").value_or(0.0);
+  const double z = root.attribute("force_z").value_or(0.0);
+  const double length = std::hypot(x, z);
+  return length > 0.0 ? std::optional(Mechanism{false, x / length, z / length}) : std::nullopt;
+}
+
 }  // namespace
 
 DataFiles::DataFiles(const std::vector<std::filesystem::path>& files, std::vector<Component> components,
@@ -53,6 +61,8 @@ void DataFiles::add_file(const std::filesystem::path& file, double duration) {
     refuse("{}: its dt is {:g} s, but that of {} is {:g} s; resample them alike", root.place(), step,
            locations_.front().file.string(), shots_.front().time.step);
   }
+
+  if (shots_.empty()) mechanism_ = mechanism_in(root);
 
   std::vector<std::string> names = all.members();
   if (names.empty()) refuse("{}: it holds no shots", all.place());
@@ -118,6 +128,12 @@ Record DataFiles::read(int shot) const {
 DataFileWriter::DataFileWriter(const std::filesystem::path& file, const Survey& survey)
     : survey_(survey), pending_(file), root_(hdf5::Group::create_file(pending_.path(), file)) {
   root_.set_attribute("dt", survey.shots.front().time.step);
+  if (survey.mechanism.explosion) {
+    root_.set_attribute("explosion", 1.0);
+  } else {
+    root_.set_attribute("force_x", survey.mechanism.x);
+    root_.set_attribute("force_z", survey.mechanism.z);
+  }
   static_cast<void>(root_.create_group("shots"));
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,8 @@ class DataFiles final : public RecordSource {
 
   [[nodiscard]] const std::vector<Shot>& shots() const { return shots_; }
   [[nodiscard]] const std::vector<Component>& components() const { return components_; }
+  /// The source that the first file was simulated with, if it says.
+  [[nodiscard]] const std::optional<Mechanism>& mechanism() const { return mechanism_; }
   /// "shots.h5: /shots/00003"
   [[nodiscard]] std::string place(int shot) const;
   /// Refuses samples that are not finite.
@@ -35,6 +38,7 @@ class DataFiles final : public RecordSource {
   [[nodiscard]] int stored_samples(const hdf5::Group& group, std::size_t receivers) const;
 
   std::vector<Component> components_;
+  std::optional<Mechanism> mechanism_;
   std::vector<Shot> shots_;
   std::vector<Location> locations_;
 };

@@ -9,16 +9,17 @@
 namespace anisofwi {
 
 std::vector<Point> read_positions(const TextTable& table) {
-  std::optional<std::size_t> x = table.find({"x"}, "m");
-  std::optional<std::size_t> z = table.find({"z", "depth"}, "m");
+  std::optional<std::size_t> x = table.find({"x", "sx", "gx", "rx"}, "m");
+  std::optional<std::size_t> z = table.find({"z", "depth", "sz", "gz", "rz"}, "m");
   if (table.find({"elevation"}, "") && !z) {
     refuse("{}: it gives elevation, but z is depth, positive downward; convert it, and head it 'z'", table.file());
   }
-  if (!x && !z && table.columns() == 2) {
+  if (!x && !z && !table.has_header() && table.columns() == 2) {
     x = 0;
     z = 1;
   }
-  if (!x || !z) refuse("{}: it needs a header that names the columns x and z, or just those two columns", table.file());
+  if (!x || !z)
+    refuse("{}: it needs a header that names the columns x and z, or those two columns and no header", table.file());
 
   const std::vector<double> across = table.numbers(*x);
   const std::vector<double> down = table.numbers(*z);
@@ -34,12 +35,17 @@ std::vector<Point> read_positions(const TextTable& table) {
   return points;
 }
 
-Wavelet read_wavelet(const TextTable& table, std::optional<double> step) {
+Wavelet read_wavelet(const TextTable& table, std::optional<double> step, double record_step) {
   if (table.columns() > 2)
     refuse("{}: a wavelet is one column of amplitudes, or two of time and amplitude", table.file());
-  const std::size_t time_column = table.find({"t", "time"}, "s").value_or(0);
+  const std::optional<std::size_t> named = table.find({"t", "time", "twt"}, "s");
+  if (table.columns() == 2 && table.has_header() && !named) {
+    refuse("{}: of two columns, one must be headed 'time' and hold seconds; or keep the amplitudes alone",
+           table.file());
+  }
+  const std::size_t time_column = named.value_or(0);
   std::vector<double> amplitudes = table.numbers(table.columns() == 1 || time_column == 1 ? 0 : 1);
-  TimeAxis time{count_of(amplitudes), step.value_or(0.0), 0.0};
+  TimeAxis time{count_of(amplitudes), step.value_or(record_step), 0.0};
   if (time.samples < 2 || time.samples > 1000000) refuse("{}: a wavelet has 2 to 1,000,000 samples", table.file());
 
   if (table.columns() == 2) {
@@ -50,8 +56,10 @@ Wavelet read_wavelet(const TextTable& table, std::optional<double> step) {
       if (time.step > 0.0 && std::abs(times[n] - time.at(n)) <= 0.05 * time.step) continue;
       refuse("{}: its times must rise evenly, but sample {} is at {:g} s; resample it", table.file(), n, times[n]);
     }
-  } else if (!step) {
-    refuse("{}: it has no column of times; add one, or give wavelet.dt", table.file());
+    if (step && std::abs(*step / time.step - 1.0) > 1e-3) {
+      refuse("{}: its times are {:g} s apart, but wavelet.dt is {:g} s; mend one of them", table.file(), time.step,
+             *step);
+    }
   }
   return at_place(table.file(), [&] { return sampled_wavelet(std::move(amplitudes), time); });
 }

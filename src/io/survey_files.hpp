@@ -11,7 +11,8 @@ namespace anisofwi {
 /// Positions in metres, from columns headed x and z (or depth), or from two columns without a header.
 std::vector<Point> read_positions(const TextTable& table);
 
-/// A wavelet from columns of time in seconds and amplitude, or from one column of amplitudes `step` seconds apart.
-Wavelet read_wavelet(const TextTable& table, std::optional<double> step);
+/// A wavelet from columns of time in seconds and amplitude, or from one column of amplitudes `step` seconds apart,
+/// or else `record_step`.
+Wavelet read_wavelet(const TextTable& table, std::optional<double> step, double record_step);
 
 }  // namespace anisofwi

@@ -104,13 +104,14 @@ void TextTable::take_header(const std::vector<Row>& comments) {
     const auto digits = std::ranges::find_if(above.cells, starts_like_a_number);
     if (digits == above.cells.end()) {
       if (above.cells.size() >= std::min<std::size_t>(first->cells.size(), 2)) header_ = above.cells;
+      has_header_ = !header_.empty();
     } else if (separator_ != ' ' || digits == above.cells.begin()) {
       refuse("{}:{}: it is neither a header nor a whole row of plain numbers; mend it, or start it with #", file_,
              above.line);
     }
   }
   for (const Row& comment : comments) {  // As NumPy writes a header.
-    if (!has_header() && comment.line + 1 == first->line && comment.cells.size() == first->cells.size())
+    if (header_.empty() && comment.line + 1 == first->line && comment.cells.size() == first->cells.size())
       header_ = comment.cells;
   }
   rows_.erase(rows_.begin(), first);
@@ -137,11 +138,14 @@ std::optional<double> TextTable::to_number(std::string_view cell) const {
 std::optional<std::size_t> TextTable::find(const std::vector<std::string_view>& names, std::string_view unit) const {
   std::optional<std::size_t> found;
   for (std::size_t column = 0; column < header_.size(); ++column) {
-    const std::string heading = lower_case(header_[column]);
-    const std::size_t end = std::min(heading.find_first_of(" _([/"), heading.size());
-    if (std::ranges::find(names, std::string_view(heading).substr(0, end)) == names.end()) continue;
-    std::string stated = heading.substr(end);
-    std::erase_if(stated, [](char letter) { return std::string_view(" _()[]/").find(letter) != std::string::npos; });
+    std::string heading = lower_case(header_[column]);
+    std::ranges::replace_if(
+        heading, [](char letter) { return std::string_view("_()[]/").find(letter) != std::string::npos; }, ' ');
+    std::vector<std::string_view> words = split(heading, ' ');
+    std::erase(words, "");
+    const auto name = std::ranges::find_first_of(words, names);
+    if (name == words.end()) continue;
+    const std::string stated = join({std::next(name), words.end()});
     if (!unit.empty() && !stated.empty() && stated != unit) {
       refuse("{}: the column {} must be in {}; convert it, and head it '{}'", file_, in_quotes(header_[column]), unit,
              names.front());

@@ -15,9 +15,11 @@ class TextTable {
   TextTable(std::string file, std::string_view text);
 
   [[nodiscard]] const std::string& file() const { return file_; }
-  [[nodiscard]] bool has_header() const { return !header_.empty(); }
+  /// A comment above the data can name columns too, but does not count here, since it may be about anything.
+  [[nodiscard]] bool has_header() const { return has_header_; }
   [[nodiscard]] std::size_t columns() const { return rows_.front().cells.size(); }
-  /// The column headed by one of `names`, in any letter case. A unit after the name, as in "x (m)", must be `unit`.
+  /// The column whose heading has a word of `names`, in any letter case. A unit after the name, as in "x (m)", must be
+  /// `unit`.
   [[nodiscard]] std::optional<std::size_t> find(const std::vector<std::string_view>& names,
                                                 std::string_view unit) const;
   /// Refuses a cell that is no finite number, giving its line.
@@ -35,6 +37,7 @@ class TextTable {
 
   std::string file_;
   char separator_;
+  bool has_header_ = false;
   std::vector<std::string> header_;
   std::vector<Row> rows_;
 };

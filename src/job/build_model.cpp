@@ -38,37 +38,54 @@ bool names_hdf5(const std::filesystem::path& file) {
 
 std::optional<Grid> grid_in_files(const ModelSpec& spec) {
   if (spec.file) return at_place(spec.place, [&] { return read_model_file(*spec.file).grid; });
-  for (const auto& [property, field] : spec.fields) {
-    const auto* file = std::get_if<FieldSpec::File>(&field.source);
+  for (const auto& entry : spec.fields) {
+    const auto* file = std::get_if<FieldSpec::File>(&entry.second.source);
     if (file == nullptr) continue;
-    if (is_complete(file->layout)) return completed(file->layout, {});
-    const auto grid = at_place(field.place, [&] {
-      return names_hdf5(file->path) ? std::optional(read_model_file(file->path).grid) : std::nullopt;
+    const auto grid = at_place(entry.second.place, [&]() -> std::optional<Grid> {
+      if (names_hdf5(file->path)) return read_model_file(file->path).grid;
+      return is_complete(file->layout) ? std::optional(completed(file->layout, {})) : std::nullopt;
     });
     if (grid) return grid;
   }
   return std::nullopt;
 }
 
-/// Checks a field where it was read, so that a message gives the file's own node, and moves it onto the job's grid.
-Field onto_grid(const std::filesystem::path& file, Property property, const Grid& from, const Field& field,
-                const Grid& to) {
-  return at_place(file.string(), [&] {
-    if (from.is_3d()) refuse("it is 3D, and the elastic physics is 2D; give a section of shape (nx, nz)");
-    const auto covers = [](const Axis& have, const Axis& want) {
-      return have.node_of(want.origin) > -1.001 && have.node_of(want.end()) < have.count + 0.001;
-    };
-    if (!covers(from.x, to.x) || !covers(from.z, to.z)) {
-      const bool transposed = from.x.count == to.z.count && from.z.count == to.x.count;
-      refuse("its {} nodes cover {}, but the grid's {} cover {}; {}", from.describe_shape(), from.describe_extent(),
-             to.describe_shape(), to.describe_extent(),
-             transposed ? "it looks transposed: arrays are (nx, nz)" : "check the shape, spacing and origin of both");
-    }
-    check_field(from, property, field);
-    return property == Property::vs ? regrid_keeping_zeros(from, field, to) : regrid(from, field, to);
-  });
+bool same_nodes(const Axis& a, const Axis& b) {
+  return a.count == b.count && a.step == b.step;
 }
 
+/// A raw file with the job's shape and spacing lies on the job's grid. Any other starts at zero, unless it says
+/// otherwise.
+Grid raw_layout(const GridKeys& keys, const Grid& job_grid) {
+  const auto axis = [](const GridKeys::AxisKeys& given, const Axis& job) {
+    return Axis{given.count.value_or(job.count), given.step.value_or(job.step), 0.0};
+  };
+  Grid grid{axis(keys.x, job_grid.x), {}, axis(keys.z, job_grid.z)};
+  if (same_nodes(grid.x, job_grid.x) && same_nodes(grid.z, job_grid.z)) grid = job_grid;
+  grid.x.origin = keys.x.origin.value_or(grid.x.origin);
+  grid.z.origin = keys.z.origin.value_or(grid.z.origin);
+  return grid;
+}
+
+/// A field on the grid of its file. It is checked there, so that a message gives the file's own node.
+struct StoredField {
+  Grid grid;
+  Field values;
+};
+
+void check_covers(const Grid& from, const Grid& to) {
+  if (from.is_3d()) refuse("it is 3D, and the elastic physics is 2D; give a section of shape (nx, nz)");
+  const auto covers = [](const Axis& have, const Axis& want) {
+    return have.node_of(want.origin) > -1.001 && have.node_of(want.end()) < have.count + 0.001;
+  };
+  if (covers(from.x, to.x) && covers(from.z, to.z)) return;
+  const bool transposed = from.x.count == to.z.count && from.z.count == to.x.count;
+  refuse("its {} nodes cover {}, but the grid's {} cover {}; {}", from.describe_shape(), from.describe_extent(),
+         to.describe_shape(), to.describe_extent(),
+         transposed ? "it looks transposed: arrays are (nx, nz)" : "check the shape, spacing and origin of both");
+}
+
+/// Water and rock are resampled and smoothed apart, so vs comes first: it says which is where.
 class ModelBuilder {
  public:
   ModelBuilder(const ModelSpec& spec, const Grid& grid, Progress& progress)
@@ -77,10 +94,18 @@ class ModelBuilder {
   Model build() {
     at_place(spec_.place, [&] { read_section(); });
     Fields given;
-    for (const auto& [property, field] : spec_.fields) {
-      if (!follows_from_vp(field)) given[property] = build_field(property, field);
+    const auto add_key = [&](Property property) {
+      const auto key = spec_.fields.find(property);
+      if (key != spec_.fields.end() && !follows_from_vp(key->second))
+        given[property] = build_field(property, key->second);
+    };
+    add_key(Property::vs);
+    for (const Property property : property_names.values()) {
+      if (property != Property::vs) add_key(property);
     }
-    model_ = at_place(spec_.place, [&] { return complete_model(grid_, given, section_); });
+    Fields fallback;
+    for (const auto& [property, field] : section_.fields) fallback[property] = onto_grid({section_.grid, field});
+    model_ = at_place(spec_.place, [&] { return complete_model(grid_, given, fallback); });
     derive(Property::vs, &Thomsen<double>::vs);
     derive(Property::rho, &Thomsen<double>::rho);
 
@@ -108,7 +133,7 @@ class ModelBuilder {
   }
 
   [[nodiscard]] bool has(Property property) const {
-    return spec_.fields.contains(property) || section_.contains(property);
+    return spec_.fields.contains(property) || section_.fields.contains(property);
   }
 
   void derive(Property property, double Thomsen<double>::* member) {
@@ -118,100 +143,115 @@ class ModelBuilder {
     for (std::size_t i = 0; i < field.size(); ++i) model_.nodes[i].*member = field[i];
   }
 
-  /// The section's file is completed on its own grid, where a redundant set of fields is consistent, and then
-  /// resampled.
-  void read_section() {
-    if (spec_.builtin) section_ = generate_model(*spec_.builtin, grid_).fields();
-    if (!spec_.file) return;
-    ModelFile file = read_model_file(*spec_.file, grid_);
+  ModelFile read_hdf5(const std::filesystem::path& path) {
+    ModelFile file = read_model_file(path, grid_);
     for (const std::string& name : file.ignored) {
-      progress_.warn(fmt::format("{}: {} is no field and was not read; the fields are {}", spec_.file->string(),
+      progress_.warn(fmt::format("{}: {} is no field and was not read; the fields are {}", path.string(),
                                  in_quotes(name), join(property_names.all())));
     }
-    at_place(spec_.file->string(), [&] {
-      for (const auto& [property, field] : file.fields) check_field(file.grid, property, field);
-      if (has_p_velocity(file.fields)) {
-        const Model whole = complete_model(file.grid, file.fields);
-        using enum Property;
-        for (const Property derived : {vnmo, vh, eta}) file.fields.erase(derived);
-        for (const Property basic : {vp, epsilon, delta}) file.fields[basic] = whole.field(basic);
-      }
-    });
-    for (const auto& [property, field] : file.fields) {
-      section_[property] = onto_grid(*spec_.file, property, file.grid, field, grid_);
+    return file;
+  }
+
+  /// Fields are derived on the file's own grid, where a redundant set of them is consistent.
+  static void add_implied_fields(ModelFile& file) {
+    for (const auto& [property, field] : file.fields) check_field(file.grid, property, field);
+    file.fields = with_implied_fields(file.grid, std::move(file.fields));
+  }
+
+  void read_section() {
+    if (spec_.builtin) section_ = {grid_, generate_model(*spec_.builtin, grid_).fields(), {}};
+    if (spec_.file) {
+      section_ = read_hdf5(*spec_.file);
+      at_place(spec_.file->string(), [&] {
+        check_covers(section_.grid, grid_);
+        add_implied_fields(section_);
+      });
+    }
+    if (section_.fields.contains(Property::vs) && !spec_.fields.contains(Property::vs)) {
+      locate_water({section_.grid, section_.fields.at(Property::vs)});
     }
   }
 
-  static void rescale(Field& field, const FieldSpec& spec) {
-    for (double& value : field) value = spec.scale * value + spec.add;
+  void locate_water(const StoredField& vs) {
+    const auto zeros = std::ranges::count(vs.values, 0.0);
+    if (zeros > 0 && std::cmp_less(zeros, vs.values.size())) sea_ = vs;
+  }
+
+  [[nodiscard]] Field onto_grid(const StoredField& stored) const {
+    const bool shares_sea = sea_ && same_nodes(sea_->grid.x, stored.grid.x) && same_nodes(sea_->grid.z, stored.grid.z);
+    return shares_sea ? regrid_within(stored.grid, stored.values, grid_, sea_->values)
+                      : regrid(stored.grid, stored.values, grid_);
   }
 
   Field build_field(Property property, const FieldSpec& spec) {
     return at_place(spec.place, [&] {
-      Field field = std::visit([&](const auto& source) { return values(property, source, spec); }, spec.source);
-      check_field(grid_, property, field);
-      if (property != Property::vs) return smooth(grid_, std::move(field), spec.smooth);
-      return smooth_within(grid_, field, spec.smooth, field);
+      StoredField stored = std::visit([&](const auto& source) { return read(property, source); }, spec.source);
+      for (double& value : stored.values) value = spec.scale * value + spec.add;
+      const auto check = [&] {
+        check_covers(stored.grid, grid_);
+        check_field(stored.grid, property, stored.values);
+      };
+      const auto* file = std::get_if<FieldSpec::File>(&spec.source);
+      file != nullptr ? at_place(file->path.string(), check) : check();
+
+      if (property == Property::vs) locate_water(stored);
+      if (!sea_) return smooth(grid_, onto_grid(stored), spec.smooth);
+      return smooth_within(grid_, onto_grid(stored), spec.smooth, onto_grid(*sea_));
     });
   }
 
   template <class Formula>
-  Field tabulate(const FieldSpec& spec, const Formula& formula) const {
+  [[nodiscard]] StoredField tabulate(const Formula& formula) const {
     Field field(grid_.size());
     for (std::size_t i = 0; i < field.size(); ++i) field[i] = formula(i);
-    rescale(field, spec);
-    return field;
+    return {grid_, std::move(field)};
   }
 
-  Field values(Property /*property*/, const FieldSpec::Ramp& ramp, const FieldSpec& spec) const {
-    return tabulate(spec, [&](std::size_t i) {
+  [[nodiscard]] StoredField read(Property /*property*/, const FieldSpec::Ramp& ramp) const {
+    return tabulate([&](std::size_t i) {
       return ramp.top + (ramp.bottom - ramp.top) * static_cast<double>(i % grid_.z.count) / (grid_.z.count - 1);
     });
   }
 
-  Field values(Property /*property*/, const FieldSpec::VpRatio& vs, const FieldSpec& spec) const {
-    return tabulate(spec, [&](std::size_t i) { return model_.nodes[i].vp / vs.ratio; });
+  [[nodiscard]] StoredField read(Property /*property*/, const FieldSpec::VpRatio& vs) const {
+    return tabulate([&](std::size_t i) { return model_.nodes[i].vp / vs.ratio; });
   }
 
-  Field values(Property /*property*/, const FieldSpec::Gardner& /*rho*/, const FieldSpec& spec) const {
-    return tabulate(spec, [&](std::size_t i) { return gardner_density(model_.nodes[i]); });
+  [[nodiscard]] StoredField read(Property /*property*/, const FieldSpec::Gardner& /*rho*/) const {
+    return tabulate([&](std::size_t i) { return gardner_density(model_.nodes[i]); });
   }
 
-  Field values(Property property, const FieldSpec::FromSection& /*source*/, const FieldSpec& spec) const {
-    if (section_.empty()) refuse("say where the field comes from: file, top and bottom, or the section's own file");
-    Field field = field_in(grid_, section_, property);
-    rescale(field, spec);
-    return field;
-  }
-
-  Field values(Property property, const FieldSpec::File& source, const FieldSpec& spec) const {
-    Grid from;
-    Field field;
-    if (names_hdf5(source.path)) {
-      const ModelFile file =
-          read_model_file(source.path, is_complete(source.layout) ? completed(source.layout, {}) : grid_);
-      from = file.grid;
-      field = at_place(source.path.string(), [&] { return field_in(file.grid, file.fields, property); });
-    } else {
-      from = completed(source.layout, grid_);
-      field = read_raw_field(source.path, from);
+  [[nodiscard]] StoredField read(Property property, const FieldSpec::FromSection& /*source*/) const {
+    if (!section_.fields.contains(property)) {
+      refuse("say where the field comes from: file, top and bottom, or a file for the whole section that holds it");
     }
-    rescale(field, spec);
-    return onto_grid(source.path, property, from, field, grid_);
+    return {section_.grid, section_.fields.at(property)};
   }
 
-  /// A field of a file, derived from the others if the file does not hold it.
-  static Field field_in(const Grid& grid, const Fields& fields, Property property) {
-    if (fields.contains(property)) return fields.at(property);
-    if (property == Property::vs || property == Property::rho) refuse("it has no {}", property_names[property]);
-    for (const auto& [other, field] : fields) check_field(grid, other, field);
-    return complete_model(grid, fields).field(property);
+  StoredField read(Property property, const FieldSpec::File& source) {
+    const GridKeys& keys = source.layout;
+    if (!names_hdf5(source.path))
+      return {raw_layout(keys, grid_), read_raw_field(source.path, raw_layout(keys, grid_))};
+
+    ModelFile file = read_hdf5(source.path);
+    return at_place(source.path.string(), [&]() -> StoredField {
+      const Grid stated = completed(keys, file.grid);
+      if (!same_nodes(stated.x, file.grid.x) || !same_nodes(stated.z, file.grid.z) ||
+          stated.x.origin != file.grid.x.origin || stated.z.origin != file.grid.z.origin) {
+        refuse("its own {} nodes cover {}; leave out nx, nz, dx, dz, x0 and z0, which are for raw files",
+               file.grid.describe_shape(), file.grid.describe_extent());
+      }
+      if (!determines(file.fields, property)) refuse("it has no {}, nor fields that give it", property_names[property]);
+      if (!file.fields.contains(property)) add_implied_fields(file);
+      return {file.grid, std::move(file.fields.at(property))};
+    });
   }
 
   const ModelSpec& spec_;
   const Grid& grid_;
   Progress& progress_;
-  Fields section_;
+  ModelFile section_;
+  std::optional<StoredField> sea_;  ///< vs as it was read, if it has both water and rock.
   Model model_;
 };
 

@@ -34,7 +34,7 @@ std::vector<Point> positions(const PositionsSpec& spec, bool are_receivers) {
   if (file == nullptr) return std::get<std::vector<Point>>(spec.source);
   return at_place(spec.place, [&] {
     const TextTable table = read_table(*file);
-    if (are_receivers && table.find({"shot", "source"}, "")) {
+    if (are_receivers && table.find({"shot"}, "")) {
       refuse("{}: it lists receivers by shot, but all shots share them; use streamer = true for a moving spread",
              table.file());
     }
@@ -110,7 +110,10 @@ Survey survey_of_data(const SurveySpec& spec, const DataFiles& data, const Grid&
   if (spec.dt && std::abs(*spec.dt - step) > 1e-6 * step) {
     progress.warn(fmt::format("{}: dt is {:g} s, but the data's {:g} s is used", spec.place, *spec.dt, step));
   }
-  return {data.shots(), data.components(), spec.mechanism};
+  if (spec.mechanism && data.mechanism() && !spec.mechanism->is_like(*data.mechanism())) {
+    progress.warn(fmt::format("{}: its force is used, but the data were made with another", spec.place));
+  }
+  return {data.shots(), data.components(), spec.mechanism.value_or(data.mechanism().value_or(Mechanism{}))};
 }
 
 }  // namespace
@@ -141,7 +144,8 @@ Survey build_survey(const SurveySpec& spec, const DataFiles* data, const Grid& g
         "{}: a duration of {:g} s and a dt of {:g} s make {:.0f} samples; both are in seconds, for 2 to {:.0f} samples",
         spec.place, *spec.duration, *spec.dt, samples, most_samples);
   }
-  Survey survey{place_shots(*spec.sources, *spec.receivers, spec.streamer, grid), spec.record, spec.mechanism};
+  Survey survey{place_shots(*spec.sources, *spec.receivers, spec.streamer, grid), spec.record,
+                spec.mechanism.value_or(Mechanism{})};
   for (Shot& shot : survey.shots) shot.time = {static_cast<int>(samples), *spec.dt};
   if (survey.components.empty()) survey.components = {Component::ux, Component::uz};
   return survey;
@@ -153,7 +157,7 @@ Wavelet build_wavelet(const WaveletSpec& spec, const Survey& survey, double reso
     return ricker_wavelet(ricker->frequency, ricker->delay);
   }
   if (const auto* file = std::get_if<WaveletSpec::File>(&spec.source)) {
-    return at_place(spec.place, [&] { return read_wavelet(read_table(file->path), file->dt.value_or(record_step)); });
+    return at_place(spec.place, [&] { return read_wavelet(read_table(file->path), file->dt, record_step); });
   }
   // From a ladder, so that neighbouring models get the same wavelet.
   const double highest = std::min(resolved_frequency, 0.5 / record_step) / spike_wavelet(1.0).significant_frequency;

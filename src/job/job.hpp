@@ -71,7 +71,7 @@ struct SurveySpec {
   std::optional<PositionsSpec> sources;
   std::optional<PositionsSpec> receivers;
   bool streamer = false;
-  Mechanism mechanism;
+  std::optional<Mechanism> mechanism;
   std::vector<Component> record;
   std::optional<double> duration;
   std::optional<double> dt;

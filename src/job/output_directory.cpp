@@ -1,5 +1,7 @@
 #include "job/output_directory.hpp"
 
+#include <fcntl.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -23,12 +25,14 @@ bool is_taken(const fs::path& path) {
 OutputDirectory::OutputDirectory(const fs::path& requested, const std::string& label, const std::string& result,
                                  bool overwrite)
     : path_(requested), result_(result), overwrite_(overwrite) {
+  std::error_code error;
   if (path_.empty()) {
     path_ = fs::path("runs") / label;
-    for (int number = 2; !overwrite && is_taken(path_); ++number)
+    create_directories(path_.parent_path(), error);
+    for (int number = 2; !overwrite && !create_directory(path_, error) && is_taken(path_); ++number) {
       path_.replace_filename(fmt::format("{}-{}", label, number));
+    }
   }
-  std::error_code error;
   create_directories(path_, error);
   if (!error && access(path_.c_str(), W_OK | X_OK) != 0) error.assign(errno, std::generic_category());
   if (error) refuse("{}: cannot write there: {}; choose another --out", path_.string(), error.message());
@@ -36,6 +40,16 @@ OutputDirectory::OutputDirectory(const fs::path& requested, const std::string& l
   if (!overwrite && is_taken(this->result())) {
     refuse("{} already exists; choose another --out, or add --overwrite to replace it", this->result().string());
   }
+  // Where the file system has no locks, the run goes on without one.
+  lock_ = open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    close(lock_);
+    refuse("another run is writing to {}; choose another --out, or wait for it", path_.string());
+  }
+}
+
+OutputDirectory::~OutputDirectory() {
+  if (lock_ >= 0) close(lock_);
 }
 
 void OutputDirectory::write(const std::string& name, std::string_view text) const {

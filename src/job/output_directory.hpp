@@ -13,6 +13,9 @@ class OutputDirectory {
   /// already holds `result` unless `overwrite` is set.
   OutputDirectory(const std::filesystem::path& requested, const std::string& label, const std::string& result,
                   bool overwrite);
+  ~OutputDirectory();
+  OutputDirectory(const OutputDirectory&) = delete;
+  OutputDirectory& operator=(const OutputDirectory&) = delete;
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] std::filesystem::path result() const { return path_ / result_; }
@@ -25,6 +28,7 @@ class OutputDirectory {
   std::filesystem::path path_;
   std::string result_;
   bool overwrite_;
+  int lock_ = -1;  ///< On the folder, so that no other run writes there meanwhile.
 };
 
 }  // namespace anisofwi

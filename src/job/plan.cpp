@@ -97,6 +97,17 @@ void check_sampling(const JobSpec& job, Plan& plan, double slowest, Progress& pr
     progress.warn(fmt::format("{}: records sampled every {:g} s alias the wavelet; use a dt of at most {:.3g} s",
                               job.survey.place, step, 0.5 / plan.wavelet.significant_frequency));
   }
+  const double whole_band = 0.4 * plan.wavelet.significant_frequency;  // Where a spike has lost nothing yet.
+  if (plan.data && !plan.stages.empty() && std::holds_alternative<WaveletSpec::Spike>(job.wavelet.source) &&
+      band_top > whole_band) {
+    progress.warn(fmt::format(
+        "{}: the spike is low-passed to suit this model, and the data may not be; keep max_frequency below {:.3g} Hz",
+        job.wavelet.place, whole_band));
+  }
+  if (plan.wavelet.end < 0.0) {
+    refuse("{}: the wavelet ends at {:.3g} s, before the records begin; its delay is the time of its peak",
+           job.wavelet.place, plan.wavelet.end);
+  }
   if (plan.wavelet.begin >= plan.survey.end_time()) {
     refuse("{}: the wavelet begins at {:.3g} s, after the records have ended; shorten its delay, which is in seconds",
            job.wavelet.place, plan.wavelet.begin);

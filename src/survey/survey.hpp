@@ -40,6 +40,10 @@ struct Mechanism {
   bool explosion = false;
   double x = 0.0;
   double z = 1.0;
+
+  [[nodiscard]] bool is_like(const Mechanism& other) const {
+    return explosion == other.explosion && (explosion || x * other.x + z * other.z > 0.999999);
+  }
 };
 
 struct Survey {

@@ -52,14 +52,19 @@ Wavelet sampled_wavelet(std::vector<double> samples, const TimeAxis& time) {
   const int bins = std::clamp(2 * count, 256, 8192);
   std::vector<double> amplitudes(bins + 1);
   for (int k = 0; k <= bins; ++k) amplitudes[k] = std::abs(wavelet.spectrum(nyquist * k / bins));
+  // White noise, as on a measured wavelet, stays under four times the median. A flat spectrum is signal.
+  std::vector<double> sorted = amplitudes;
+  std::ranges::sort(sorted);
+  const double noise = 4.0 * sorted[bins / 2] < 0.4 * sorted.back() ? 4.0 * sorted[bins / 2] : 0.0;
   const auto last_above = [&](double share) {
-    const double level = share * *std::ranges::max_element(amplitudes);
+    const double level = std::max(share * sorted.back(), noise);
     const auto last = std::find_if(amplitudes.rbegin(), amplitudes.rend(), [&](double a) { return a >= level; });
     return nyquist * static_cast<double>(amplitudes.rend() - last) / (bins + 1);
   };
   wavelet.significant_frequency = last_above(0.033);
-  // A noise floor, or a wavelet cut off short, would otherwise count as signal up to the Nyquist frequency.
-  wavelet.highest_frequency = std::min(last_above(0.001), 2.0 * wavelet.significant_frequency);
+  // Noise can hide the foot of the spectrum, and a wavelet that is cut off short drags it to the Nyquist frequency.
+  wavelet.highest_frequency = std::clamp(last_above(0.001), std::min(1.25 * wavelet.significant_frequency, nyquist),
+                                         2.0 * wavelet.significant_frequency);
   const double ringing = 1.5 / wavelet.highest_frequency;  // Of the band limit, around an abrupt start.
   wavelet.begin = start - ringing;
   wavelet.end = start + (count - 1) * time.step + ringing;

@@ -74,7 +74,7 @@ TEST(Regridding, IsExactForAPlane) {
 
 TEST(Regridding, KeepsTheSeaFloorSharp) {
   const Field vs = {0, 0, 800, 900, 0, 0, 800, 900};
-  const Field fine = regrid_keeping_zeros({{2, 10.0}, {}, {4, 10.0}}, vs, {{1, 10.0}, {}, {8, 4.0}});
+  const Field fine = regrid_within({{2, 10.0}, {}, {4, 10.0}}, vs, {{1, 10.0}, {}, {8, 4.0}}, vs);
   EXPECT_THAT(fine, testing::Pointwise(testing::DoubleNear(1e-9), Field{0, 0, 0, 0, 800, 800, 840, 880}));
 }
 

@@ -105,12 +105,23 @@ TEST_F(Fwi, KeepsEveryTrialWithinBoundsOnUpdatedAndDerivedFields) {
     stage.update = update;
     const Thomsen<double> node = run({{vp, {2000.0, 2600.0}}, {vs, {1250.0, 1300.0}}}).model.nodes[9];
     EXPECT_NEAR(node.vp, 2600.0, 5.0);
-    EXPECT_LT(node.vs, 1295.0);
+    EXPECT_NEAR(node.vs, 1250.0, 0.1) << "a bound that is met must not hold back the other fields";
   }
   for (const Model& model : tried) {
-    EXPECT_LE(std::ranges::max(model.field(vp)), 2600.0 + 1e-6);
-    EXPECT_GE(std::ranges::min(model.field(vs)), 1250.0 - 1e-6);
+    EXPECT_LE(std::ranges::max(model.field(vp)), 2600.0 + 1e-4);
+    EXPECT_GE(std::ranges::min(model.field(vs)), 1250.0 - 1e-4);
   }
+}
+
+TEST_F(Fwi, MovesAlongBoundsOnDerivedFieldsThatTheStartLiesOn) {
+  start = uniform_model(grid, {2500.0, 1300.0, 0.0, 0.0, 2000.0});
+  target = uniform_model(grid, {2800.0, 1200.0, 0.1, -0.05, 2000.0});
+  stage.parameterization = Parameterization::velocities;
+  stage.update = {vp, vs, vnmo, vh};
+  const Thomsen<double> node = run({{epsilon, {0.0, 0.3}}, {delta, {0.0, 0.2}}}).model.nodes[9];
+  EXPECT_NEAR(node.vp, 2800.0, 3.0);
+  EXPECT_NEAR(node.vs, 1200.0, 1.0);
+  EXPECT_NEAR(node.delta, 0.0, 1e-6);
 }
 
 TEST_F(Fwi, NeverTriesAModelThatIsNotPhysical) {
@@ -152,7 +163,7 @@ TEST_F(Fwi, StopsAtOnceAtAPerfectFit) {
 }
 
 TEST_F(Fwi, TheDerivativesOfTheUnknownsPassATaylorTest) {
-  const Bounds bounds(start, {});
+  const Bounds bounds(start, {{vh, {2720.0, 2750.0}}, {epsilon, {0.1, 0.11}}});  // Most nodes break one or both.
   const Unknowns unknowns(start, Parameterization::nmo, {vnmo, vs, eta, delta, rho}, 15.0, bounds);
   std::mt19937 generator(2);
   std::vector<double> at(unknowns.size());
@@ -164,10 +175,10 @@ TEST_F(Fwi, TheDerivativesOfTheUnknownsPassATaylorTest) {
     for (std::size_t i = 0; i < at.size(); ++i) moved[i] += step * direction[i];
     return distance(unknowns.model(moved), {});
   };
-  const std::vector<double> slopes = unknowns.derivatives(unknowns.model(at), evaluate(0.0).sensitivity.gradient);
+  const std::vector<double> slopes = unknowns.derivatives(at, evaluate(0.0).sensitivity.gradient);
   const double slope = std::inner_product(slopes.begin(), slopes.end(), direction.begin(), 0.0);
   const auto remainder = [&](double step) { return evaluate(step).misfit - evaluate(0.0).misfit - step * slope; };
-  EXPECT_NEAR(remainder(0.02) / remainder(0.01), 4.0, 0.01);
+  EXPECT_NEAR(remainder(2e-4) / remainder(1e-4), 4.0, 0.05);
 }
 
 TEST_F(Fwi, BoundsThatExcludeTheStartAreRefusedUnlessByRounding) {

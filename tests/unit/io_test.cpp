@@ -27,7 +27,8 @@ std::string as_utf16(const std::string& ascii) {
 TEST(PositionFiles, ReadAlikeHoweverTheyWereSaved) {
   for (const std::string& text :
        {"100.5,25\n1200,30.25\n"s, "x,z\r\n100.5,25\r\n1200,30.25"s, "\xEF\xBB\xBFx,z\n100.5,25\n1200,30.25\n"s,
-        as_utf16("X\tZ\r\n100.5\t25\r\n1200\t30.25\r\n"), "x;z\n100,5;25\n1200;30,25\n"s,
+        as_utf16("X\tZ\r\n100.5\t25\r\n1200\t30.25\r\n"), "rec_depth,rec_x\n25,100.5\n30.25,1200\n"s,
+        "# two positions\n100.5 25\n1200 30.25\n"s, "x;z\n100,5;25\n1200;30,25\n"s,
         "Line 7, 2019\n\nDepth (m),Name,X [m]\n25,\"A, 1\",100.5\n,,\n30.25,B,1200\n"s,
         "# x z\n  100.5   25\n 1.2e3 30.25\n"s, "\"x\",\"z\"\r\"100,5\",\"25\"\r\"1200\",\"30,25\"\r"s,
         "x,y,z\n100.5,7,25\n1200,7,30.25\n"s,
@@ -48,6 +49,7 @@ TEST(PositionFiles, AreRefusedWhereTheyCouldBeMisread) {
   EXPECT_THAT(refusal("1,100,25\n2,200,25\n"), mentions("header"));
   EXPECT_THAT(refusal("x (km),z (km)\n1,0.02\n"), mentions("must be in m"));
   EXPECT_THAT(refusal("x,elevation\n1,-25\n"), mentions("positive downward"));
+  EXPECT_THAT(refusal("down,across\n25,100\n"), mentions("header"));
   EXPECT_THAT(refusal("x,y\n100,25\n"), mentions("header"));
   EXPECT_THAT(refusal("x,y,z\n1,2,3\n1,4,3\n"), mentions("2D"));
   EXPECT_THAT(refusal("100 m,25 m\n200,25\n"), mentions("line.csv:1"));
@@ -57,11 +59,13 @@ TEST(PositionFiles, AreRefusedWhereTheyCouldBeMisread) {
 
 TEST(WaveletFiles, TakeTheirTimesFromAColumnOrFromTheJob) {
   const auto at_5_hz = [](const std::string& text, std::optional<double> step) {
-    return read_wavelet({"w.txt", text}, step).spectrum(5.0);
+    return read_wavelet({"w.txt", text}, step, 0.01).spectrum(5.0);
   };
   const std::complex<double> expected = at_5_hz("0\n1\n-2\n1\n0\n", 0.01);
   EXPECT_NEAR(std::abs(expected), 0.01 * (2.0 - 2.0 * std::cos(0.1 * pi)), 1e-12);
-  EXPECT_LT(std::abs(at_5_hz("time,amplitude\n0.01,1\n0.02,-2\n0.03,1\n", 0.5) - expected), 1e-12);
+  EXPECT_LT(std::abs(at_5_hz("time,amplitude\n0.01,1\n0.02,-2\n0.03,1\n", {}) - expected), 1e-12);
+  EXPECT_THAT(refusal_of([&] { return at_5_hz("0 1\n1 -2\n2 1\n", 0.01); }), mentions("1 s apart", "wavelet.dt"));
+  EXPECT_THAT(refusal_of([&] { return at_5_hz("sample,a\n0,1\n1,-2\n", {}); }), mentions("headed 'time'"));
   EXPECT_THAT(refusal_of([&] { return at_5_hz("0 1\n0.01 -2\n0.05 1\n", {}); }), mentions("rise evenly"));
   EXPECT_THAT(refusal_of([&] { return at_5_hz("t (ms),a\n0,1\n2,1\n", {}); }), mentions("must be in s"));
 }

@@ -6,6 +6,7 @@
 #include "io/model_file.hpp"
 #include "job/output_directory.hpp"
 #include "job/plan.hpp"
+#include "tests/support/experiment.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/small_job.hpp"
 
@@ -94,6 +95,7 @@ TEST_F(JobFile, EachBadValueIsRefusedWithItsKeyAndCause) {
       {"survey.dt=4", "survey", "in seconds"},
       {"wavelet.spike=true", "wavelet", "exactly one"},
       {"wavelet.delay=250", "wavelet", "after the records"},
+      {"wavelet.delay=-100", "wavelet", "before the records"},
       {"bounds.vp=[2500,3000]", "bounds", "exclude the start model"},
       {"bounds.vp=[3000,2000]", "bounds.vp", "lower bound"},
       {"stage.parameterization=nmo", "job.toml:24", "vh is not a member"},
@@ -169,6 +171,37 @@ TEST_F(JobFile, AWrittenModelSuppliesTheGridAndEveryFieldThatKeysDoNotOverride) 
   EXPECT_NEAR(value_of(vh, shifted), value_of(vh, written.nodes[100]), 1e-2);
 }
 
+TEST_F(JobFile, AWindowOfARawFileIsCutWhereTheGridLies) {
+  std::vector<float> values;
+  for (int ix = 0; ix < 101; ++ix) values.insert(values.end(), 25, 2400.0F + static_cast<float>(ix));
+  scratch.write_floats("vp.bin", values);
+  EXPECT_EQ(plan({"model.vp={file='vp.bin', nx=101, nz=25, dx=20}", "grid.x0=100", "survey.receivers.x=100"})
+                .model.nodes[0]
+                .vp,
+            2405.0);
+}
+
+TEST_F(JobFile, AKeyThatCompletesAFileLeavesItsFieldsAsTheyAre) {
+  const Grid grid = plan().model.grid;
+  write_model_file(scratch / "m.h5", grid, {{vnmo, Field(grid.size(), 3000.0)}, {eta, Field(grid.size(), 0.125)}});
+  const Thomsen<double> node = plan({"model={file='m.h5', delta=0.05, vs=1500}"}).model.nodes[0];
+  EXPECT_NEAR(value_of(vnmo, node), 3000.0, 1e-9);
+  EXPECT_NEAR(value_of(eta, node), 0.125, 1e-12);
+  EXPECT_THAT(refusal({"model.epsilon=m.h5"}), mentions("m.h5", "no epsilon"));
+  EXPECT_THAT(refusal({"model.eta={file='m.h5', x0=20}"}), mentions("m.h5", "for raw files"));
+}
+
+TEST_F(JobFile, WaterStaysAsItIsThroughResamplingAndSmoothing) {
+  constexpr Thomsen<double> water{1500.0, 0.0, 0.0, 0.0, 1000.0};
+  constexpr Thomsen<double> rock{2500.0, 1400.0, 0.0625, 0.125, 2200.0};
+  const Model sea = model_from(plan().model.grid, [&](const Point& at) { return at.z < 150.0 ? water : rock; });
+  write_model_file(scratch / "m.h5", sea.grid, sea.fields());
+  const Model fine = plan({"grid={dx=8}", "model={file='m.h5', vp={smooth=100}, delta={smooth=100}}"}).model;
+  const Model expected = model_from(fine.grid, [&](const Point& at) { return at.z < 150.0 ? water : rock; });
+  for (const auto& [property, error] : relative_errors(fine, expected))
+    EXPECT_LT(error, 1e-12) << property_names[property];
+}
+
 TEST_F(JobFile, PathsTakeVariablesFromTheEnvironment) {
   scratch.write("line.csv", "x,z\n100,20\n");
   setenv("ANISOFWI_TEST_NAME", "line", 1);
@@ -177,7 +210,7 @@ TEST_F(JobFile, PathsTakeVariablesFromTheEnvironment) {
 }
 
 TEST_F(JobFile, DataBringTheirGeometryAndMustAgreeWithASurveyThatStatesOne) {
-  const Survey survey = plan().survey;
+  const Survey survey = plan({"survey.force=explosion"}).survey;
   const auto write_data = [&](float value) {
     DataFileWriter writer(scratch / "d.h5", survey);
     for (int shot = 0; shot < 3; ++shot) writer.write(shot, Record(survey.record_size(shot), value));
@@ -190,6 +223,9 @@ TEST_F(JobFile, DataBringTheirGeometryAndMustAgreeWithASurveyThatStatesOne) {
   EXPECT_EQ(plan({"data.file=['d.h5', '?.h5']"}).survey.shots.size(), 6U);
   EXPECT_THAT(refusal({"data.file=d.h5", "grid.nz=20"}),
               mentions("d.h5: /shots/00000", "receiver 0", "outside the grid"));
+  EXPECT_TRUE(plan({"data.file=d.h5"}).survey.mechanism.explosion);
+  plan({"data.file=d.h5", "survey.force=[0, 1]", "wavelet={spike=true}", "stage.max_frequency=12"});
+  EXPECT_THAT(progress.warnings(), ElementsAre(mentions("made with another"), mentions("the spike is low-passed")));
   write_data(0.0F);
   EXPECT_THAT(refusal({"data.file=d.h5"}), mentions("every sample of the data is zero"));
 }
@@ -221,6 +257,8 @@ TEST(OutputDirectory, LosesNothingUnlessToldTo) {
   EXPECT_THAT(refusal(scratch.path(), false), mentions("model.h5 already exists", "--overwrite"));
   EXPECT_EQ(refusal(scratch.path(), true), "accepted");
   EXPECT_THAT(refusal(scratch / "model.h5" / "below", true), mentions("cannot write there"));
+  const OutputDirectory in_use(scratch.path(), "", "data.h5", false);
+  EXPECT_THAT(refusal(scratch.path(), true), mentions("another run"));
 }
 
 }  // namespace

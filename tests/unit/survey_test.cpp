@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include <random>
+
 #include "inversion/trace_filter.hpp"
 #include "survey/interpolation.hpp"
 #include "survey/wavelet.hpp"
@@ -50,6 +52,10 @@ TEST(Wavelet, ASampledRickerHasTheSpectrumAndBandOfTheFormula) {
   for (const double f : {1.0, 6.0, 13.3}) EXPECT_LT(std::abs(sampled.spectrum(f) / formula.spectrum(f) - 1.0), 1e-5);
   EXPECT_NEAR(sampled.significant_frequency, formula.significant_frequency, 0.7);
   EXPECT_NEAR(sampled.highest_frequency, formula.highest_frequency, 0.7);
+
+  std::mt19937 generator(1);
+  for (double& sample : samples) sample += 0.02 * std::normal_distribution<double>()(generator);
+  EXPECT_NEAR(sampled_wavelet(samples, {500, 0.002}).significant_frequency, 15.0, 2.0) << "noise is not signal";
   EXPECT_THAT(refusal_of([] { return sampled_wavelet({0.0, 0.0}, {2, 0.1}); }), mentions("zero throughout"));
 }
 

@@ -37,7 +37,10 @@ bool on_free_surface(const PaddedGrid& padded, int column) {
 }  // namespace
 
 Coefficients::Coefficients(const Model& model, const PaddedGrid& padded)
-    : stiffness(padded.floats(k::stiffness_fields)), buoyancy(padded.floats(k::displacement_fields)) {
+    : stiffness(padded.floats(k::stiffness_fields)),
+      buoyancy(padded.floats(k::displacement_fields)),
+      uniform_density(
+          std::ranges::all_of(model.nodes, [&](const auto& node) { return node.rho == model.nodes[0].rho; })) {
   const std::vector<Stiffness<double>> nodes = stiffness_at_nodes(model);
   for (int row = 0; row < padded.rows(); ++row) {
     for (int column = 0; column < padded.columns(); ++column) {

@@ -16,6 +16,7 @@ inline constexpr double unit_density = 2000.0;
 struct Coefficients {
   std::vector<float> stiffness;  ///< In Pa, until `scale_stiffness`.
   std::vector<float> buoyancy;   ///< unit_density / ρ
+  bool uniform_density;
 
   Coefficients(const Model& model, const PaddedGrid& padded);
   void scale_stiffness(double factor);

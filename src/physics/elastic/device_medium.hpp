@@ -17,6 +17,7 @@ class DeviceMedium {
         view_(scheme.padded.medium()) {
     view_.stiffness = stiffness_.data();
     view_.buoyancy = buoyancy_.data();
+    view_.uniform_density = scheme.coefficients.uniform_density;
     view_.x_layer = x_layer_.data();
     view_.z_layer = z_layer_.data();
     view_.surface = surface_.data();
