@@ -2,8 +2,8 @@
 
     python3 examples/parameterization_study.py --out study
 
-Each experiment is that job with a few keys changed. It prints the table of docs/examples.md, and leaves a report for each
-experiment. Experiments that are already in the folder are not run again.
+Each experiment is that job with a few keys changed. It prints the table of docs/examples.md, and leaves a report
+for each experiment. Experiments that are already in the folder are not run again.
 """
 
 import argparse

@@ -1,9 +1,9 @@
 """Times the elastic forward run beside Devito's, in turns. Run it through `./run bench --peers`.
 
-Both solve the velocity-stress equations of a VTI medium at eighth order in float32, with six coefficient arrays and an
-absorbing boundary, on the same number of nodes, steps and threads, and compute every node at every step. Devito gets the
-fastest of several settings, and is timed by its own profiler around its time loop alone. For anisofwi the time of a run
-of a few steps is subtracted from that of the whole run, which leaves its time loop and the resampling of its records.
+Both solve the velocity-stress equations of a VTI medium at eighth order in float32, with six coefficient arrays and
+an absorbing boundary, on the same number of nodes, steps and threads, and compute every node at every step. Devito
+gets the fastest of several settings, and is timed by its own profiler around its time loop alone. For anisofwi the
+time of a short run is subtracted from that of a long one, which leaves the time loop and the resampling of records.
 """
 
 import argparse
@@ -59,8 +59,13 @@ def simulate(program: Path, case: Case, duration: float) -> tuple[dict[str, Any]
         physics = "elastic"
         grid = {{ nx = {case.nx - 2 * LAYER}, nz = {case.nz - 2 * LAYER}, dx = {SPACING} }}
         numerics = {{ skip_quiet_nodes = false }}
-        model = {{ vp = {VP}, vs = {VS}, epsilon = {EPSILON}, delta = {DELTA}, rho = {{ top = {RHO}, bottom = {RHO + 1} }} }}
         wavelet = {{ ricker = {FREQUENCY} }}
+        [model]
+        vp = {VP}
+        vs = {VS}
+        epsilon = {EPSILON}
+        delta = {DELTA}
+        rho = {{ top = {RHO}, bottom = {RHO + 1} }}
         [survey]
         sources = [{source.tolist()}]
         receivers = [{(source + SPACING * np.array(RECEIVER_OFFSET)).tolist()}]

@@ -44,7 +44,7 @@ def reflection(constants: Array, shift: float) -> NDArray[np.complex128]:
     normal = k * cosine
     first = -PLAIN_NODES - PLANE_WAVE_NODES
     x = np.arange(first, THICKNESS + 1) + shift
-    between = np.arange(first - 4, THICKNESS + 1) + 0.5 - shift
+    between: Array = np.arange(first - 4, THICKNESS + 1, dtype=np.float64) + 0.5 - shift
     distance = x[None] - between[:, None]
     derivative = np.sum([w * np.sign(distance) * (abs(distance) == i + 0.5) for i, w in enumerate(WEIGHTS)], axis=0)
     second = np.diff(np.eye(len(x)), 2, axis=0)

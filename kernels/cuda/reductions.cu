@@ -12,7 +12,7 @@ namespace {
 
 /// Hands out consecutive pieces of the scratch memory.
 struct ScratchAllocator {
-  using value_type = char;  // NOLINT(readability-identifier-naming): Thrust asks for this name.
+  using value_type = char;  // Thrust asks for this name.
   Scratch left;
 
   char* allocate(std::ptrdiff_t bytes) {

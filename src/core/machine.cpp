@@ -68,7 +68,7 @@ double peak_memory() {
 }
 
 std::size_t core_cache_bytes() {
-  const long reported = sysconf(_SC_LEVEL2_CACHE_SIZE);
+  static const long reported = sysconf(_SC_LEVEL2_CACHE_SIZE);  // It takes milliseconds in a virtual machine.
   return reported > 0 ? static_cast<std::size_t>(reported) : std::size_t{512} << 10U;
 }
 

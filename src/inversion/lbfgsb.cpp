@@ -10,7 +10,6 @@
 #include "core/text.hpp"
 
 // The Fortran routine has no header. The lengths of its two strings follow the other arguments.
-// NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" void setulb_(const int* n, const int* m, double* x, const double* lower, const double* upper,
                         const int* bound_kinds, double* f, double* g, const double* factr, const double* pgtol,
                         double* wa, int* iwa, char* task, const int* iprint, char* csave, int* lsave, int* isave,

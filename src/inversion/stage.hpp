@@ -31,6 +31,7 @@ struct Stage {
   [[nodiscard]] std::vector<Leg> legs() const {
     if (iterations.size() == 1) return {{update, iterations.front()}};
     std::vector<Leg> result;
+    result.reserve(update.size());
     for (std::size_t i = 0; i < update.size(); ++i) result.push_back({{update[i]}, iterations[i]});
     return result;
   }

@@ -64,8 +64,8 @@ std::uintmax_t readable_size(const fs::path& file) {
 }
 
 std::string decode_text(std::string_view bytes) {
-  const std::string_view encoding = unicode_encoding(bytes);
-  std::optional<std::string> text = to_utf8(bytes, encoding.data());
+  const std::string encoding = unicode_encoding(bytes);
+  std::optional<std::string> text = to_utf8(bytes, encoding.c_str());
   if (!text && encoding == "UTF-8") text = to_utf8(bytes, "WINDOWS-1252");
   if (!text || text->find('\0') != std::string::npos) refuse("it is not a text file; save it as UTF-8 text");
 

@@ -261,6 +261,7 @@ StageSpec parse_stage(const Value& table) {
   if (stage.band.min >= stage.band.max) table.refuse("min_frequency must be below max_frequency");
   if (const std::optional<Value> smooth = table.find("smooth")) {
     std::vector<std::string_view> updated;
+    updated.reserve(stage.update.size());
     for (const Property field : stage.update) updated.push_back(property_names[field]);
     smooth->allow_keys(updated);
     for (const Property field : stage.update) {

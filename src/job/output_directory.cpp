@@ -6,6 +6,7 @@
 
 #include <cerrno>
 #include <system_error>
+#include <utility>
 
 #include "core/error.hpp"
 #include "io/files.hpp"
@@ -22,9 +23,8 @@ bool is_taken(const fs::path& path) {
 
 }  // namespace
 
-OutputDirectory::OutputDirectory(const fs::path& requested, const std::string& label, const std::string& result,
-                                 bool overwrite)
-    : path_(requested), result_(result), overwrite_(overwrite) {
+OutputDirectory::OutputDirectory(fs::path requested, const std::string& label, std::string result, bool overwrite)
+    : path_(std::move(requested)), result_(std::move(result)), overwrite_(overwrite) {
   std::error_code error;
   if (path_.empty()) {
     path_ = fs::path("runs") / label;

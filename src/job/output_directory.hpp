@@ -11,8 +11,7 @@ class OutputDirectory {
  public:
   /// Creates `requested`, or if that is empty a new folder runs/`label`. Refuses one that cannot be written to, or that
   /// already holds `result` unless `overwrite` is set.
-  OutputDirectory(const std::filesystem::path& requested, const std::string& label, const std::string& result,
-                  bool overwrite);
+  OutputDirectory(std::filesystem::path requested, const std::string& label, std::string result, bool overwrite);
   ~OutputDirectory();
   OutputDirectory(const OutputDirectory&) = delete;
   OutputDirectory& operator=(const OutputDirectory&) = delete;

@@ -40,13 +40,9 @@ Interpolation mirrored_sinc(double position, double mirror, double sign) {
   Interpolation folded{0, std::vector<double>(product(2, radius))};
   for (int k = 0; k < count_of(sinc.weights); ++k) {
     const int node = sinc.first + k;
-    if (node > mirror) {
-      folded.weights[node] += sinc.weights[k];
-    } else if (node < mirror) {
-      folded.weights[std::lround(2.0 * mirror - node)] += sign * sinc.weights[k];
-    } else if (sign > 0.0) {
-      folded.weights[node] += sinc.weights[k];
-    }
+    if (node == mirror && sign < 0.0) continue;  // An odd field is zero there.
+    const bool imaged = node < mirror;
+    folded.weights[imaged ? std::lround(2.0 * mirror - node) : node] += (imaged ? sign : 1.0) * sinc.weights[k];
   }
   return folded;
 }

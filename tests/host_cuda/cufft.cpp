@@ -93,8 +93,7 @@ cufftResult execute(cufftHandle handle, cufftType type, Input* input, Output* ou
 
 }  // namespace
 
-// NOLINTBEGIN(readability-identifier-naming, readability-inconsistent-declaration-parameter-name,
-// readability-non-const-parameter)
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): NVIDIA's headers declare these.
 
 cufftResult cufftCreate(cufftHandle* handle) {
   const std::scoped_lock lock(host_cuda::api_mutex());
@@ -150,5 +149,4 @@ cufftResult cufftDestroy(cufftHandle handle) {
   return CUFFT_SUCCESS;
 }
 
-// NOLINTEND(readability-identifier-naming, readability-inconsistent-declaration-parameter-name,
-// readability-non-const-parameter)
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)

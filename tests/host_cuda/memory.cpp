@@ -116,7 +116,7 @@ using host_cuda::counters;
 using host_cuda::settings;
 using host_cuda::state;
 
-// NOLINTBEGIN(readability-identifier-naming, readability-inconsistent-declaration-parameter-name): CUDA's names.
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): NVIDIA's headers declare these.
 
 cudaError_t cudaMalloc(void** result, std::size_t bytes) {
   const std::scoped_lock lock(api_mutex());
@@ -199,4 +199,4 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaM
   return host_cuda::enqueue(stream, [=] { std::memcpy(to, from, bytes); });
 }
 
-// NOLINTEND(readability-identifier-naming, readability-inconsistent-declaration-parameter-name)
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)

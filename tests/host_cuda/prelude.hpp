@@ -8,7 +8,6 @@
 
 #include "tests/host_cuda/runtime.hpp"
 
-// NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming): the names are CUDA's.
 #undef __global__
 #undef __device__
 #undef __host__
@@ -28,7 +27,6 @@ inline const uint3& threadIdx = host_cuda::coordinates.thread;
 inline const uint3& blockIdx = host_cuda::coordinates.block;
 inline const dim3& blockDim = host_cuda::coordinates.block_size;
 inline const dim3& gridDim = host_cuda::coordinates.grid_size;
-// NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming)
 
 namespace host_cuda {
 

@@ -7,7 +7,7 @@
 #include "tests/host_cuda/control.hpp"
 #include "tests/host_cuda/runtime.hpp"
 
-// NOLINTNEXTLINE(readability-identifier-naming): what cudaStream_t points to.
+/// What cudaStream_t points to.
 struct CUstream_st {
   int device;
   std::vector<std::function<void()>> queued;
@@ -56,7 +56,7 @@ cudaError_t enqueue(cudaStream_t stream, std::function<void()> work) {
 
 }  // namespace host_cuda
 
-// NOLINTBEGIN(readability-identifier-naming, readability-inconsistent-declaration-parameter-name): CUDA's names.
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): NVIDIA's headers declare these.
 
 cudaError_t cudaGetDeviceCount(int* count) {
   *count = host_cuda::device_count;
@@ -122,4 +122,4 @@ const char* cudaGetErrorString(cudaError_t error) {
   }
 }
 
-// NOLINTEND(readability-identifier-naming, readability-inconsistent-declaration-parameter-name)
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)

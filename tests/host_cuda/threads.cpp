@@ -71,9 +71,10 @@ void run_block(const std::vector<uint3>& threads, const std::function<void()>& t
     coordinates.thread = threads[i];
     if (!has_barriers) {
       thread();
-    } else if (!(fibers[i] = start(i, thread))) {
-      fault(divergence);
+      continue;
     }
+    fibers[i] = start(i, thread);
+    if (!fibers[i]) fault(divergence);
   }
   while (fibers.front()) {
     for (std::size_t i = 0; i < threads.size(); ++i) {

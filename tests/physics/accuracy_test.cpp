@@ -273,8 +273,8 @@ TEST(TimeStep, RecordsDoNotDependOnIt) {
 TEST(Records, ALaterStartAndCoarserSamplingPickTheSameValues) {
   Experiment experiment = layered_experiment();
   const Record fine = experiment.simulate().read(0);
-  std::vector<float> expected;
-  for (int n = 0; n < 40; ++n) expected.push_back(experiment.trace(fine, 1, 0)[50 + 5 * n]);
+  std::vector<float> expected(40);
+  for (int n = 0; n < 40; ++n) expected[n] = experiment.trace(fine, 1, 0)[50 + 5 * n];
   experiment.survey.shots[0].time = {40, 0.02, 0.2};
   EXPECT_LT(relative_difference(experiment.trace(experiment.simulate().read(0), 1, 0), expected), 1e-4);
 }

@@ -28,8 +28,8 @@ struct Setting {
 
 /// A start model, with data from one that differs in every field. The records end while waves still arrive.
 struct Problem {
-  explicit Problem(const Setting& given)
-      : setting(given), experiment(make_experiment(0.0)), observed(make_experiment(1.0).simulate()) {}
+  explicit Problem(Setting given)
+      : setting(std::move(given)), experiment(make_experiment(0.0)), observed(make_experiment(1.0).simulate()) {}
 
   [[nodiscard]] Experiment make_experiment(double anomaly) const {
     const Model model = model_from({{37, 10.0}, {}, {26, setting.dz}}, [&](const Point& at) {

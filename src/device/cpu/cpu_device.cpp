@@ -62,7 +62,9 @@ class CpuDevice final : public Device {
 
   [[nodiscard]] std::unique_ptr<RealFft> plan_fft(const FftShape& shape) override { return plan_fftw(shape); }
 
-  void launch(int index, const void* kernel) override { launcher_(index, kernel, {threads_, cache_bytes_}); }
+  void launch(int index, const void* kernel) override {
+    launcher_(index, kernel, {threads_, cache_bytes_ > 0 ? cache_bytes_ : core_cache_bytes()});
+  }
 
  private:
   InstructionSet instruction_set_;
@@ -100,7 +102,7 @@ InstructionSet default_instruction_set() {
 }
 
 std::unique_ptr<Device> make_cpu_device(int threads, InstructionSet instruction_set, std::size_t cache_bytes) {
-  return std::make_unique<CpuDevice>(threads, instruction_set, cache_bytes > 0 ? cache_bytes : core_cache_bytes());
+  return std::make_unique<CpuDevice>(threads, instruction_set, cache_bytes);
 }
 
 }  // namespace anisofwi
