@@ -67,6 +67,7 @@ struct ShotRunner::Workspace {
   Buffer<float> memory;
   DeviceRecords records;
   std::optional<LeastSquaresMisfit> misfit;
+  Tick tick;  ///< Reports the progress of one segment of the present batch.
 };
 
 ShotRunner::ShotRunner(PhysicsFactory make_physics, const Survey& survey, Workforce& workforce, Progress& progress,
@@ -131,9 +132,11 @@ void ShotRunner::run_batches(const TimePhysics& physics, std::span<const int> sh
         allocation = *smaller;
         continue;
       }
+      const double share =
+          imaging.gradient ? (1.0 + adjoint_work) / (1.0 + forward_runs(needs.segments, allocation.storage)) : 1.0;
+      workspace->tick = [this, amount = count_of(batch) * share / needs.segments] { progress_.advance(amount); };
       work(*workspace, taken.position, batch);
       taken = {taken.position + count_of(batch), taken.shots.subspan(batch.size())};
-      progress_.advance(count_of(batch) * (imaging.gradient ? 1.0 + adjoint_work : 1.0));
     }
   });
 }
@@ -143,7 +146,7 @@ void ShotRunner::simulate(const Model& model, std::span<const int> shots,
   const std::unique_ptr<TimePhysics> physics = make_physics_(model);
   run_batches(*physics, shots, nullptr, {}, [&](Workspace& workspace, int /*position*/, std::span<const int> batch) {
     const ProfilerRange range(workspace.device, "simulate");
-    run_forward(*workspace.propagator, physics->time().segments);
+    run_forward(*workspace.propagator, physics->time().segments, workspace.tick);
     workspace.propagator->read_records(workspace.records);
     for (int slot = 0; slot < count_of(batch); ++slot) {
       Record record = workspace.download(slot, survey_.shots[batch[slot]]);
@@ -174,11 +177,11 @@ Evaluation ShotRunner::evaluate(const Model& model, const RecordSource& observed
       if (imaging.gradient) propagator.begin_adjoint(workspace.records);
     };
     if (!imaging.gradient) {
-      run_forward(propagator, physics->time().segments);
+      run_forward(propagator, physics->time().segments, workspace.tick);
       compare();
       return;
     }
-    run_forward_and_back(propagator, physics->time().segments, workspace.allocation.storage, compare);
+    run_forward_and_back(propagator, physics->time().segments, workspace.allocation.storage, compare, workspace.tick);
     for (int slot = 0; slot < count_of(batch); ++slot) {
       images.add(position + slot, propagator.image(slot, misfits[position + slot].derivative_scale));
     }

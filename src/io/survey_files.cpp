@@ -36,19 +36,18 @@ std::vector<Point> read_positions(const TextTable& table) {
 }
 
 Wavelet read_wavelet(const TextTable& table, std::optional<double> step, double record_step) {
-  if (table.columns() > 2)
-    refuse("{}: a wavelet is one column of amplitudes, or two of time and amplitude", table.file());
   const std::optional<std::size_t> named = table.find({"t", "time", "twt"}, "s");
-  if (table.columns() == 2 && table.has_header() && !named) {
-    refuse("{}: of two columns, one must be headed 'time' and hold seconds; or keep the amplitudes alone",
-           table.file());
+  const std::optional<std::size_t> amplitude = table.find({"amplitude"}, "");
+  const bool has_times = named || table.columns() > 1;
+  if ((table.columns() > 2 && !(named && amplitude)) || (has_times && table.has_header() && !named)) {
+    refuse("{}: a wavelet is one column of amplitudes, or columns headed 'time' (in s) and 'amplitude'", table.file());
   }
   const std::size_t time_column = named.value_or(0);
-  std::vector<double> amplitudes = table.numbers(table.columns() == 1 || time_column == 1 ? 0 : 1);
+  std::vector<double> amplitudes = table.numbers(amplitude.value_or(has_times && time_column == 0 ? 1 : 0));
   TimeAxis time{count_of(amplitudes), step.value_or(record_step), 0.0};
   if (time.samples < 2 || time.samples > 1000000) refuse("{}: a wavelet has 2 to 1,000,000 samples", table.file());
 
-  if (table.columns() == 2) {
+  if (has_times) {
     const std::vector<double> times = table.numbers(time_column);
     time.start = times.front();
     time.step = (times.back() - times.front()) / (time.samples - 1);

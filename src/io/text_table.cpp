@@ -11,8 +11,10 @@
 namespace anisofwi {
 namespace {
 
+/// A row that starts with a spreadsheet's error, such as #N/A or #REF!, is damaged data and no comment.
 bool is_comment(std::string_view line) {
-  return trim(line).starts_with('#');
+  const std::string_view first = trim(line).substr(0, trim(line).find_first_of(",;|\t "));
+  return first.starts_with('#') && first != "#N/A" && !first.ends_with('!') && !first.ends_with('?');
 }
 
 /// Whether `separator` parts two cells of a line. A tab after a comma is only padding.

@@ -24,12 +24,14 @@ int passes_needed(int windows, int checkpoints) {
 
 class Reversal {
  public:
-  Reversal(Propagator& propagator, int segments, const Storage& storage, const std::function<void()>& turn)
+  Reversal(Propagator& propagator, int segments, const Storage& storage, const std::function<void()>& turn,
+           const Tick& tick)
       : propagator_(propagator),
         segments_(segments),
         storage_(storage),
         windows_(divide_up(segments, storage.snapshots)),
-        turn_(turn) {}
+        turn_(turn),
+        tick_(tick) {}
 
   void run() { reverse(0, windows_, Propagator::none); }
 
@@ -46,7 +48,7 @@ class Reversal {
     while (end - first > 1) {
       const int middle = first + windows_before_checkpoint(end - first, spare);
       for (int segment = first_segment(first); segment < first_segment(middle); ++segment) {
-        propagator_.forward(segment, Propagator::none, !turned_);
+        forward(segment, Propagator::none);
       }
       if (end - middle > 1) propagator_.save(checkpoint + 1);
       reverse(middle, end, checkpoint + 1);
@@ -64,13 +66,21 @@ class Reversal {
     return std::clamp(static_cast<int>(best), 1, windows - 1);
   }
 
+  void forward(int segment, int snapshot) {
+    propagator_.forward(segment, snapshot, !turned_);
+    tick_();
+  }
+
   void reverse_window(int window) {
     const int first = first_segment(window);
     const int end = first_segment(window + 1);
-    for (int segment = first; segment < end; ++segment) propagator_.forward(segment, segment - first, !turned_);
+    for (int segment = first; segment < end; ++segment) forward(segment, segment - first);
     if (!turned_) turn_();
     turned_ = true;
-    for (int segment = end - 1; segment >= first; --segment) propagator_.adjoint(segment, segment - first);
+    for (int segment = end - 1; segment >= first; --segment) {
+      propagator_.adjoint(segment, segment - first);
+      tick_();
+    }
   }
 
   Propagator& propagator_;
@@ -78,18 +88,22 @@ class Reversal {
   Storage storage_;
   int windows_;
   const std::function<void()>& turn_;
+  const Tick& tick_;
   bool turned_ = false;
 };
 
 }  // namespace
 
-void run_forward(Propagator& propagator, int segments) {
-  for (int segment = 0; segment < segments; ++segment) propagator.forward(segment, Propagator::none, true);
+void run_forward(Propagator& propagator, int segments, const Tick& tick) {
+  for (int segment = 0; segment < segments; ++segment) {
+    propagator.forward(segment, Propagator::none, true);
+    tick();
+  }
 }
 
 void run_forward_and_back(Propagator& propagator, int segments, const Storage& storage,
-                          const std::function<void()>& turn) {
-  Reversal(propagator, segments, storage, turn).run();
+                          const std::function<void()>& turn, const Tick& tick) {
+  Reversal(propagator, segments, storage, turn, tick).run();
 }
 
 double forward_runs(int segments, const Storage& storage) {

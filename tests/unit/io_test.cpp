@@ -45,6 +45,7 @@ TEST(PositionFiles, AreRefusedWhereTheyCouldBeMisread) {
   EXPECT_THAT(refusal("x,z\n100,5,25\n"), mentions("line.csv:2", "3 cells"));
   EXPECT_THAT(refusal("x;z\n1,200;25\n"), mentions("line.csv:2", "thousands"));
   EXPECT_THAT(refusal("x;z\n1.200;25,5\n"), mentions("line.csv:2", "thousands"));
+  EXPECT_THAT(refusal("x,z\n100,25\n#N/A,25\n"), mentions("line.csv:3", "#N/A"));
   EXPECT_THAT(refusal("x,z\nnan,25\n"), mentions("line.csv:2", "finite"));
   EXPECT_THAT(refusal("1,100,25\n2,200,25\n"), mentions("header"));
   EXPECT_THAT(refusal("x (km),z (km)\n1,0.02\n"), mentions("must be in m"));
@@ -64,6 +65,7 @@ TEST(WaveletFiles, TakeTheirTimesFromAColumnOrFromTheJob) {
   const std::complex<double> expected = at_5_hz("0\n1\n-2\n1\n0\n", 0.01);
   EXPECT_NEAR(std::abs(expected), 0.01 * (2.0 - 2.0 * std::cos(0.1 * pi)), 1e-12);
   EXPECT_LT(std::abs(at_5_hz("time,amplitude\n0.01,1\n0.02,-2\n0.03,1\n", {}) - expected), 1e-12);
+  EXPECT_THAT(refusal_of([&] { return at_5_hz("time\n0\n0.01\n", {}); }), mentions("w.txt:2", "column 2"));
   EXPECT_THAT(refusal_of([&] { return at_5_hz("0 1\n1 -2\n2 1\n", 0.01); }), mentions("1 s apart", "wavelet.dt"));
   EXPECT_THAT(refusal_of([&] { return at_5_hz("sample,a\n0,1\n1,-2\n", {}); }), mentions("headed 'time'"));
   EXPECT_THAT(refusal_of([&] { return at_5_hz("0 1\n0.01 -2\n0.05 1\n", {}); }), mentions("rise evenly"));
