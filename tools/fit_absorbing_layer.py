@@ -43,7 +43,7 @@ def reflection(constants: Array, shift: float) -> NDArray[np.complex128]:
     k, cosine, courant, _ = cases()
     normal = k * cosine
     first = -PLAIN_NODES - PLANE_WAVE_NODES
-    x = np.arange(first, THICKNESS + 1) + shift
+    x: Array = np.arange(first, THICKNESS + 1, dtype=np.float64) + shift
     between: Array = np.arange(first - 4, THICKNESS + 1, dtype=np.float64) + 0.5 - shift
     distance = x[None] - between[:, None]
     derivative = np.sum([w * np.sign(distance) * (abs(distance) == i + 0.5) for i, w in enumerate(WEIGHTS)], axis=0)
