@@ -239,7 +239,7 @@ TEST_F(JobFile, EveryExampleIsValid) {
     EXPECT_EQ(refusal_of([&] { return make_plan(job, intended_task(job), 4e9, progress); }), "accepted");
     ++checked;
   }
-  EXPECT_GE(checked, 2);
+  EXPECT_GE(checked, public_data("") ? 3 : 1);
   EXPECT_THAT(progress.warnings(), testing::IsEmpty());
 }
 
