@@ -11,7 +11,6 @@ namespace anisofwi {
 namespace {
 
 constexpr int most_trials_per_iteration = 6;
-constexpr double gradients_per_iteration = 1.0;
 
 /// Weights that even out the decay of illumination with distance from the survey. The optimiser's variables are the
 /// unknowns divided by these, which preconditions it and keeps the bounds a box.
@@ -144,7 +143,7 @@ class Descent {
 };
 
 double gradients_in(int iterations) {
-  return 1.0 + gradients_per_iteration * iterations;
+  return 1.0 + iterations;
 }
 
 }  // namespace
