@@ -6,9 +6,10 @@ endif()
 set(avx2_flags -mavx2 -mfma)
 set(avx512_flags -mavx512f -mavx512vl -mavx512dq -mfma)
 
+file(GLOB launchers CONFIGURE_DEPENDS cpu/*.cpp)
 set(cpu_launcher_objects)
 foreach(name IN LISTS instruction_sets)
-  add_library(anisofwi_${name} OBJECT cpu/launchers.cpp)
+  add_library(anisofwi_${name} OBJECT ${launchers})
   target_compile_definitions(anisofwi_${name} PRIVATE ANISOFWI_INSTRUCTION_SET=${name})
   # Optimised in every build type: the launchers rely on inlining.
   target_compile_options(anisofwi_${name} PRIVATE -O2 -ffp-contract=fast ${${name}_flags})

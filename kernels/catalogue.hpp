@@ -1,29 +1,46 @@
 #pragma once
 
-#include <type_traits>
+// How a back end finds the launcher of a kernel. Kernels come in families. Each has a namespace, in which it lists its
+// kernels as `Catalogue` and declares `Catalogue catalogue_of(const auto&)`, so that a new kernel is one more entry in
+// one list, and recompiles only what uses its family.
 
-#include "kernels/elastic.hpp"
-#include "kernels/elastic_imaging.hpp"
-#include "kernels/traces.hpp"
+#include <cstdint>
+#include <type_traits>
+#include <utility>
+
+#include "kernels/portable.hpp"
 
 namespace anisofwi::kernels {
 
-template <class... Kernels>
+enum class Family : std::uint8_t { traces, elastic, pseudo_analytic, total_variation, blocks, helmholtz };
+
+template <Family Which, class... Kernels>
 struct KernelList {
-  static constexpr int size = sizeof...(Kernels);
+  static constexpr Family family = Which;
 
   template <class Kernel>
-  static consteval int index_of() {
-    static_assert((std::is_same_v<Kernel, Kernels> || ...), "add the kernel to the catalogue");
-    int index = 0;
-    static_cast<void>(((std::is_same_v<Kernel, Kernels> || (++index, false)) || ...));
-    return index;
+  static consteval int position_of() {
+    static_assert((std::is_same_v<Kernel, Kernels> || ...), "add the kernel to its family's catalogue");
+    int position = 0;
+    static_cast<void>(((std::is_same_v<Kernel, Kernels> || (++position, false)) || ...));
+    return position;
   }
 };
 
-/// Every kernel. Each back end makes a table of launchers from this list, so a new kernel is one more entry here.
-using Catalogue = KernelList<elastic::Steps<2>, elastic::Steps<4>, elastic::ImageStiffness<2>,
-                             elastic::ImageStiffness<4>, elastic::ImageDensity, elastic::Snapshot, MixColumns,
-                             ResampleRows, SumFromEnd, StridedCopy, BlendRows, WeightRows, ClearRows>;
+/// A kernel with its type erased.
+struct Launch {
+  Family family;
+  int position;
+  const void* kernel;
+  const char* name;
+  Cost cost;
+};
+
+template <class Kernel>
+Launch launch_of(const Kernel& kernel) {
+  static_assert(std::is_trivially_copyable_v<Kernel>);
+  using List = decltype(catalogue_of(kernel));
+  return {List::family, List::template position_of<Kernel>(), &kernel, Kernel::name, kernel.cost()};
+}
 
 }  // namespace anisofwi::kernels

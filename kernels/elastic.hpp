@@ -18,6 +18,11 @@
 
 namespace anisofwi::kernels::elastic {
 
+/// Subtractions, multiplications and additions in one staggered difference.
+constexpr double difference_flops(int radius) {
+  return 3.0 * radius - 2.0;
+}
+
 inline constexpr int ux = 0, uz = 1, sxx = 2, szz = 3, sxz = 4, wave_fields = 5;
 inline constexpr int displacement_fields = 2;
 inline constexpr int c11 = 0, c13 = 1, c33 = 2, c55 = 3, stiffness_fields = 4;
@@ -232,6 +237,10 @@ struct Steps {
   const RowRange* active;  ///< [shot][strip]: other rows are left as they are.
   Taps sources;
   Taps receivers;
+
+  [[nodiscard]] Cost cost() const {
+    return per_index(medium.layout.extent(shots), 21, 8 * difference_flops(Radius) + 21, steps);
+  }
 
   /// Adds a source tap to the pack that `Half` has just updated.
   template <class P, Phase Half>

@@ -6,9 +6,33 @@
 //
 // summed over time. The kernels form the sums; signs, quadrature weights and units are restored on the host.
 
+#include "kernels/catalogue.hpp"
 #include "kernels/elastic.hpp"
 
 namespace anisofwi::kernels::elastic {
+
+/// Copies the first `Count` fields of every record into an array that holds only those.
+template <int Count, int Fields>
+struct CopyLeadingFields {
+  static constexpr const char* name = "copy fields";
+  Extent extent;
+  StripLayout layout;
+  const float* from;
+  float* to;
+
+  [[nodiscard]] Cost cost() const { return per_index(extent, 4, 0); }
+
+  template <class P>
+  ANISOFWI_KERNEL void apply(int lane, int row, int item) const {
+    const Site site = layout.site(lane, row, item);
+    const float* source = from + layout.offset(site, Fields);
+    float* target = to + layout.offset(site, Count);
+    ANISOFWI_UNROLL
+    for (int field = 0; field < Count; ++field) {
+      store(target + field_offset(field), load<P>(source + field_offset(field)));
+    }
+  }
+};
 
 using Snapshot = CopyLeadingFields<displacement_fields, wave_fields>;
 
@@ -23,6 +47,10 @@ struct ImageStiffness {
   Taps adjoint_sources;  ///< Their first values belong to this time level.
   float* image;          ///< Strips of the sums for c11, c13, c33 and c55.
   float* illumination;   ///< Strips of the forward strain's energy, or null.
+
+  [[nodiscard]] Cost cost() const {
+    return per_index(extent, illumination != nullptr ? 14 : 12, 8 * difference_flops(Radius) + 16);
+  }
 
   template <class P>
   ANISOFWI_KERNEL void apply(int lane, int row, int item) const {
@@ -83,6 +111,8 @@ struct ImageDensity {
   const float* filtered;          ///< G λⁿ, left by that step
   float* image;                   ///< Strips of the sums at ux and uz.
 
+  [[nodiscard]] Cost cost() const { return per_index(extent, 14, 10); }
+
   template <class P>
   ANISOFWI_KERNEL void apply(int lane, int row, int item) const {
     if (!active[item].contains(row)) return;
@@ -96,5 +126,9 @@ struct ImageDensity {
     }
   }
 };
+
+using Catalogue =
+    KernelList<Family::elastic, Steps<2>, Steps<4>, ImageStiffness<2>, ImageStiffness<4>, ImageDensity, Snapshot>;
+Catalogue catalogue_of(const auto& kernel);
 
 }  // namespace anisofwi::kernels::elastic

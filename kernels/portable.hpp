@@ -69,13 +69,32 @@ ANISOFWI_KERNEL float sum_of_lanes(P pack) {
 
 /// The index space of a kernel. Lanes are adjacent in memory: they become SIMD lanes, or the threads of a warp.
 ///
-/// A kernel is a struct of arguments with an `extent` and `template <class P> void apply(lane, row, item) const`; one
-/// that cannot work on packs makes `apply` a plain function. No two indices may write to the same place.
+/// A kernel is a struct of arguments with a `name`, an `extent`, a `cost()` and `template <class P> void apply(lane,
+/// row, item) const`; one that cannot work on packs makes `apply` a plain function. No two indices may write to the
+/// same place.
 struct Extent {
   int lanes = 1;
   int rows = 1;
   int items = 1;
 };
+
+/// The work of a launch. Bytes are those that it must move if it keeps nothing from the launch before.
+struct Cost {
+  double cells = 0.0;
+  double bytes = 0.0;
+  double flops = 0.0;
+};
+
+/// From the 4-byte words moved and the operations done at each index. Operations that depend on a sparse matrix are
+/// not counted.
+constexpr Cost per_index(const Extent& extent, double words, double flops, int repeats = 1) {
+  const double cells = 1.0 * extent.lanes * extent.rows * extent.items * repeats;
+  return {cells, 4.0 * cells * words, cells * flops};
+}
+
+/// Its packs are of doubles, and its lanes a multiple of 8.
+template <class Kernel>
+concept WorksOnDoubles = requires { typename Kernel::Scalar; };
 
 template <class Kernel>
 concept WorksOnPacks = requires(const Kernel& kernel) { kernel.template apply<float>(0, 0, 0); };

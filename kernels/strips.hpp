@@ -138,25 +138,4 @@ class StripView {
   int lane_;
 };
 
-/// Copies the first `Count` fields of every record into an array that holds only those.
-template <int Count, int Fields>
-struct CopyLeadingFields {
-  static constexpr const char* name = "copy fields";
-  Extent extent;
-  StripLayout layout;
-  const float* from;
-  float* to;
-
-  template <class P>
-  ANISOFWI_KERNEL void apply(int lane, int row, int item) const {
-    const Site site = layout.site(lane, row, item);
-    const float* source = from + layout.offset(site, Fields);
-    float* target = to + layout.offset(site, Count);
-    ANISOFWI_UNROLL
-    for (int field = 0; field < Count; ++field) {
-      store(target + field_offset(field), load<P>(source + field_offset(field)));
-    }
-  }
-};
-
 }  // namespace anisofwi::kernels

@@ -3,7 +3,7 @@
 // Kernels on recorded traces. While a shot runs its traces are stored time-major, one column per trace; misfits see
 // them trace-major.
 
-#include "kernels/portable.hpp"
+#include "kernels/catalogue.hpp"
 
 namespace anisofwi::kernels {
 
@@ -21,6 +21,8 @@ struct MixColumns {
   Index from_pitch;  ///< Negative to read backward in time.
   float* to;
   Index to_pitch;
+
+  [[nodiscard]] Cost cost() const { return per_index({extent.lanes, rows}, 2, 0); }
 
   ANISOFWI_KERNEL void apply(int lane, int row, int /*item*/) const {
     const int first_row = row * block;
@@ -51,6 +53,8 @@ struct ResampleRows {
   float* to;
   Index pitch;
 
+  [[nodiscard]] Cost cost() const { return per_index(extent, 2, 0, block); }
+
   template <class P>
   ANISOFWI_KERNEL void apply(int lane, int row, int /*item*/) const {
     P sums[block] = {};  // NOLINT(modernize-avoid-c-arrays): std::array is not for device code.
@@ -72,6 +76,8 @@ struct SumFromEnd {
   float* data;
   int rows;
   Index pitch;
+
+  [[nodiscard]] Cost cost() const { return per_index({extent.lanes, rows}, 2, 1); }
 
   template <class P>
   ANISOFWI_KERNEL void apply(int lane, int /*row*/, int /*item*/) const {
@@ -97,6 +103,8 @@ struct StridedCopy {
   float* to;
   Strides to_strides;
 
+  [[nodiscard]] Cost cost() const { return per_index(extent, 2, 0); }
+
   ANISOFWI_KERNEL void apply(int lane, int row, int item) const {
     to[lane * to_strides.lane + row * to_strides.row + item * to_strides.item] =
         from[lane * from_strides.lane + row * from_strides.row + item * from_strides.item];
@@ -114,6 +122,8 @@ struct BlendRows {
   const float* other;
   Index other_pitch;
 
+  [[nodiscard]] Cost cost() const { return per_index(extent, other == to ? 2 : 3, 3); }
+
   template <class P>
   ANISOFWI_KERNEL void apply(int lane, int row, int /*item*/) const {
     float* target = to + row * to_pitch + lane;
@@ -129,6 +139,8 @@ struct WeightRows {
   Index pitch;
   const float* factors;
 
+  [[nodiscard]] Cost cost() const { return per_index(extent, 2, 1); }
+
   template <class P>
   ANISOFWI_KERNEL void apply(int lane, int row, int /*item*/) const {
     float* target = data + row * pitch + lane;
@@ -142,10 +154,16 @@ struct ClearRows {
   float* data;
   Index pitch;
 
+  [[nodiscard]] Cost cost() const { return per_index(extent, 1, 0); }
+
   template <class P>
   ANISOFWI_KERNEL void apply(int lane, int row, int /*item*/) const {
     store(data + row * pitch + lane, P{});
   }
 };
+
+using Catalogue =
+    KernelList<Family::traces, MixColumns, ResampleRows, SumFromEnd, StridedCopy, BlendRows, WeightRows, ClearRows>;
+Catalogue catalogue_of(const auto& kernel);
 
 }  // namespace anisofwi::kernels

@@ -32,8 +32,8 @@ function(add_script_test name)
 endfunction()
 add_script_test(FoldersDependOneWay -Droot=${PROJECT_SOURCE_DIR})
 if(TARGET anisofwi_avx512)
-  add_script_test(InstructionSetsShareNoCode -Dnm=${CMAKE_NM} -Davx2=$<TARGET_OBJECTS:anisofwi_avx2>
-                  -Davx512=$<TARGET_OBJECTS:anisofwi_avx512>)
+  add_script_test(InstructionSetsShareNoCode -Dnm=${CMAKE_NM} -Davx2=$<JOIN:$<TARGET_OBJECTS:anisofwi_avx2>,|>
+                  -Davx512=$<JOIN:$<TARGET_OBJECTS:anisofwi_avx512>,|>)
 endif()
 
 if(anisofwi_has_cuda)

@@ -2,6 +2,8 @@
 
 #include <cstddef>
 
+#include "kernels/catalogue.hpp"
+
 namespace anisofwi::kernels::cpu {
 
 struct Resources {
@@ -9,17 +11,17 @@ struct Resources {
   std::size_t cache_bytes;  ///< Of one core.
 };
 
-/// Runs kernel number `index` of the catalogue. launchers.cpp is compiled once for each of these namespaces.
-using Launcher = void (*)(int index, const void* kernel, const Resources& resources);
+/// The launchers are compiled once for each of these namespaces.
+using Launcher = void (*)(const Launch& launch, const Resources& resources);
 
 namespace baseline {
-void launch(int index, const void* kernel, const Resources& resources);
+void launch(const Launch& launch, const Resources& resources);
 }
 namespace avx2 {
-void launch(int index, const void* kernel, const Resources& resources);
+void launch(const Launch& launch, const Resources& resources);
 }
 namespace avx512 {
-void launch(int index, const void* kernel, const Resources& resources);
+void launch(const Launch& launch, const Resources& resources);
 }
 
 }  // namespace anisofwi::kernels::cpu

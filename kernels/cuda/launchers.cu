@@ -1,10 +1,14 @@
 #include "kernels/cuda/launchers.hpp"
 
 #include <algorithm>
-#include <array>
 
-#include "kernels/catalogue.hpp"
+#include "kernels/blocks.hpp"
 #include "kernels/cuda/elastic_tiles.cuh"
+#include "kernels/elastic_imaging.hpp"
+#include "kernels/helmholtz.hpp"
+#include "kernels/pseudo_analytic.hpp"
+#include "kernels/total_variation.hpp"
+#include "kernels/traces.hpp"
 
 namespace anisofwi::kernels::cuda {
 
@@ -16,7 +20,9 @@ __global__ void __launch_bounds__(block_threads)
   const auto row = static_cast<int>(blockIdx.x / blocks_per_row * blockDim.y + threadIdx.y);
   if (lane >= kernel.extent.lanes || row >= kernel.extent.rows) return;
   for (auto item = static_cast<int>(blockIdx.y); item < kernel.extent.items; item += static_cast<int>(gridDim.y)) {
-    if constexpr (WorksOnPacks<Kernel>) {
+    if constexpr (WorksOnDoubles<Kernel>) {
+      kernel.template apply<double>(lane, row, item);
+    } else if constexpr (WorksOnPacks<Kernel>) {
       kernel.template apply<float>(lane, row, item);
     } else {
       kernel.apply(lane, row, item);
@@ -38,22 +44,28 @@ template <class Kernel>
 
 namespace {
 
-template <class Kernel>
-cudaError_t launch_erased(const void* kernel, cudaStream_t stream) {
-  return launch_kernel(*static_cast<const Kernel*>(kernel), stream);
-}
-
-template <class... Kernels>
-cudaError_t dispatch(KernelList<Kernels...> /*catalogue*/, int index, const void* kernel, cudaStream_t stream) {
-  using Entry = cudaError_t (*)(const void*, cudaStream_t);
-  const std::array<Entry, sizeof...(Kernels)> table = {launch_erased<Kernels>...};
-  return table.at(index)(kernel, stream);
+/// Launches the kernel if it is of this family.
+template <Family Which, class... Kernels>
+void dispatch(KernelList<Which, Kernels...> /*catalogue*/, [[maybe_unused]] const Launch& launch,
+              [[maybe_unused]] cudaStream_t stream, [[maybe_unused]] cudaError_t& status) {
+  [[maybe_unused]] int position = 0;
+  ((launch.family == Which && position++ == launch.position
+        ? void(status = launch_kernel(*static_cast<const Kernels*>(launch.kernel), stream))
+        : void()),
+   ...);
 }
 
 }  // namespace
 
-cudaError_t launch(int index, const void* kernel, cudaStream_t stream) {
-  return dispatch(Catalogue{}, index, kernel, stream);
+cudaError_t launch(const Launch& launch, cudaStream_t stream) {
+  cudaError_t status = cudaErrorInvalidDeviceFunction;
+  dispatch(kernels::Catalogue{}, launch, stream, status);
+  dispatch(elastic::Catalogue{}, launch, stream, status);
+  dispatch(pseudo_analytic::Catalogue{}, launch, stream, status);
+  dispatch(total_variation::Catalogue{}, launch, stream, status);
+  dispatch(blocks::Catalogue{}, launch, stream, status);
+  dispatch(helmholtz::Catalogue{}, launch, stream, status);
+  return status;
 }
 
 }  // namespace anisofwi::kernels::cuda

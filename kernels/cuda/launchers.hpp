@@ -4,10 +4,12 @@
 
 #include <cstddef>
 
+#include "kernels/catalogue.hpp"
+
 namespace anisofwi::kernels::cuda {
 
-/// Queues kernel number `index` of the catalogue.
-[[nodiscard]] cudaError_t launch(int index, const void* kernel, cudaStream_t stream);
+/// Queues a kernel.
+[[nodiscard]] cudaError_t launch(const Launch& launch, cudaStream_t stream);
 
 /// Device memory that Thrust may use in place of allocating.
 struct Scratch {

@@ -83,10 +83,10 @@ Field nonzero_mask(const Field& field) {
   return mask;
 }
 
-Field gaussian(const Grid& grid, Field field, double sigma, EdgeRule edges) {
-  if (sigma <= 0.0) return field;
+Field gaussian(const Grid& grid, Field field, double across, double down, EdgeRule edges) {
   const auto along = [&](const Axis& axis, std::size_t inner) {
-    field = blend_along_axis(field, axis.count, inner, gaussian_blends(axis, sigma, edges));
+    const double sigma = &axis == &grid.z ? down : across;
+    if (sigma > 0.0) field = blend_along_axis(field, axis.count, inner, gaussian_blends(axis, sigma, edges));
   };
   along(grid.z, 1);
   if (grid.is_3d()) along(grid.y, grid.z.count);
@@ -97,11 +97,15 @@ Field gaussian(const Grid& grid, Field field, double sigma, EdgeRule edges) {
 }  // namespace
 
 Field smooth(const Grid& grid, Field field, double sigma) {
-  return gaussian(grid, std::move(field), sigma, repeat_edge);
+  return gaussian(grid, std::move(field), sigma, sigma, repeat_edge);
+}
+
+Field smooth(const Grid& grid, Field field, double across, double down) {
+  return gaussian(grid, std::move(field), across, down, repeat_edge);
 }
 
 Field smooth_symmetrically(const Grid& grid, Field field, double sigma) {
-  return gaussian(grid, std::move(field), sigma, mirror_at_edge);
+  return gaussian(grid, std::move(field), sigma, sigma, mirror_at_edge);
 }
 
 Field smooth_within(const Grid& grid, Field field, double sigma, const Field& mask) {

@@ -9,6 +9,9 @@ namespace anisofwi {
 /// Gaussian smoothing with standard deviation `sigma` in metres. Edge values are repeated outward.
 Field smooth(const Grid& grid, Field field, double sigma);
 
+/// As `smooth`, with one σ across and another down.
+Field smooth(const Grid& grid, Field field, double across, double down);
+
 /// As `smooth`, but with the field mirrored at the edges, which makes the operator its own transpose.
 Field smooth_symmetrically(const Grid& grid, Field field, double sigma);
 

@@ -1,12 +1,13 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <string>
-#include <type_traits>
+#include <vector>
 
 #include "anisofwi/error.hpp"
-#include "kernels/catalogue.hpp"
+#include "kernels/traces.hpp"
 
 namespace anisofwi {
 
@@ -31,6 +32,12 @@ class RealFft {
   /// Overwrites `spectra`.
   virtual void inverse(float* spectra, float* series) = 0;
 };
+
+// In device/linear_algebra.hpp.
+enum class SolverKind : std::uint8_t;
+struct SparsePattern;
+class SparseSolver;
+class CholeskyBatch;
 
 /// One in-order queue of work on a CPU or GPU, used by one thread at a time. Work may still be running when a call
 /// returns; calls that hand a result to the host wait for it.
@@ -59,18 +66,22 @@ class Device {
   virtual void download(void* to, const void* from, std::size_t bytes) = 0;
   virtual void synchronize() = 0;
 
-  /// Runs entry `index` of the catalogue.
-  virtual void launch(int index, const void* kernel) = 0;
+  virtual void launch(const kernels::Launch& launch) = 0;
 
   template <class Kernel>
   void run(const Kernel& kernel) {
-    static_assert(std::is_trivially_copyable_v<Kernel>);
-    launch(kernels::Catalogue::index_of<Kernel>(), &kernel);
+    launch(kernels::launch_of(kernel));
   }
 
   /// Summed in double precision, in an order that depends on `count` alone.
   [[nodiscard]] virtual double sum_of_squares(const float* values, std::size_t count) = 0;
   [[nodiscard]] virtual std::unique_ptr<RealFft> plan_fft(const FftShape& shape) = 0;
+
+  /// The sparse solvers that it has, the one that it prefers first.
+  [[nodiscard]] virtual std::vector<SolverKind> solvers() const = 0;
+  /// `kind` is one of `solvers`.
+  [[nodiscard]] virtual std::unique_ptr<SparseSolver> analyse(SolverKind kind, const SparsePattern& pattern) = 0;
+  [[nodiscard]] virtual std::unique_ptr<CholeskyBatch> make_cholesky() = 0;
 
   /// Named ranges for a profiler.
   virtual void push_range(const char* /*name*/) {}

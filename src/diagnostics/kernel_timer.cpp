@@ -1,103 +1,23 @@
 #include "diagnostics/kernel_timer.hpp"
 
-#include <array>
 #include <cmath>
 #include <utility>
 
 #include "core/numbers.hpp"
 #include "core/stopwatch.hpp"
+#include "device/linear_algebra.hpp"
 
 namespace anisofwi {
-namespace {
-
-namespace k = kernels::elastic;
-
-KernelCost per_cell(double cells, double floats, double flops) {
-  return {cells, cells * floats * sizeof(float), cells * flops};
-}
-
-double cells_in(const kernels::Extent& extent) {
-  return static_cast<double>(product(extent.lanes, extent.rows, extent.items));
-}
-
-KernelCost per_index(const kernels::Extent& extent, double floats, double flops) {
-  return per_cell(cells_in(extent), floats, flops);
-}
-
-/// Subtractions, multiplications and additions in one staggered difference.
-constexpr double difference_flops(int radius) {
-  return 3.0 * radius - 2.0;
-}
-
-// Floats moved and operations done per cell, counted for the interior of the grid. The operations of the two
-// sparse kernels depend on matrices that lie on the device, and are not counted.
-
-template <int Radius>
-KernelCost cost_of(const k::Steps<Radius>& kernel) {
-  return per_cell(cells_in(kernel.medium.layout.extent(kernel.shots)) * kernel.steps, 21,
-                  8 * difference_flops(Radius) + 21);
-}
-
-template <int Radius>
-KernelCost cost_of(const k::ImageStiffness<Radius>& kernel) {
-  return per_index(kernel.extent, kernel.illumination != nullptr ? 14 : 12, 8 * difference_flops(Radius) + 16);
-}
-
-KernelCost cost_of(const k::ImageDensity& kernel) {
-  return per_index(kernel.extent, 14, 10);
-}
-
-KernelCost cost_of(const k::Snapshot& kernel) {
-  return per_index(kernel.extent, 4, 0);
-}
-
-KernelCost cost_of(const kernels::MixColumns& kernel) {
-  return per_index({kernel.extent.lanes, kernel.rows}, 2, 0);
-}
-
-KernelCost cost_of(const kernels::ResampleRows& kernel) {
-  return per_cell(cells_in(kernel.extent) * kernels::ResampleRows::block, 2, 0);
-}
-
-KernelCost cost_of(const kernels::SumFromEnd& kernel) {
-  return per_index({kernel.extent.lanes, kernel.rows}, 2, 1);
-}
-
-KernelCost cost_of(const kernels::StridedCopy& kernel) {
-  return per_index(kernel.extent, 2, 0);
-}
-
-KernelCost cost_of(const kernels::BlendRows& kernel) {
-  return per_index(kernel.extent, kernel.other == kernel.to ? 2 : 3, 3);
-}
-
-KernelCost cost_of(const kernels::WeightRows& kernel) {
-  return per_index(kernel.extent, 2, 1);
-}
-
-KernelCost cost_of(const kernels::ClearRows& kernel) {
-  return per_index(kernel.extent, 1, 0);
-}
-
-template <class... Kernels>
-std::pair<const char*, KernelCost> describe(kernels::KernelList<Kernels...> /*catalogue*/, int index,
-                                            const void* kernel) {
-  constexpr std::array names = {Kernels::name...};
-  constexpr std::array costs = {+[](const void* erased) { return cost_of(*static_cast<const Kernels*>(erased)); }...};
-  return {names[index], costs[index](kernel)};
-}
-
-}  // namespace
 
 template <class Work>
-void KernelTimer::measure(const char* name, const KernelCost& cost, const Work& work) {
+void KernelTimer::measure(const char* name, const kernels::Cost& cost, const Work& work) {
   timed_.synchronize();
   const Stopwatch stopwatch;
   work();
   timed_.synchronize();
   const double seconds = stopwatch.seconds();
   KernelCost& total = costs_[name];
-  total = {total.cells + cost.cells, total.bytes + cost.bytes, total.flops + cost.flops, total.seconds + seconds};
+  total = {{total.cells + cost.cells, total.bytes + cost.bytes, total.flops + cost.flops}, total.seconds + seconds};
 }
 
 class KernelTimer::TimedFft final : public RealFft {
@@ -105,7 +25,7 @@ class KernelTimer::TimedFft final : public RealFft {
   TimedFft(KernelTimer& timer, const FftShape& shape)
       : timer_(timer),
         fft_(timer.timed_.plan_fft(shape)),
-        cost_(per_index({shape.length, shape.count}, 2, 2.5 * std::log2(shape.length))) {}
+        cost_(kernels::per_index({shape.length, shape.count}, 2, 2.5 * std::log2(shape.length))) {}
 
   void forward(float* series, float* spectra) override {
     timer_.measure(name, cost_, [&] { fft_->forward(series, spectra); });
@@ -118,17 +38,59 @@ class KernelTimer::TimedFft final : public RealFft {
   static constexpr const char* name = "Fourier transform";
   KernelTimer& timer_;
   std::unique_ptr<RealFft> fft_;
-  KernelCost cost_;
+  kernels::Cost cost_;
 };
 
-void KernelTimer::launch(int index, const void* kernel) {
-  const auto [name, cost] = describe(kernels::Catalogue{}, index, kernel);
-  measure(name, cost, [&] { timed_.launch(index, kernel); });
+/// Cells are unknowns, times right-hand sides in a solve. Bytes and operations are those of a nested dissection of the
+/// grid, whatever the solver does.
+class KernelTimer::TimedSolver final : public SparseSolver {
+ public:
+  TimedSolver(KernelTimer& timer, SolverKind kind, const SparsePattern& pattern)
+      : timer_(timer),
+        solver_(timer.timed_.analyse(kind, pattern)),
+        rows_(pattern.rows()),
+        side_(std::min(pattern.nx, pattern.nz)) {}
+
+  [[nodiscard]] SolverKind kind() const override { return solver_->kind(); }
+
+  void factor(const Complex* values) override {
+    const kernels::Cost cost{rows_, sizeof(Complex) * entries(), 160.0 * rows_ * side_};
+    timer_.measure("factorization", cost, [&] { solver_->factor(values); });
+  }
+
+  void solve(Operation operation, const Block& block, const Support& support) override {
+    const double cells = rows_ * block.count;
+    const kernels::Cost cost{cells, sizeof(Complex) * (entries() + 4.0 * cells), 8.0 * entries() * block.count};
+    const bool whole = support.nonzero.empty() && support.wanted.empty();
+    timer_.measure(whole ? "block solve" : "block solve, sparse", whole ? cost : kernels::Cost{cells, cost.bytes, 0.0},
+                   [&] { solver_->solve(operation, block, support); });
+  }
+
+ private:
+  /// Of both factors.
+  [[nodiscard]] double entries() const { return 14.0 * rows_ * std::log2(side_); }
+
+  KernelTimer& timer_;
+  std::unique_ptr<SparseSolver> solver_;
+  double rows_;
+  double side_;
+};
+
+std::unique_ptr<SparseSolver> KernelTimer::analyse(SolverKind kind, const SparsePattern& pattern) {
+  return std::make_unique<TimedSolver>(*this, kind, pattern);
+}
+
+std::unique_ptr<CholeskyBatch> KernelTimer::make_cholesky() {
+  return timed_.make_cholesky();
+}
+
+void KernelTimer::launch(const kernels::Launch& launch) {
+  measure(launch.name, launch.cost, [&] { timed_.launch(launch); });
 }
 
 double KernelTimer::sum_of_squares(const float* values, std::size_t count) {
   double sum = 0.0;
-  measure("sum of squares", per_cell(static_cast<double>(count), 1, 2),
+  measure("sum of squares", kernels::Cost{1.0 * count, 4.0 * count, 2.0 * count},
           [&] { sum = timed_.sum_of_squares(values, count); });
   return sum;
 }

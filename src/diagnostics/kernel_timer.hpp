@@ -7,11 +7,8 @@
 
 namespace anisofwi {
 
-/// The work of some launches. Bytes are those that one launch must move if it keeps nothing from the launch before.
-struct KernelCost {
-  double cells = 0.0;
-  double bytes = 0.0;
-  double flops = 0.0;
+/// The work of some launches, and their time.
+struct KernelCost : kernels::Cost {
   double seconds = 0.0;
 };
 
@@ -37,15 +34,19 @@ class KernelTimer final : public Device {
   void push_range(const char* name) override { timed_.push_range(name); }
   void pop_range() noexcept override { timed_.pop_range(); }
 
-  void launch(int index, const void* kernel) override;
+  void launch(const kernels::Launch& launch) override;
   [[nodiscard]] double sum_of_squares(const float* values, std::size_t count) override;
   [[nodiscard]] std::unique_ptr<RealFft> plan_fft(const FftShape& shape) override;
+  [[nodiscard]] std::vector<SolverKind> solvers() const override { return timed_.solvers(); }
+  [[nodiscard]] std::unique_ptr<SparseSolver> analyse(SolverKind kind, const SparsePattern& pattern) override;
+  [[nodiscard]] std::unique_ptr<CholeskyBatch> make_cholesky() override;
 
  private:
   class TimedFft;
+  class TimedSolver;
 
   template <class Work>
-  void measure(const char* name, const KernelCost& cost, const Work& work);
+  void measure(const char* name, const kernels::Cost& cost, const Work& work);
 
   Device& timed_;
   std::map<std::string, KernelCost> costs_;

@@ -109,7 +109,7 @@ class Basis {
 
 void refuse_contradictions(const Model& model, const Fields& given, const std::vector<Property>& basis) {
   for (const auto& [property, field] : given) {
-    if (property == vs || property == rho || std::ranges::find(basis, property) != basis.end()) continue;
+    if (is_elastic_only(property) || is_angle(property) || std::ranges::find(basis, property) != basis.end()) continue;
     for (std::size_t i = 0; i < field.size(); ++i) {
       const double implied = value_of(property, model.nodes[i]);
       if (std::abs(field[i] - implied) <= tolerated_contradiction * (is_velocity(property) ? implied : 1.0)) continue;
@@ -137,7 +137,7 @@ Model solve_p_wave_fields(const Grid& grid, const Fields& given, const Fields& f
 }  // namespace
 
 bool determines(const Fields& fields, Property property) {
-  if (property == vs || property == rho) return fields.contains(property);
+  if (is_elastic_only(property) || is_angle(property)) return fields.contains(property);
   Basis basis;
   basis.offer_all(fields);
   return basis.determines(property);
@@ -161,6 +161,10 @@ Model complete_model(const Grid& grid, const Fields& given, const Fields& fallba
     if (!source.contains(property)) continue;
     const Field& field = source.at(property);
     for (std::size_t i = 0; i < field.size(); ++i) model.nodes[i].*member = field[i];
+  }
+  for (const auto& [property, angle] : {std::pair{tilt, &model.tilt}, std::pair{azimuth, &model.azimuth}}) {
+    const Fields& source = given.contains(property) ? given : fallback;
+    if (source.contains(property)) *angle = source.at(property);
   }
   return model;
 }

@@ -7,7 +7,13 @@
 
 namespace anisofwi {
 
+bool Model::has(Property property) const {
+  if (is_angle(property)) return !(property == Property::tilt ? tilt : azimuth).empty();
+  return !acoustic || !is_elastic_only(property);
+}
+
 Field Model::field(Property property) const {
+  if (is_angle(property) && has(property)) return property == Property::tilt ? tilt : azimuth;
   Field result(nodes.size());
   std::ranges::transform(nodes, result.begin(), [property](const auto& node) { return value_of(property, node); });
   return result;
@@ -15,7 +21,9 @@ Field Model::field(Property property) const {
 
 Fields Model::fields() const {
   Fields result;
-  for (const Property property : property_names.values()) result[property] = field(property);
+  for (const Property property : property_names.values()) {
+    if (has(property)) result[property] = field(property);
+  }
   return result;
 }
 
@@ -46,13 +54,16 @@ std::map<Property, double> relative_errors(const Model& model, const Model& trut
   constexpr double rounding = 1e-6;
   std::map<Property, double> errors;
   for (const Property property : property_names.values()) {
+    if (!model.has(property)) continue;
+    const Field found = model.field(property);
+    const Field wanted = truth.field(property);
     double difference = 0.0;
     double norm = 0.0;
     double largest = 0.0;
     for (std::size_t i = 0; i < truth.nodes.size(); ++i) {
       if (truth.grid.position(i).z >= depth) continue;
-      const double expected = value_of(property, truth.nodes[i]);
-      difference += square(value_of(property, model.nodes[i]) - expected);
+      const double expected = wanted[i];
+      difference += square(found[i] - expected);
       norm += square(expected);
       largest = std::max(largest, std::abs(expected));
     }

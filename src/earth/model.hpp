@@ -7,11 +7,18 @@
 
 namespace anisofwi {
 
-/// A complete earth model. Nodes with vs = 0 are fluid.
+/// A complete earth model. In an elastic one, nodes with vs = 0 are fluid.
 struct Model {
   Grid grid;
   std::vector<Thomsen<double>> nodes;
+  /// It has P waves alone: vs and rho are zero, and mean nothing.
+  bool acoustic = false;
+  /// Of the axis of symmetry, in degrees. Each is empty where the job does not give it, which stands for zero.
+  Field tilt{};
+  Field azimuth{};
 
+  /// Whether a written model holds the field.
+  [[nodiscard]] bool has(Property property) const;
   [[nodiscard]] Field field(Property property) const;
   /// Every field that a written model holds.
   [[nodiscard]] Fields fields() const;

@@ -18,6 +18,7 @@ Limits limits_of(Property property) {
   if (property == Property::vs) return {0.0, 15000.0, "it must be 0 (a fluid) or a velocity in m/s"};
   if (is_velocity(property)) return {1.0, 20000.0, layout};
   if (property == Property::rho) return {0.1, 25000.0, layout};
+  if (is_angle(property)) return {-360.001, 360.0, "it is an angle in degrees"};
   return {-0.5, 3.0, "it is a fraction above -0.5, not a percentage"};
 }
 
@@ -34,7 +35,7 @@ void check_field(const Grid& grid, Property property, const Field& field) {
   }
 
   const double largest = *std::ranges::max_element(field);
-  if (!is_anisotropy(property) && largest > 0.01 && largest < 20.0) {
+  if (!is_anisotropy(property) && !is_angle(property) && largest > 0.01 && largest < 20.0) {
     refuse("{} is at most {:.4g}, which looks like {}; give it in {} (a table with file and scale = 1000 converts it)",
            name, largest, is_velocity(property) ? "km/s" : "g/cm3", is_velocity(property) ? "m/s" : "kg/m3");
   }

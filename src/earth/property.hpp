@@ -10,10 +10,22 @@
 namespace anisofwi {
 
 /// The fields of an earth model.
-enum class Property : std::uint8_t { vp, vs, vnmo, vh, epsilon, delta, eta, rho };
+enum class Property : std::uint8_t { vp, vs, vnmo, vh, epsilon, delta, eta, rho, tilt, azimuth };
 
-inline constexpr Names<Property, 8> property_names{"field",
-                                                   {"vp", "vs", "vnmo", "vh", "epsilon", "delta", "eta", "rho"}};
+inline constexpr Names<Property, 10> property_names{
+    "field", {"vp", "vs", "vnmo", "vh", "epsilon", "delta", "eta", "rho", "tilt", "azimuth"}};
+
+/// Those that describe the medium along its own axes, which an inversion can change.
+inline constexpr std::array medium_properties = {Property::vp,      Property::vs,    Property::vnmo, Property::vh,
+                                                 Property::epsilon, Property::delta, Property::eta,  Property::rho};
+
+constexpr bool is_angle(Property property) {
+  return property == Property::tilt || property == Property::azimuth;
+}
+
+constexpr bool is_elastic_only(Property property) {
+  return property == Property::vs || property == Property::rho;
+}
 
 constexpr bool is_velocity(Property property) {
   return property == Property::vp || property == Property::vs || property == Property::vnmo || property == Property::vh;
@@ -25,6 +37,7 @@ constexpr bool is_anisotropy(Property property) {
 
 constexpr std::string_view unit_of(Property property) {
   if (is_velocity(property)) return "m/s";
+  if (is_angle(property)) return "degrees";
   return property == Property::rho ? "kg/m³" : "";
 }
 

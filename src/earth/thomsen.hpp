@@ -35,9 +35,12 @@ T value_of(Property property, const Thomsen<T>& node) {
     case Property::eta:
       return (node.epsilon - node.delta) / (1.0 + 2.0 * node.delta);
     case Property::rho:
+      return node.rho;
+    case Property::tilt:  // A Model holds these.
+    case Property::azimuth:
       break;
   }
-  return node.rho;
+  return T{};
 }
 
 /// What P and SV waves in a VTI medium depend on: four stiffnesses in Pa, and density.

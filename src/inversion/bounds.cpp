@@ -8,7 +8,8 @@
 namespace anisofwi {
 
 Bounds::Bounds(const Model& start, std::map<Property, Interval> from_user) : given(std::move(from_user)) {
-  for (const Property property : property_names.values()) {
+  for (const Property property : medium_properties) {
+    if (!start.has(property)) continue;
     const auto limits = given.find(property);
     Interval range{HUGE_VAL, -HUGE_VAL};
     for (std::size_t i = 0; i < start.nodes.size(); ++i) {

@@ -5,10 +5,6 @@
 namespace anisofwi {
 namespace {
 
-TimeAxis longest_axis(const Survey& survey) {
-  return {survey.most_samples(), survey.shots.front().time.step};
-}
-
 int traces_per_shot(const Survey& survey) {
   return count_of(survey.components) * padded_receivers(survey);
 }
@@ -17,11 +13,11 @@ int traces_per_shot(const Survey& survey) {
 
 LeastSquaresMisfit::LeastSquaresMisfit(Device& device, const Survey& survey, const Band& band)
     : device_(device),
-      filter_(device, band, longest_axis(survey), traces_per_shot(survey)),
+      filter_(device, band, survey.longest_axis(), traces_per_shot(survey)),
       observed_(device, product(traces_per_shot(survey), survey.most_samples())) {}
 
 int LeastSquaresMisfit::pitch(const Survey& survey, const Band& band) {
-  return TraceFilter::pitch(band, longest_axis(survey));
+  return TraceFilter::pitch(band, survey.longest_axis());
 }
 
 double LeastSquaresMisfit::bytes(const Survey& survey, const Band& band, bool whole_records) {

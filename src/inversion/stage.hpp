@@ -1,13 +1,30 @@
 #pragma once
 
 #include <cmath>
+#include <cstdint>
 #include <map>
+#include <optional>
 #include <vector>
 
 #include "earth/parameterization.hpp"
 #include "survey/band.hpp"
 
 namespace anisofwi {
+
+enum class Method : std::uint8_t { fwi, ewi, rewi, wri };
+
+inline constexpr Names<Method, 4> method_names{"method", {"fwi", "ewi", "rewi", "wri"}};
+
+/// What updates vp in a pseudo-analytic inversion.
+enum class VelocityKernel : std::uint8_t { exact, long_wavelength };
+
+inline constexpr Names<VelocityKernel, 2> velocity_kernel_names{"kernel", {"exact", "long-wavelength"}};
+
+enum class Variant : std::uint8_t { improved, paper };
+
+inline constexpr Names<Variant, 2> variant_names{"variant", {"default", "paper"}};
+
+enum class SolverKind : std::uint8_t;
 
 /// One band of a multiscale inversion.
 struct Stage {
@@ -26,6 +43,15 @@ struct Stage {
   std::map<Property, double> smooth;  ///< Gaussian σ of a field's update, in m.
   double freeze_above = -HUGE_VAL;
   bool precondition = true;
+  std::map<Property, double> tv;  ///< The strength of a field's total variation.
+  VelocityKernel kernel = VelocityKernel::exact;
+
+  Method method = Method::fwi;
+  std::vector<double> frequencies;  ///< In Hz, ascending; empty in the time domain.
+  std::optional<double> weight;     ///< α² over the largest eigenvalue of H; if empty, it is chosen from the data.
+  int inner = 2;
+  Variant variant = Variant::improved;
+  SolverKind solver{};
 
   /// The runs of the optimiser that one sweep consists of.
   [[nodiscard]] std::vector<Leg> legs() const {

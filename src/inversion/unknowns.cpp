@@ -80,7 +80,7 @@ Unknowns::Unknowns(const Model& base, Parameterization parameterization, std::ve
 }
 
 bool Unknowns::is_free(const Thomsen<double>& node, Property member) const {
-  if (node.vs != 0.0 || member == Property::rho) return true;
+  if (base_.acoustic || node.vs != 0.0 || member == Property::rho) return true;
   // Among the velocities, changing any one alone would make the water anisotropic.
   return member == members_of(parameterization_).front() && parameterization_ != Parameterization::velocities;
 }
@@ -116,7 +116,7 @@ bool Unknowns::admits(const Thomsen<double>& node, const Thomsen<double>& base) 
     worse.vs *= 1.001;
     worse.epsilon -= 1e-4;
   }
-  return elastic_defect(node).empty() && elastic_defect(worse).empty() &&
+  return (base_.acoustic || (elastic_defect(node).empty() && elastic_defect(worse).empty())) &&
          std::ranges::all_of(constraints_, [&](const Constraint& constraint) {
            const Property field = constraint.field;
            const double change = logarithm(field, value_of(field, node)) - logarithm(field, value_of(field, base));

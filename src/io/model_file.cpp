@@ -40,11 +40,8 @@ ModelFile read_model_file(const std::filesystem::path& file, const std::optional
   ModelFile result;
   for (const std::string& name : root.members()) {
     const std::optional<Property> property = property_names.find(name);
-    if (name == "tilt" && std::ranges::any_of(root.read_doubles(name), [](double tilt) { return tilt != 0.0; })) {
-      refuse("{}: it has a tilt, but elastic media must have a vertical axis; remove the dataset", root.place());
-    }
     if (!property) {
-      if (name != "tilt" && name != "azimuth") result.ignored.push_back(name);
+      result.ignored.push_back(name);
       continue;
     }
     const hdf5::Shape shape = root.shape(name);

@@ -74,7 +74,7 @@ struct StoredField {
 };
 
 void check_covers(const Grid& from, const Grid& to) {
-  if (from.is_3d()) refuse("it is 3D, and the elastic physics is 2D; give a section of shape (nx, nz)");
+  if (from.is_3d()) refuse("it is 3D, and the grid is 2D; give a section of shape (nx, nz)");
   const auto covers = [](const Axis& have, const Axis& want) {
     return have.node_of(want.origin) > -1.001 && have.node_of(want.end()) < have.count + 0.001;
   };
@@ -88,10 +88,11 @@ void check_covers(const Grid& from, const Grid& to) {
 /// Water and rock are resampled and smoothed apart, so vs comes first: it says which is where.
 class ModelBuilder {
  public:
-  ModelBuilder(const ModelSpec& spec, const Grid& grid, Progress& progress)
-      : spec_(spec), grid_(grid), progress_(progress) {}
+  ModelBuilder(ModelSpec spec, Physics physics, const Grid& grid, Progress& progress)
+      : spec_(std::move(spec)), physics_(physics), grid_(grid), progress_(progress) {}
 
   Model build() {
+    if (physics_ != Physics::elastic) leave_out_elastic_keys();
     at_place(spec_.place, [&] { read_section(); });
     Fields given;
     const auto add_key = [&](Property property) {
@@ -106,6 +107,36 @@ class ModelBuilder {
     Fields fallback;
     for (const auto& [property, field] : section_.fields) fallback[property] = onto_grid({section_.grid, field});
     model_ = at_place(spec_.place, [&] { return complete_model(grid_, given, fallback); });
+    if (physics_ != Physics::pseudo_analytic) require_vertical_axis();
+    if (physics_ == Physics::elastic) {
+      finish_elastic();
+    } else {
+      model_.acoustic = true;
+      if (spec_.smooth > 0.0) model_ = smoothed(std::move(model_), spec_.smooth);
+    }
+    return std::move(model_);
+  }
+
+ private:
+  void leave_out_elastic_keys() {
+    for (const Property property : {Property::vs, Property::rho}) {
+      if (spec_.fields.erase(property) == 0) continue;
+      progress_.warn(fmt::format("{}: {} is not used: the {} physics has P waves alone, at constant density",
+                                 spec_.place, property_names[property], physics_names[physics_]));
+    }
+  }
+
+  void require_vertical_axis() {
+    if (std::ranges::any_of(model_.tilt, [](double tilt) { return tilt != 0.0; })) {
+      refuse(
+          "{}: it has a tilt, but {} media must have a vertical axis; set tilt = 0, or use the pseudo-analytic physics",
+          spec_.place, physics_names[physics_]);
+    }
+    model_.tilt.clear();
+    model_.azimuth.clear();
+  }
+
+  void finish_elastic() {
     derive(Property::vs, &Thomsen<double>::vs);
     derive(Property::rho, &Thomsen<double>::rho);
 
@@ -123,10 +154,8 @@ class ModelBuilder {
       mend_fluid_rounding(model_);
       check_elastic(model_);
     });
-    return std::move(model_);
   }
 
- private:
   static bool follows_from_vp(const FieldSpec& field) {
     return std::holds_alternative<FieldSpec::VpRatio>(field.source) ||
            std::holds_alternative<FieldSpec::Gardner>(field.source);
@@ -167,6 +196,8 @@ class ModelBuilder {
         add_implied_fields(section_);
       });
     }
+    if (physics_ != Physics::elastic)
+      std::erase_if(section_.fields, [](const auto& field) { return is_elastic_only(field.first); });
     if (section_.fields.contains(Property::vs) && !spec_.fields.contains(Property::vs)) {
       locate_water({section_.grid, section_.fields.at(Property::vs)});
     }
@@ -247,7 +278,8 @@ class ModelBuilder {
     });
   }
 
-  const ModelSpec& spec_;
+  ModelSpec spec_;
+  Physics physics_;
   const Grid& grid_;
   Progress& progress_;
   ModelFile section_;
@@ -265,8 +297,8 @@ Grid build_grid(const JobSpec& job) {
   return completed(job.grid, *known);
 }
 
-Model build_model(const ModelSpec& spec, const Grid& grid, Progress& progress) {
-  return ModelBuilder(spec, grid, progress).build();
+Model build_model(const ModelSpec& spec, Physics physics, const Grid& grid, Progress& progress) {
+  return ModelBuilder(spec, physics, grid, progress).build();
 }
 
 }  // namespace anisofwi

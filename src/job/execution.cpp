@@ -184,7 +184,7 @@ Layout lay_out(const Plan& plan, Workforce& workforce, Progress& progress) {
                 physics->time(),
                 {}};
 
-  const TimeAxis longest{plan.survey.most_samples(), plan.survey.shots.front().time.step};
+  const TimeAxis longest = plan.survey.longest_axis();
   const auto widest =
       std::ranges::max_element(plan.stages, {}, [&](const Stage& stage) { return stage.band.padded_length(longest); });
   layout.forecast = runner.forecast(*physics, plan.stages.empty() ? nullptr : &widest->band, plan.heaviest_imaging());

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "job/parse_stage.hpp"
 #include "job/toml_reader.hpp"
 
 namespace anisofwi {
@@ -9,25 +10,6 @@ namespace {
 
 constexpr int most_nodes_per_axis = 100'000'000;
 constexpr int most_positions = 1'000'000;
-constexpr int most_iterations = 100'000;
-
-/// Keys of the job format that belong to other kinds of physics.
-void refuse_keys(const Value& table, const std::vector<std::string_view>& keys, std::string_view reason) {
-  for (const std::string_view key : keys) {
-    if (const std::optional<Value> value = table.find(key)) value->refuse("{}; remove the key", reason);
-  }
-}
-
-template <class Enum, std::size_t Count>
-std::vector<Enum> distinct_choices(const Value& value, const Names<Enum, Count>& names) {
-  std::vector<Enum> chosen;
-  for (const Value& entry : value.list()) {
-    const Enum choice = entry.choice(names);
-    if (std::ranges::find(chosen, choice) != chosen.end()) entry.refuse("{} is listed twice", names[choice]);
-    chosen.push_back(choice);
-  }
-  return chosen;
-}
 
 GridKeys parse_grid_keys(const Value& table) {
   const auto axis = [&](const std::string& name) {
@@ -41,7 +23,7 @@ GridKeys parse_grid_keys(const Value& table) {
 }
 
 void parse_grid(const Value& table, JobSpec& job) {
-  refuse_keys(table, {"ny", "dy", "y0"}, "the elastic physics is 2D");
+  refuse_keys(table, {"ny", "dy", "y0"}, "this physics is 2D");
   table.allow_keys({"nx", "nz", "dx", "dz", "x0", "z0", "free_surface"});
   job.grid_place = table.place();
   job.grid = parse_grid_keys(table);
@@ -96,7 +78,6 @@ FieldSpec parse_field(const Value& value, Property property) {
 }
 
 ModelSpec parse_model(const Value& table) {
-  refuse_keys(table, {"tilt", "azimuth"}, "elastic media have a vertical axis of symmetry");
   std::vector<std::string_view> known = property_names.all();
   known.insert(known.end(), {"file", "builtin", "smooth"});
   table.allow_keys(known);
@@ -150,9 +131,11 @@ Mechanism parse_force(const Value& value) {
   return {false, direction.x / length, direction.z / length};
 }
 
-SurveySpec parse_survey(const Value& table) {
-  refuse_keys(table, {"frequencies"}, "the elastic physics works in time, from duration and dt");
-  table.allow_keys({"sources", "receivers", "streamer", "force", "record", "duration", "dt"});
+SurveySpec parse_survey(const Value& table, Physics physics) {
+  if (physics != Physics::helmholtz)
+    refuse_keys(table, {"frequencies"}, "this physics works in time, from duration and dt");
+  if (physics != Physics::elastic) refuse_keys(table, {"force"}, "this physics has a source of pressure");
+  table.allow_keys({"sources", "receivers", "streamer", "force", "record", "duration", "dt", "frequencies", "noise"});
   SurveySpec survey;
   survey.place = table.place();
   if (const std::optional<Value> sources = table.find("sources")) survey.sources = parse_positions(*sources);
@@ -161,6 +144,14 @@ SurveySpec parse_survey(const Value& table) {
   if (const std::optional<Value> force = table.find("force")) survey.mechanism = parse_force(*force);
   if (const std::optional<Value> record = table.find("record"))
     survey.record = distinct_choices(*record, component_names);
+  if (physics != Physics::elastic) {
+    if (!survey.record.empty() && survey.record != std::vector{Component::p})
+      table.find("record")->must_be("\"p\" for this physics");
+    survey.record = {Component::p};
+  }
+  if (const std::optional<Value> frequencies = table.find("frequencies"))
+    survey.frequencies = parse_frequencies(*frequencies);
+  survey.noise = table.get("noise", &Value::not_negative).value_or(0.0);
   survey.duration = table.get("duration", &Value::positive);
   survey.dt = table.get("dt", &Value::positive);
   return survey;
@@ -192,85 +183,19 @@ DataSpec parse_data(const Value& table) {
   return data;
 }
 
-std::map<Property, Interval> parse_bounds(const Value& table) {
+std::map<Property, Interval> parse_bounds(const Value& table, Physics physics) {
+  refuse_keys(table, {"tilt", "azimuth"}, "the axis of symmetry is not inverted for");
   table.allow_keys(property_names.all());
   std::map<Property, Interval> bounds;
   for (const Property property : property_names.values()) {
     const std::optional<Value> value = table.find(property_names[property]);
-    if (!value) continue;
+    if (!value || (physics != Physics::elastic && is_elastic_only(property))) continue;
     const std::vector<Value> ends = value->list();
     if (ends.size() != 2) value->must_be("[lowest, highest]");
     if (ends[0].number() > ends[1].number()) value->refuse("the lower bound must come first");
     bounds[property] = {ends[0].number(), ends[1].number()};
   }
   return bounds;
-}
-
-/// Fills in the parameterization from the fields, or the fields from the parameterization.
-void parse_unknowns(const Value& table, Stage& stage) {
-  const std::optional<Value> chosen = table.find("parameterization");
-  const std::optional<Value> update = table.find("update");
-  if (chosen) stage.parameterization = chosen->choice(parameterization_names);
-  if (!update) {
-    stage.update = {members_of(stage.parameterization).front(), Property::vs};
-    return;
-  }
-  stage.update = distinct_choices(*update, property_names);
-  const auto outsider = [&](Parameterization parameterization) {
-    return std::ranges::find_if(stage.update,
-                                [&](Property p) { return member_index(parameterization, p) == member_count; });
-  };
-  if (chosen) {
-    if (outsider(stage.parameterization) == stage.update.end()) return;
-    update->refuse("{} is not a member of the parameterization '{}', which has {}; change one or the other",
-                   property_names[*outsider(stage.parameterization)], parameterization_names[stage.parameterization],
-                   property_names.list(members_of(stage.parameterization)));
-  }
-  using enum Parameterization;
-  for (const Parameterization candidate : {thomsen, horizontal, nmo, velocities}) {
-    stage.parameterization = candidate;
-    if (outsider(candidate) == stage.update.end()) return;
-  }
-  update->refuse("no parameterization has all of {}; update them in separate stages",
-                 property_names.list(stage.update));
-}
-
-StageSpec parse_stage(const Value& table) {
-  refuse_keys(table, {"frequencies", "weight", "inner", "variant", "solver"},
-              "it applies to frequency-domain inversion");
-  refuse_keys(table, {"tv"}, "this release has no total variation");
-  table.allow_keys({"method", "parameterization", "update", "iterations", "sweeps", "max_frequency", "min_frequency",
-                    "smooth", "freeze_above", "kernel", "precondition"});
-  for (const auto& [key, only] : {std::pair{"method", "fwi"}, std::pair{"kernel", "exact"}}) {
-    const std::optional<Value> value = table.find(key);
-    if (value && value->text() != only) value->must_be(fmt::format("\"{}\" for the elastic physics", only));
-  }
-
-  Stage stage;
-  parse_unknowns(table, stage);
-  if (const std::optional<Value> iterations = table.find("iterations")) {
-    stage.iterations.clear();
-    for (const Value& count : iterations->list()) stage.iterations.push_back(count.whole(0, most_iterations));
-    if (iterations->is_list() && stage.iterations.size() != stage.update.size()) {
-      iterations->must_be(fmt::format("a number, or one for each of {}", property_names.list(stage.update)));
-    }
-  }
-  if (const std::optional<Value> sweeps = table.find("sweeps")) stage.sweeps = sweeps->whole(1, most_iterations);
-  stage.band = {table.get("min_frequency", &Value::not_negative).value_or(0.0),
-                table.get("max_frequency", &Value::positive).value_or(HUGE_VAL)};
-  if (stage.band.min >= stage.band.max) table.refuse("min_frequency must be below max_frequency");
-  if (const std::optional<Value> smooth = table.find("smooth")) {
-    std::vector<std::string_view> updated;
-    updated.reserve(stage.update.size());
-    for (const Property field : stage.update) updated.push_back(property_names[field]);
-    smooth->allow_keys(updated);
-    for (const Property field : stage.update) {
-      if (const auto sigma = smooth->get(property_names[field], &Value::not_negative)) stage.smooth[field] = *sigma;
-    }
-  }
-  stage.freeze_above = table.get("freeze_above", &Value::number).value_or(-HUGE_VAL);
-  stage.precondition = table.get("precondition", &Value::flag).value_or(true);
-  return {table.place(), stage};
 }
 
 }  // namespace
@@ -280,10 +205,9 @@ JobSpec parse_job(const std::string& name, const std::string& text, const std::f
   const toml::table document = parse_toml(name, text, overrides);
   const Value root(document, "", directory);
   root.allow_keys({"physics", "grid", "numerics", "model", "truth", "survey", "wavelet", "data", "bounds", "stage"});
-  const Value physics = root.require("physics", "physics = \"elastic\"");
-  if (physics.text() != "elastic") physics.must_be("\"elastic\", the physics that this release has");
 
   JobSpec job;
+  job.physics = root.require("physics", "physics = \"elastic\"").choice(physics_names);
   job.name = job.grid_place = job.bounds_place = job.survey.place = name;
   job.text = text;
   job.overrides = overrides;
@@ -291,15 +215,15 @@ JobSpec parse_job(const std::string& name, const std::string& text, const std::f
   if (const std::optional<Value> numerics = root.find("numerics")) parse_numerics(*numerics, job.numerics);
   job.model = parse_model(root.require("model", "[model] with file = \"start.h5\""));
   if (const std::optional<Value> truth = root.find("truth")) job.truth = parse_model(*truth);
-  if (const std::optional<Value> survey = root.find("survey")) job.survey = parse_survey(*survey);
+  if (const std::optional<Value> survey = root.find("survey")) job.survey = parse_survey(*survey, job.physics);
   job.wavelet = parse_wavelet(root.require("wavelet", "[wavelet] with ricker = 5.0"));
   if (const std::optional<Value> data = root.find("data")) job.data = parse_data(*data);
   if (const std::optional<Value> bounds = root.find("bounds")) {
     job.bounds_place = bounds->place();
-    job.bounds = parse_bounds(*bounds);
+    job.bounds = parse_bounds(*bounds, job.physics);
   }
   if (const std::optional<Value> stages = root.find("stage")) {
-    for (const Value& stage : stages->list()) job.stages.push_back(parse_stage(stage));
+    for (const Value& stage : stages->list()) job.stages.push_back(parse_stage(stage, job.physics));
   }
   return job;
 }

@@ -18,6 +18,10 @@
 
 namespace anisofwi {
 
+enum class Physics : std::uint8_t { elastic, pseudo_analytic, helmholtz };
+
+inline constexpr Names<Physics, 3> physics_names{"physics", {"elastic", "pseudo-analytic", "helmholtz"}};
+
 /// Any of the keys of a grid.
 struct GridKeys {
   struct AxisKeys {
@@ -75,6 +79,8 @@ struct SurveySpec {
   std::vector<Component> record;
   std::optional<double> duration;
   std::optional<double> dt;
+  std::vector<double> frequencies;
+  double noise = 0.0;  ///< Added to simulated data, as a share of their RMS.
 };
 
 struct WaveletSpec {
@@ -106,6 +112,7 @@ struct JobSpec {
   std::string text;
   std::vector<std::string> overrides;
 
+  Physics physics = Physics::elastic;
   std::string grid_place;
   GridKeys grid;
   ElasticOptions numerics;

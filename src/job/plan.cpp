@@ -16,6 +16,10 @@ namespace {
 double slowest_speed(const Model& model) {
   double slowest = HUGE_VAL;
   for (const Thomsen<double>& node : model.nodes) {
+    if (model.acoustic) {
+      slowest = std::min({slowest, node.vp, value_of(Property::vh, node)});
+      continue;
+    }
     const Stiffness<double> c = stiffness_of(node);
     const double root = std::sqrt(square(c.c11 - c.c33) + 4.0 * square(c.c13 + c.c55));
     const double diagonal = std::max(0.25 * (c.c11 + c.c33 + 2.0 * c.c55 - root), 0.25 * c.c55);
@@ -38,9 +42,10 @@ void check_grid_fits(const JobSpec& job, const Grid& grid, double host_memory) {
 }
 
 /// Three bands around the wavelet's peak, in the proportions of the elastic paper.
-std::vector<Stage> default_stages(Task task, const Wavelet& wavelet) {
+std::vector<Stage> default_stages(Task task, const Model& model, const Wavelet& wavelet) {
   Stage stage;
-  stage.update = {Property::vh, Property::vs};
+  stage.update = {Property::vh};
+  if (!model.acoustic) stage.update.push_back(Property::vs);
   if (task == Task::gradient) return {stage};
   std::vector<Stage> stages;
   for (const double sevenths : {3.0, 5.0, 7.0}) {
@@ -139,9 +144,10 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
 
   Plan plan;
   plan.task = task;
+  plan.kind = job.physics;
   plan.numerics = job.numerics;
-  plan.model = build_model(job.model, grid, progress);
-  if (compares && job.truth) plan.truth = build_model(*job.truth, grid, progress);
+  plan.model = build_model(job.model, job.physics, grid, progress);
+  if (compares && job.truth) plan.truth = build_model(*job.truth, job.physics, grid, progress);
   if (job.data && (compares || !describes_geometry(job.survey))) plan.data = open_data(*job.data, job.survey);
   plan.survey = build_survey(job.survey, plan.data.get(), grid, progress);
 
@@ -156,7 +162,7 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
       plan.stages.push_back(spec.stage);
       if (task == Task::gradient) break;
     }
-    if (plan.stages.empty()) plan.stages = default_stages(task, plan.wavelet);
+    if (plan.stages.empty()) plan.stages = default_stages(task, plan.model, plan.wavelet);
   }
   if (task == Task::invert) at_place(job.bounds_place, [&] { plan.bounds.emplace(plan.model, job.bounds); });
   check_sampling(job, plan, slowest, progress);

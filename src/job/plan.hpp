@@ -19,6 +19,7 @@ inline constexpr Names<Task, 3> task_names{"task", {"model", "gradient", "invert
 /// A job with its files read and everything checked that can be before the long work.
 struct Plan {
   Task task = Task::model;
+  Physics kind = Physics::elastic;
   Model model;
   std::optional<Model> truth;
   Survey survey;

@@ -56,7 +56,7 @@ std::string summary_json(const Run& run) {
   const Layout& layout = outcome.layout;
   Json summary = {{"version", build_info::version},
                   {"command", run.command},
-                  {"physics", "elastic"},
+                  {"physics", physics_names[run.plan.kind]},
                   {"device", layout.device.substr(0, layout.device.find(' '))},
                   {"device_name", layout.device},
                   {"threads", layout.threads},

@@ -2,6 +2,7 @@
 
 #include <toml++/toml.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -70,6 +71,24 @@ class Value {
   std::string key_;
   const std::filesystem::path* directory_;
 };
+
+/// Refuses keys of the job format that do not apply.
+inline void refuse_keys(const Value& table, const std::vector<std::string_view>& keys, std::string_view reason) {
+  for (const std::string_view key : keys) {
+    if (const std::optional<Value> value = table.find(key)) value->refuse("{}; remove the key", reason);
+  }
+}
+
+template <class Enum, std::size_t Count>
+std::vector<Enum> distinct_choices(const Value& value, const Names<Enum, Count>& names) {
+  std::vector<Enum> chosen;
+  for (const Value& entry : value.list()) {
+    const Enum choice = entry.choice(names);
+    if (std::ranges::find(chosen, choice) != chosen.end()) entry.refuse("{} is listed twice", names[choice]);
+    chosen.push_back(choice);
+  }
+  return chosen;
+}
 
 /// Parses TOML, then applies each "key=value". A key is dotted; `stage.1.key` or `stage[1].key` means the second
 /// stage, and `stage.key` every stage. A value that is not TOML is taken as text.

@@ -34,7 +34,7 @@ void add_model(HtmlPage& page, const Model& model) {
   page.heading("Model");
   std::vector<std::string> panels;
   for (const Property property : members_of(Parameterization::thomsen)) {
-    panels.push_back(section_panels(property, {{"as given", &model}}).front());
+    if (model.has(property)) panels.push_back(section_panels(property, {{"as given", &model}}).front());
   }
   page.figures(panels);
 }

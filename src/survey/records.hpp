@@ -5,7 +5,8 @@
 
 namespace anisofwi {
 
-/// One shot's samples in SI units, as [component][receiver][sample].
+/// One shot's samples in SI units, as [component][receiver][sample]. A spectrum's samples are real and imaginary parts
+/// in turn.
 using Record = std::vector<float>;
 
 /// Observed data, read a shot at a time. Any thread may call it.

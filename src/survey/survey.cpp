@@ -24,7 +24,8 @@ double Survey::end_time() const {
 }
 
 std::size_t Survey::record_size(int shot) const {
-  return product(components.size(), shots[shot].receivers.size(), shots[shot].time.samples);
+  const int per_trace = frequencies.empty() ? shots[shot].time.samples : 2 * count_of(frequencies);
+  return product(components.size(), shots[shot].receivers.size(), per_trace);
 }
 
 }  // namespace anisofwi

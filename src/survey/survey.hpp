@@ -50,9 +50,13 @@ struct Survey {
   std::vector<Shot> shots;
   std::vector<Component> components;
   Mechanism mechanism;
+  /// In Hz, ascending. If there are any, records are spectra at these, and shots have no time axis.
+  std::vector<double> frequencies{};
 
   [[nodiscard]] int most_receivers() const;
   [[nodiscard]] int most_samples() const;
+  /// An axis as long as any shot's.
+  [[nodiscard]] TimeAxis longest_axis() const { return {most_samples(), shots.front().time.step}; }
   /// The time of the last sample of any shot.
   [[nodiscard]] double end_time() const;
   /// The number of values in a shot's record.

@@ -1,6 +1,7 @@
 # The linker keeps one copy of each inline function. If a launcher built for AVX-512 offered one that other code uses too,
 # the program could crash on older processors. So every function that it exports must have its own pack type in its name.
 function(check_object object own_marks)
+  string(REPLACE "|" ";" object "${object}")
   execute_process(COMMAND ${nm} --demangle --defined-only --extern-only ${object} OUTPUT_VARIABLE listing COMMAND_ERROR_IS_FATAL ANY)
   string(REGEX MATCHALL " [TW] [^\n]+" functions "${listing}")
   if(NOT functions)

@@ -10,6 +10,7 @@
 #include "core/numbers.hpp"
 #include "device/cpu/fftw_fft.hpp"
 #include "device/cpu/host_memory.hpp"
+#include "device/linear_algebra.hpp"
 #include "kernels/cpu/launchers.hpp"
 
 namespace anisofwi {
@@ -62,8 +63,14 @@ class CpuDevice final : public Device {
 
   [[nodiscard]] std::unique_ptr<RealFft> plan_fft(const FftShape& shape) override { return plan_fftw(shape); }
 
-  void launch(int index, const void* kernel) override {
-    launcher_(index, kernel, {threads_, cache_bytes_ > 0 ? cache_bytes_ : core_cache_bytes()});
+  [[nodiscard]] std::vector<SolverKind> solvers() const override { return {}; }
+  [[nodiscard]] std::unique_ptr<SparseSolver> analyse(SolverKind /*kind*/, const SparsePattern& /*pattern*/) override {
+    return {};
+  }
+  [[nodiscard]] std::unique_ptr<CholeskyBatch> make_cholesky() override { return {}; }
+
+  void launch(const kernels::Launch& launch) override {
+    launcher_(launch, {threads_, cache_bytes_ > 0 ? cache_bytes_ : core_cache_bytes()});
   }
 
  private:

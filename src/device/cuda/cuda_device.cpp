@@ -8,6 +8,7 @@
 #include "device/cuda/cufft_fft.hpp"
 #include "device/cuda/staging.hpp"
 #include "device/gpu_backend.hpp"
+#include "device/linear_algebra.hpp"
 #include "kernels/cuda/launchers.hpp"
 
 namespace anisofwi::cuda {
@@ -78,8 +79,14 @@ class CudaDevice final : public Device {
   void download(void* to, const void* from, std::size_t bytes) override { staging_.download(to, from, bytes); }
   void synchronize() override { stream_.synchronize(); }
 
-  void launch(int index, const void* kernel) override {
-    check(kernels::cuda::launch(index, kernel, stream_.get()), "launch a kernel");
+  [[nodiscard]] std::vector<SolverKind> solvers() const override { return {}; }
+  [[nodiscard]] std::unique_ptr<SparseSolver> analyse(SolverKind /*kind*/, const SparsePattern& /*pattern*/) override {
+    return {};
+  }
+  [[nodiscard]] std::unique_ptr<CholeskyBatch> make_cholesky() override { return {}; }
+
+  void launch(const kernels::Launch& launch) override {
+    check(kernels::cuda::launch(launch, stream_.get()), "launch a kernel");
   }
 
   [[nodiscard]] double sum_of_squares(const float* values, std::size_t count) override {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/grid.hpp"
+#include "kernels/elastic_imaging.hpp"
 #include "physics/elastic/absorbing_layer.hpp"
 #include "physics/elastic/top_boundary.hpp"
 

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "job/job.hpp"
+#include "job/toml_reader.hpp"
+
+namespace anisofwi {
+
+StageSpec parse_stage(const Value& table, Physics physics);
+
+/// In Hz, ascending: from a number, a list, or a table of from, to and step.
+std::vector<double> parse_frequencies(const Value& value);
+
+}  // namespace anisofwi
