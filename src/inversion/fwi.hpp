@@ -14,11 +14,15 @@ namespace anisofwi {
 struct StageHistory {
   std::vector<double> misfits;  ///< At its start, and after each iteration.
   int evaluations = 0;
+  /// In the frequency domain, the frequency that each misfit is for; zero for the sum over all.
+  std::vector<double> frequencies{};
 };
 
 struct Inversion {
   Model model;
   std::vector<StageHistory> stages;
+  /// The reflectivity that the last reflection EWI stage found: a change of squared slowness, in s²/m².
+  Field perturbation{};
 };
 
 /// Multiscale full-waveform inversion by L-BFGS-B: each stage starts from the model that the last one left.

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "core/error.hpp"
-#include "core/field_filters.hpp"
+#include "inversion/illumination.hpp"
 #include "inversion/misfit.hpp"
 #include "parallel/ordered_sum.hpp"
 #include "parallel/shot_queue.hpp"
@@ -22,15 +22,6 @@ int record_pitch(const Survey& survey, const Band* band) {
 
 std::size_t record_floats(const Survey& survey, const Band* band) {
   return product(survey.components.size(), padded_receivers(survey), record_pitch(survey, band));
-}
-
-/// What a node scatters must also get back. In 2D its energy falls as 1 / distance, beyond a wavelength or so.
-void spread_to_receivers(Field& illumination, const Model& model, const Survey& survey, double frequency) {
-  std::vector<Point> receivers;
-  for (const Shot& shot : survey.shots) receivers.insert(receivers.end(), shot.receivers.begin(), shot.receivers.end());
-  const Field distance = distance_to(model.grid, receivers);
-  const double wavelength = std::ranges::min(model.nodes, {}, &Thomsen<double>::vp).vp / frequency;
-  for (std::size_t i = 0; i < illumination.size(); ++i) illumination[i] /= 1.0 + distance[i] / wavelength;
 }
 
 }  // namespace

@@ -44,6 +44,21 @@ std::optional<Mechanism> mechanism_in(const hdf5::Group& root) {
   return length > 0.0 ? std::optional(Mechanism{false, x / length, z / length}) : std::nullopt;
 }
 
+std::vector<double> frequencies_in(const hdf5::Group& root) {
+  if (!root.has("frequencies")) return {};
+  std::vector<double> frequencies = root.read_doubles("frequencies");
+  const auto is_frequency = [](double value) { return value >= 0.0 && std::isfinite(value); };
+  if (frequencies.empty() || !std::ranges::all_of(frequencies, is_frequency)) {
+    refuse("{}: 'frequencies' must list one or more in Hz, none of them negative", root.place());
+  }
+  std::vector<double> sorted = frequencies;
+  std::ranges::sort(sorted);
+  if (const auto twice = std::ranges::adjacent_find(sorted); twice != sorted.end()) {
+    refuse("{}: 'frequencies' lists {:g} Hz twice; keep one of the columns", root.place(), *twice);
+  }
+  return frequencies;
+}
+
 }  // namespace
 
 DataFiles::DataFiles(const std::vector<std::filesystem::path>& files, std::vector<Component> components,
@@ -55,8 +70,14 @@ DataFiles::DataFiles(const std::vector<std::filesystem::path>& files, std::vecto
 void DataFiles::add_file(const std::filesystem::path& file, double duration) {
   const hdf5::Group root = hdf5::Group::open_file(file);
   const hdf5::Group all = root.group("shots");
-  const double step = root.attribute("dt").value_or(0.0);
-  if (step <= 0.0) refuse("{}: it needs a root attribute 'dt', the sample interval in seconds", root.place());
+  if (shots_.empty()) frequencies_ = frequencies_in(root);
+  if (frequencies_in(root) != frequencies_) {
+    refuse("{}: its frequencies are not those of {}; all files must have the same", root.place(),
+           locations_.front().file.string());
+  }
+  const double step = frequencies_.empty() ? root.attribute("dt").value_or(0.0) : 0.0;
+  if (frequencies_.empty() && step <= 0.0)
+    refuse("{}: it needs a root attribute 'dt', the sample interval in seconds", root.place());
   if (!shots_.empty() && step != shots_.front().time.step) {
     refuse("{}: its dt is {:g} s, but that of {} is {:g} s; resample them alike", root.place(), step,
            locations_.front().file.string(), shots_.front().time.step);
@@ -72,9 +93,11 @@ void DataFiles::add_file(const std::filesystem::path& file, double duration) {
     if (components_.empty()) components_ = components_in(group);
     Shot shot{read_points(group, "source", true).front(), read_points(group, "receivers", false), {}};
     const int stored = stored_samples(group, shot.receivers.size());
-    const double start = group.attribute("t0").value_or(0.0);
-    const double wanted = std::round((duration - start) / step) + 1.0;
-    shot.time = {static_cast<int>(std::clamp<double>(wanted, 1.0, stored)), step, start};
+    if (frequencies_.empty()) {
+      const double start = group.attribute("t0").value_or(0.0);
+      const double wanted = std::round((duration - start) / step) + 1.0;
+      shot.time = {static_cast<int>(std::clamp<double>(wanted, 1.0, stored)), step, start};
+    }
     shots_.push_back(std::move(shot));
     locations_.push_back({file, name, stored});
   }
@@ -87,14 +110,18 @@ int DataFiles::stored_samples(const hdf5::Group& group, std::size_t receivers) c
       refuse("{}: it has no component {}; set survey.record to those that every shot has ({} here)", group.place(),
              name_of(component), component_names.list(components_in(group)));
     }
-    const hdf5::Shape shape = group.shape(name_of(component));
+    const hdf5::Shape shape = group.shape(name_of(component), numbers());
+    if (!frequencies_.empty() && shape != hdf5::Shape{receivers, frequencies_.size()}) {
+      refuse("{}: {} has the shape {}; it must be ({}, {}), a row for each receiver and a column for each frequency",
+             group.place(), name_of(component), hdf5::describe(shape), receivers, frequencies_.size());
+    }
     if (shape.size() != 2 || shape[0] != receivers || shape[1] == 0 || (samples != 0 && shape[1] != samples)) {
       refuse("{}: {} has the shape {}; it must be ({}, samples), one row for each receiver, like the other components",
              group.place(), name_of(component), hdf5::describe(shape), receivers);
     }
     samples = shape[1];
   }
-  return static_cast<int>(samples);
+  return static_cast<int>(frequencies_.empty() ? samples : 2 * samples);
 }
 
 std::string DataFiles::place(int shot) const {
@@ -106,18 +133,19 @@ Record DataFiles::read(int shot) const {
   const hdf5::Group root = hdf5::Group::open_file(location.file);
   const hdf5::Group group = root.group("shots").group(location.group);
   const std::size_t receivers = shots_[shot].receivers.size();
-  const int samples = shots_[shot].time.samples;
+  const int samples = frequencies_.empty() ? shots_[shot].time.samples : location.stored_samples;
   std::vector<float> stored(product(receivers, location.stored_samples));
   Record record;
   record.reserve(product(components_.size(), receivers, samples));
   for (const Component component : components_) {
-    group.read(name_of(component), stored);
+    group.read(name_of(component), stored, numbers());
     for (std::size_t receiver = 0; receiver < receivers; ++receiver) {
       const float* trace = &stored[receiver * location.stored_samples];
       const float* bad = std::find_if(trace, trace + samples, [](float sample) { return !std::isfinite(sample); });
       if (bad != trace + samples) {
         refuse("{}: {} is {} at receiver {}, sample {}; mend the trace or leave it out", group.place(),
-               name_of(component), std::isnan(*bad) ? "NaN" : "infinite", receiver, bad - trace);
+               name_of(component), std::isnan(*bad) ? "NaN" : "infinite", receiver,
+               (bad - trace) / (frequencies_.empty() ? 1 : 2));
       }
       record.insert(record.end(), trace, trace + samples);
     }
@@ -127,7 +155,11 @@ Record DataFiles::read(int shot) const {
 
 DataFileWriter::DataFileWriter(const std::filesystem::path& file, const Survey& survey)
     : survey_(survey), pending_(file), root_(hdf5::Group::create_file(pending_.path(), file)) {
-  root_.set_attribute("dt", survey.shots.front().time.step);
+  if (survey.frequencies.empty()) {
+    root_.set_attribute("dt", survey.shots.front().time.step);
+  } else {
+    root_.write("frequencies", {survey.frequencies.size()}, survey.frequencies);
+  }
   if (survey.mechanism.explosion) {
     root_.set_attribute("explosion", 1.0);
   } else {
@@ -146,10 +178,13 @@ void DataFileWriter::write(int shot, const Record& record) const {
   for (const Point& receiver : geometry.receivers) coordinates.insert(coordinates.end(), {receiver.x, receiver.z});
   group.write("receivers", {geometry.receivers.size(), 2}, coordinates);
 
-  const hdf5::Shape shape{geometry.receivers.size(), product(geometry.time.samples)};
-  const std::size_t size = shape[0] * shape[1];
+  const bool in_time = survey_.frequencies.empty();
+  const hdf5::Shape shape{geometry.receivers.size(),
+                          in_time ? product(geometry.time.samples) : survey_.frequencies.size()};
+  const std::size_t size = record.size() / survey_.components.size();
   for (std::size_t i = 0; i < survey_.components.size(); ++i) {
-    group.write(name_of(survey_.components[i]), shape, std::span(record).subspan(i * size, size));
+    group.write(name_of(survey_.components[i]), shape, std::span(record).subspan(i * size, size),
+                in_time ? hdf5::Numbers::real : hdf5::Numbers::complex);
   }
 }
 

@@ -20,6 +20,8 @@ class DataFiles final : public RecordSource {
 
   [[nodiscard]] const std::vector<Shot>& shots() const { return shots_; }
   [[nodiscard]] const std::vector<Component>& components() const { return components_; }
+  /// In the order of the files' columns; empty for records in time.
+  [[nodiscard]] const std::vector<double>& frequencies() const { return frequencies_; }
   /// The source that the first file was simulated with, if it says.
   [[nodiscard]] const std::optional<Mechanism>& mechanism() const { return mechanism_; }
   /// "shots.h5: /shots/00003"
@@ -34,10 +36,14 @@ class DataFiles final : public RecordSource {
     int stored_samples;
   };
 
+  [[nodiscard]] hdf5::Numbers numbers() const {
+    return frequencies_.empty() ? hdf5::Numbers::real : hdf5::Numbers::complex;
+  }
   void add_file(const std::filesystem::path& file, double duration);
   [[nodiscard]] int stored_samples(const hdf5::Group& group, std::size_t receivers) const;
 
   std::vector<Component> components_;
+  std::vector<double> frequencies_;
   std::optional<Mechanism> mechanism_;
   std::vector<Shot> shots_;
   std::vector<Location> locations_;

@@ -57,6 +57,23 @@ bool is_real_number(hid_t type) {
   return kind == H5T_FLOAT || kind == H5T_INTEGER;
 }
 
+bool is_complex_number(hid_t type) {
+  const auto has_part = [&](const char* name) {
+    const int member = H5Tget_member_index(type, name);
+    return member >= 0 && H5Tget_member_class(type, member) == H5T_FLOAT;
+  };
+  return H5Tget_class(type) == H5T_COMPOUND && has_part("r") && has_part("i");
+}
+
+/// The caller releases it.
+hid_t float_type(Numbers numbers) {
+  if (numbers == Numbers::real) return H5Tcopy(H5T_NATIVE_FLOAT);
+  const hid_t pair = H5Tcreate(H5T_COMPOUND, 2 * sizeof(float));
+  H5Tinsert(pair, "r", 0, H5T_NATIVE_FLOAT);
+  H5Tinsert(pair, "i", sizeof(float), H5T_NATIVE_FLOAT);
+  return pair;
+}
+
 }  // namespace
 
 bool is_hdf5(const std::filesystem::path& file) {
@@ -150,12 +167,14 @@ std::optional<double> Group::attribute(const std::string& name) const {
   return value;
 }
 
-Shape Group::shape(const std::string& name) const {
+Shape Group::shape(const std::string& name, Numbers numbers) const {
   const LibraryLock lock;
   const Handle dataset(H5Dopen2(id_, name.c_str(), H5P_DEFAULT));
   if (dataset.id < 0) refuse("{}: there is no dataset {}; docs/formats.md gives the layout", place(), in_quotes(name));
-  if (!is_real_number(Handle(H5Dget_type(dataset.id)).id)) {
-    refuse("{}: the dataset {} must hold real numbers", place(), in_quotes(name));
+  const Handle type(H5Dget_type(dataset.id));
+  if (!(numbers == Numbers::real ? is_real_number(type.id) : is_complex_number(type.id))) {
+    refuse("{}: the dataset {} must hold {}", place(), in_quotes(name),
+           numbers == Numbers::real ? "real numbers" : "complex numbers, as h5py writes them");
   }
   const Handle space(H5Dget_space(dataset.id));
   std::vector<hsize_t> sizes(std::max(H5Sget_simple_extent_ndims(space.id), 0));
@@ -187,9 +206,9 @@ std::vector<double> Group::read_doubles(const std::string& name) const {
   return values;
 }
 
-void Group::read(const std::string& name, std::span<float> values) const {
+void Group::read(const std::string& name, std::span<float> values, Numbers numbers) const {
   const LibraryLock lock;
-  read_as(name, H5T_NATIVE_FLOAT, values.data(), values.size());
+  read_as(name, Handle(float_type(numbers)).id, values.data(), values.size() / (numbers == Numbers::real ? 1 : 2));
 }
 
 void Group::check_written(bool succeeded) const {
@@ -222,9 +241,9 @@ void Group::write_as(const std::string& name, const Shape& shape, std::int64_t t
   check_written(H5Dclose(std::exchange(dataset.id, -1)) >= 0);  // Small datasets are written only now.
 }
 
-void Group::write(const std::string& name, const Shape& shape, std::span<const float> values) const {
+void Group::write(const std::string& name, const Shape& shape, std::span<const float> values, Numbers numbers) const {
   const LibraryLock lock;
-  write_as(name, shape, H5T_NATIVE_FLOAT, values.data());
+  write_as(name, shape, Handle(float_type(numbers)).id, values.data());
 }
 
 void Group::write(const std::string& name, const Shape& shape, std::span<const double> values) const {

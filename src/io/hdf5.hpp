@@ -14,6 +14,9 @@ inline constexpr int format_version = 1;
 
 using Shape = std::vector<std::size_t>;
 
+/// Complex numbers are stored as h5py stores them, with members r and i, and held in memory as pairs of floats.
+enum class Numbers : std::uint8_t { real, complex };
+
 /// An open file or group. Any thread may use it: calls into the library are made one at a time. Problems in a file
 /// being read are refusals, and problems in one being written are failures; both name the file and the object.
 class Group {
@@ -33,14 +36,16 @@ class Group {
   [[nodiscard]] bool has(const std::string& name) const;
   [[nodiscard]] Group group(const std::string& name) const;
   [[nodiscard]] std::optional<double> attribute(const std::string& name) const;
-  [[nodiscard]] Shape shape(const std::string& name) const;
+  /// Refuses a dataset with the other kind of numbers.
+  [[nodiscard]] Shape shape(const std::string& name, Numbers numbers = Numbers::real) const;
   /// A dataset of any real number type.
   [[nodiscard]] std::vector<double> read_doubles(const std::string& name) const;
-  void read(const std::string& name, std::span<float> values) const;
+  void read(const std::string& name, std::span<float> values, Numbers numbers = Numbers::real) const;
 
   [[nodiscard]] Group create_group(const std::string& name) const;
   void set_attribute(const std::string& name, double value) const;
-  void write(const std::string& name, const Shape& shape, std::span<const float> values) const;
+  void write(const std::string& name, const Shape& shape, std::span<const float> values,
+             Numbers numbers = Numbers::real) const;
   void write(const std::string& name, const Shape& shape, std::span<const double> values) const;
   /// Closes a file that was written, and fails if not all of it reached the file system.
   void close();

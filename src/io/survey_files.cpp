@@ -47,6 +47,8 @@ Wavelet read_wavelet(const TextTable& table, std::optional<double> step, double 
   TimeAxis time{count_of(amplitudes), step.value_or(record_step), 0.0};
   if (time.samples < 2 || time.samples > 1000000) refuse("{}: a wavelet has 2 to 1,000,000 samples", table.file());
 
+  if (!has_times && time.step == 0.0)
+    refuse("{}: it has no times; give its sample interval as wavelet.dt", table.file());
   if (has_times) {
     const std::vector<double> times = table.numbers(time_column);
     time.start = times.front();

@@ -107,19 +107,20 @@ Survey survey_of_data(const SurveySpec& spec, const DataFiles& data, const Grid&
     refuse("{}: give both sources and receivers, or neither to use those of the data", spec.place);
   }
   const double step = data.shots().front().time.step;
-  if (spec.dt && std::abs(*spec.dt - step) > 1e-6 * step) {
+  if (spec.dt && data.frequencies().empty() && std::abs(*spec.dt - step) > 1e-6 * step) {
     progress.warn(fmt::format("{}: dt is {:g} s, but the data's {:g} s is used", spec.place, *spec.dt, step));
   }
   if (spec.mechanism && data.mechanism() && !spec.mechanism->is_like(*data.mechanism())) {
     progress.warn(fmt::format("{}: its force is used, but the data were made with another", spec.place));
   }
-  return {data.shots(), data.components(), spec.mechanism.value_or(data.mechanism().value_or(Mechanism{}))};
+  return {data.shots(), data.components(), spec.mechanism.value_or(data.mechanism().value_or(Mechanism{})),
+          data.frequencies()};
 }
 
 }  // namespace
 
 bool describes_geometry(const SurveySpec& spec) {
-  return spec.sources && spec.receivers && spec.duration && spec.dt;
+  return spec.sources && spec.receivers && (!spec.frequencies.empty() || (spec.duration && spec.dt));
 }
 
 std::unique_ptr<DataFiles> open_data(const DataSpec& data, const SurveySpec& survey) {
@@ -133,6 +134,13 @@ std::unique_ptr<DataFiles> open_data(const DataSpec& data, const SurveySpec& sur
 
 Survey build_survey(const SurveySpec& spec, const DataFiles* data, const Grid& grid, Progress& progress) {
   if (data != nullptr) return survey_of_data(spec, *data, grid, progress);
+  if (!spec.frequencies.empty()) {
+    if (!describes_geometry(spec)) refuse("{}: without [data], [survey] needs sources and receivers", spec.place);
+    return {place_shots(*spec.sources, *spec.receivers, spec.streamer, grid),
+            {Component::p},
+            {.explosion = true},
+            spec.frequencies};
+  }
   if (!spec.sources || !spec.receivers || !spec.duration || !spec.dt) {
     const char* missing = !spec.sources ? "sources" : (!spec.receivers ? "receivers" : (!spec.dt ? "dt" : "duration"));
     refuse("{}: '{}' is missing; without [data], [survey] needs sources, receivers, duration and dt", spec.place,
@@ -152,13 +160,14 @@ Survey build_survey(const SurveySpec& spec, const DataFiles* data, const Grid& g
 }
 
 Wavelet build_wavelet(const WaveletSpec& spec, const Survey& survey, double resolved_frequency, Progress& progress) {
-  const double record_step = survey.shots.front().time.step;
+  const double record_step = survey.frequencies.empty() ? survey.shots.front().time.step : 0.0;
   if (const auto* ricker = std::get_if<WaveletSpec::Ricker>(&spec.source)) {
     return ricker_wavelet(ricker->frequency, ricker->delay);
   }
   if (const auto* file = std::get_if<WaveletSpec::File>(&spec.source)) {
     return at_place(spec.place, [&] { return read_wavelet(read_table(file->path), file->dt, record_step); });
   }
+  if (!survey.frequencies.empty()) return {[](double) { return 1.0; }, 0.0, 0.0, HUGE_VAL, HUGE_VAL};
   // From a ladder, so that neighbouring models get the same wavelet.
   const double highest = std::min(resolved_frequency, 0.5 / record_step) / spike_wavelet(1.0).significant_frequency;
   const double cutoff = std::exp2(std::floor(2.0 * std::log2(highest)) / 2.0);

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "earth/model.hpp"
+#include "survey/survey.hpp"
+
+namespace anisofwi {
+
+/// What a node scatters must also get back. In 2D its energy falls as 1 / distance, beyond a wavelength or so.
+void spread_to_receivers(Field& illumination, const Model& model, const Survey& survey, double frequency);
+
+}  // namespace anisofwi
