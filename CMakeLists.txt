@@ -24,6 +24,7 @@ set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 include(cmake/Dependencies.cmake)
 include(cmake/Cuda.cmake)
+include(cmake/CudaSolvers.cmake)
 
 # What every target of the project is compiled with: its internal headers and its warnings.
 add_library(anisofwi_internal INTERFACE)
@@ -56,4 +57,5 @@ if(ANISOFWI_TESTS)
   add_subdirectory(tests)
 endif()
 
-message(STATUS "anisofwi ${PROJECT_VERSION}: CUDA ${anisofwi_has_cuda}, MPI ${anisofwi_has_mpi}, tests ${ANISOFWI_TESTS}")
+message(STATUS "anisofwi ${PROJECT_VERSION}: CUDA ${anisofwi_has_cuda}, cuDSS ${anisofwi_has_cudss}, "
+               "MPI ${anisofwi_has_mpi}, tests ${ANISOFWI_TESTS}")

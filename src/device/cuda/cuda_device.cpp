@@ -6,6 +6,7 @@
 #include "core/numbers.hpp"
 #include "device/buffer.hpp"
 #include "device/cuda/cufft_fft.hpp"
+#include "device/cuda/solver_modules.hpp"
 #include "device/cuda/staging.hpp"
 #include "device/gpu_backend.hpp"
 #include "device/linear_algebra.hpp"
@@ -79,11 +80,13 @@ class CudaDevice final : public Device {
   void download(void* to, const void* from, std::size_t bytes) override { staging_.download(to, from, bytes); }
   void synchronize() override { stream_.synchronize(); }
 
-  [[nodiscard]] std::vector<SolverKind> solvers() const override { return {}; }
-  [[nodiscard]] std::unique_ptr<SparseSolver> analyse(SolverKind /*kind*/, const SparsePattern& /*pattern*/) override {
-    return {};
+  [[nodiscard]] std::vector<SolverKind> solvers() const override { return solvers_.kinds(); }
+  [[nodiscard]] std::unique_ptr<SparseSolver> analyse(SolverKind kind, const SparsePattern& pattern) override {
+    return solvers_.analyse(kind, *this, stream_, pattern);
   }
-  [[nodiscard]] std::unique_ptr<CholeskyBatch> make_cholesky() override { return {}; }
+  [[nodiscard]] std::unique_ptr<CholeskyBatch> make_cholesky() override {
+    return solvers_.make_cholesky(*this, stream_);
+  }
 
   void launch(const kernels::Launch& launch) override {
     check(kernels::cuda::launch(launch, stream_.get()), "launch a kernel");
@@ -104,6 +107,7 @@ class CudaDevice final : public Device {
   Stream stream_;
   Staging staging_;
   Buffer<char> scratch_;
+  SolverModules solvers_{module_folder()};
 };
 
 class CudaBackend final : public GpuBackend {
