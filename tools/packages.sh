@@ -5,7 +5,7 @@ build_packages=(g++ cmake ninja-build pkg-config libfmt-dev libcli11-dev libtoml
   libhdf5-dev libpng-dev libfftw3-dev liblbfgsb-dev)
 # A cluster's own MPI is left in charge.
 command -v mpicxx >/dev/null || build_packages+=(libopenmpi-dev openmpi-bin)
-test_packages=(libgtest-dev libgmock-dev libboost-context-dev)
+test_packages=(libgtest-dev libgmock-dev libboost-context-dev liblapack-dev)
 lint_packages=(clang-format-19 clang-tidy-19 libomp-19-dev shellcheck)
 
 install_packages() {
@@ -37,4 +37,19 @@ python_environment() { # FOLDER REQUIREMENTS
   python3 -m venv "$1"
   "$1/bin/pip" install --quiet --requirement "$2" >&2
   cp "$2" "$1/requirements.txt"
+}
+
+# Sets cudss_root to where it has put cuDSS, or to nothing if there is no CUDA Toolkit.
+install_cudss() { # FOLDER
+  local nvcc major
+  cudss_root=
+  if ! nvcc=$(PATH=${CUDAToolkit_ROOT:+$CUDAToolkit_ROOT/bin:}$PATH:/usr/local/cuda/bin command -v "${CUDACXX:-nvcc}"); then
+    echo "Going on without cuDSS, because nvcc was not found. Put the CUDA Toolkit's bin/ on PATH." >&2
+    return
+  fi
+  major=$("$nvcc" --version | sed -n 's/.*release \([0-9]*\).*/\1/p')
+  mkdir -p "$1"
+  echo "nvidia-cudss-cu$major==1.0.0.35" >"$1/wanted.txt"
+  PIP_NO_DEPS=1 python_environment "$1" "$1/wanted.txt" # It depends on libraries that the toolkit already has.
+  cudss_root=$("$1/bin/python" -c 'import sysconfig; print(sysconfig.get_path("platlib"))')
 }

@@ -43,3 +43,8 @@ if(anisofwi_has_cudss)
 else()
   file(REMOVE ${folder}/libanisofwi_cudss.so)
 endif()
+
+add_test(NAME Build.SolversLoadOnDemand
+         COMMAND ${CMAKE_COMMAND} -Dcuda_module=$<TARGET_FILE:anisofwi_cuda>
+                 -Dlibraries=cusolver$<$<BOOL:${anisofwi_has_cudss}>:|cudss>
+                 -P ${PROJECT_SOURCE_DIR}/tests/build/SolversLoadOnDemand.cmake)
