@@ -31,15 +31,19 @@ __global__ void __launch_bounds__(block_threads)
   }
 }
 
+struct Vectors {
+  const Coefficient* from;
+  Coefficient* to;
+};
+
 __global__ void __launch_bounds__(block_threads)
-    reorder_rows(const Coefficient* from, Coefficient* to, const int* order, Reordering direction, int rows,
-                 int count) {
+    reorder_rows(const Vectors vectors, const int* order, Reordering direction, int rows, int count) {
   const auto row = static_cast<int>(blockIdx.x * blockDim.x + threadIdx.x);
   if (row >= rows) return;
   const int source = direction == Reordering::apply ? order[row] : row;
   const int target = direction == Reordering::apply ? row : order[row];
   for (Index vector = blockIdx.y; vector < count; vector += gridDim.y) {
-    to[vector * rows + target] = from[vector * rows + source];
+    vectors.to[vector * rows + target] = vectors.from[vector * rows + source];
   }
 }
 
@@ -54,7 +58,7 @@ cudaError_t reorder(const Coefficient* from, Coefficient* to, const int* order, 
                     int count, cudaStream_t stream) {
   constexpr int most_vectors_at_once = 64;
   const dim3 grid(blocks_for(rows, block_threads), std::min(count, most_vectors_at_once));
-  return launch_grid(reorder_rows, grid, block_threads, stream, from, to, order, direction, rows, count);
+  return launch_grid(reorder_rows, grid, block_threads, stream, Vectors{from, to}, order, direction, rows, count);
 }
 
 }  // namespace anisofwi::kernels::cuda

@@ -15,16 +15,20 @@ class ArrayBatch {
   void upload(Device& device, std::span<const Complex> values, int count) {
     Complex* first = reserve(values_, device, values.size());
     values_.upload(values);
-    std::vector<cuDoubleComplex*> addresses(count);
-    for (int i = 0; i < count; ++i) addresses[i] = as_cuda(first + values.size() / count * i);
+    std::vector<Address> addresses(count);
+    for (int i = 0; i < count; ++i) addresses[i].start = as_cuda(first + values.size() / count * i);
     addresses_.assign(device, addresses);
   }
   void download(std::span<Complex> values) const { values_.download(values); }
-  [[nodiscard]] cuDoubleComplex** addresses() const { return addresses_.data(); }
+  [[nodiscard]] cuDoubleComplex** addresses() const { return reinterpret_cast<cuDoubleComplex**>(addresses_.data()); }
 
  private:
+  struct Address {
+    cuDoubleComplex* start;
+  };
+
   Buffer<Complex> values_;
-  Buffer<cuDoubleComplex*> addresses_;
+  Buffer<Address> addresses_;
 };
 
 /// M = L·Lᴴ. cuSOLVER's batched solve takes one right-hand side, so cuBLAS does the two triangular solves.
