@@ -33,6 +33,10 @@ class RealFft {
   virtual void inverse(float* spectra, float* series) = 0;
 };
 
+// In device/grid_fft.hpp.
+struct GridFftShape;
+class GridFft;
+
 // In device/linear_algebra.hpp.
 enum class SolverKind : std::uint8_t;
 struct SparsePattern;
@@ -76,6 +80,7 @@ class Device {
   /// Summed in double precision, in an order that depends on `count` alone.
   [[nodiscard]] virtual double sum_of_squares(const float* values, std::size_t count) = 0;
   [[nodiscard]] virtual std::unique_ptr<RealFft> plan_fft(const FftShape& shape) = 0;
+  [[nodiscard]] virtual std::unique_ptr<GridFft> plan_grid_fft(const GridFftShape& shape) = 0;
 
   /// The sparse solvers that it has, the one that it prefers first.
   [[nodiscard]] virtual std::vector<SolverKind> solvers() const = 0;

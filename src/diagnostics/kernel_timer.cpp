@@ -5,6 +5,7 @@
 
 #include "core/numbers.hpp"
 #include "core/stopwatch.hpp"
+#include "device/grid_fft.hpp"
 #include "device/linear_algebra.hpp"
 
 namespace anisofwi {
@@ -40,6 +41,32 @@ class KernelTimer::TimedFft final : public RealFft {
   std::unique_ptr<RealFft> fft_;
   kernels::Cost cost_;
 };
+
+/// Cells are the floats of the fields.
+class KernelTimer::TimedGridFft final : public GridFft {
+ public:
+  TimedGridFft(KernelTimer& timer, const GridFftShape& shape) : timer_(timer), fft_(timer.timed_.plan_grid_fft(shape)) {
+    const auto [nx, ny, nz] = shape.lengths;
+    cost_ = kernels::per_index({2 * nz, nx * ny, shape.count}, 2, 2.5 * std::log2(1.0 * nx * ny * nz));
+  }
+
+  [[nodiscard]] bool reverses_axes() const override { return fft_->reverses_axes(); }
+  void forward(float* fields, float* spectra) override {
+    timer_.measure(grid_transform, cost_, [&] { fft_->forward(fields, spectra); });
+  }
+  void inverse(float* spectra, float* fields) override {
+    timer_.measure(grid_transform, cost_, [&] { fft_->inverse(spectra, fields); });
+  }
+
+ private:
+  KernelTimer& timer_;
+  std::unique_ptr<GridFft> fft_;
+  kernels::Cost cost_;
+};
+
+std::unique_ptr<GridFft> KernelTimer::plan_grid_fft(const GridFftShape& shape) {
+  return std::make_unique<TimedGridFft>(*this, shape);
+}
 
 /// Cells are unknowns, times right-hand sides in a solve. Bytes and operations are those of a nested dissection of the
 /// grid, whatever the solver does.

@@ -15,6 +15,8 @@ struct KernelCost : kernels::Cost {
 /// A device that passes everything on to another, waits for each kernel, and keeps its time and cost by name.
 class KernelTimer final : public Device {
  public:
+  static constexpr const char* grid_transform = "grid transform";
+
   explicit KernelTimer(Device& timed) : timed_(timed) {}
 
   [[nodiscard]] const std::map<std::string, KernelCost>& costs() const { return costs_; }
@@ -37,12 +39,14 @@ class KernelTimer final : public Device {
   void launch(const kernels::Launch& launch) override;
   [[nodiscard]] double sum_of_squares(const float* values, std::size_t count) override;
   [[nodiscard]] std::unique_ptr<RealFft> plan_fft(const FftShape& shape) override;
+  [[nodiscard]] std::unique_ptr<GridFft> plan_grid_fft(const GridFftShape& shape) override;
   [[nodiscard]] std::vector<SolverKind> solvers() const override { return timed_.solvers(); }
   [[nodiscard]] std::unique_ptr<SparseSolver> analyse(SolverKind kind, const SparsePattern& pattern) override;
   [[nodiscard]] std::unique_ptr<CholeskyBatch> make_cholesky() override;
 
  private:
   class TimedFft;
+  class TimedGridFft;
   class TimedSolver;
 
   template <class Work>

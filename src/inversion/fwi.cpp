@@ -4,25 +4,14 @@
 #include <numeric>
 #include <utility>
 
+#include "device/cpu/cpu_device.hpp"
+#include "inversion/descent.hpp"
 #include "inversion/lbfgsb.hpp"
+#include "inversion/proximal_descent.hpp"
 #include "inversion/unknowns.hpp"
 
 namespace anisofwi {
 namespace {
-
-constexpr int most_trials_per_iteration = 6;
-
-/// Weights that even out the decay of illumination with distance from the survey. The optimiser's variables are the
-/// unknowns divided by these, which preconditions it and keeps the bounds a box.
-std::vector<double> illumination_weights(std::vector<double> illumination) {
-  constexpr double water_level = 0.01;  // Of the median: it bounds the weights where no wave goes.
-  std::vector<double> sorted = illumination;
-  const auto middle = sorted.begin() + static_cast<std::ptrdiff_t>(sorted.size() / 2);
-  std::ranges::nth_element(sorted, middle);
-  const double typical = *middle;
-  for (double& value : illumination) value = typical > 0.0 ? 1.0 / std::sqrt(value / typical + water_level) : 1.0;
-  return illumination;
-}
 
 /// One run of the optimiser, on some fields of a stage.
 class Descent {
@@ -34,7 +23,7 @@ class Descent {
         leg_(leg),
         objective_(objective),
         unknowns_(base, stage.parameterization, leg.fields, stage.freeze_above, bounds),
-        imaging_(imaging_for(leg.fields)) {}
+        imaging_(imaging_for(stage, leg.fields)) {}
 
   /// Returns the last accepted model. `report` is called at the start and after each iteration, with its number.
   Model run(StageHistory& history, const std::function<void(int)>& report) {
@@ -101,8 +90,6 @@ class Descent {
   /// order it takes a quarter off the misfit, unless that would change a normalised member by more than a tenth.
   /// Returns false if there is nothing to descend.
   bool choose_scales(const Evaluation& start) {
-    constexpr double first_decrease = 0.25;
-    constexpr double largest_first_change = 0.1;
     start_misfit_ = start.misfit;
     if (unknowns_.size() == 0 || start_misfit_ == 0.0) return false;
     scales_ = stage_.precondition ? illumination_weights(unknowns_.at_nodes(start.sensitivity.illumination))
@@ -112,7 +99,7 @@ class Descent {
     if (decrease == 0.0) return false;
     double largest = 0.0;
     for (const double change : changes(gradient)) largest = std::max(largest, std::abs(change));
-    const double factor = std::sqrt(std::min(first_decrease / decrease, largest_first_change / largest));
+    const double factor = std::sqrt(std::min(first_decrease / decrease, largest_change / largest));
     for (double& scale : scales_) scale *= factor;
     return true;
   }
@@ -148,8 +135,16 @@ double gradients_in(int iterations) {
 
 }  // namespace
 
-Imaging imaging_for(const std::vector<Property>& fields) {
-  return {.gradient = true, .density = std::ranges::find(fields, Property::rho) != fields.end()};
+Imaging imaging_for(const Stage& stage, const std::vector<Property>& fields) {
+  const auto has = [&](Property field) { return std::ranges::find(fields, field) != fields.end(); };
+  const Members members = members_of(stage.parameterization);
+  // Among the velocities, each changes the anisotropy.
+  const bool anisotropy = has(members[2]) || has(members[3]) || stage.parameterization == Parameterization::velocities;
+  const bool long_wavelength = stage.kernel == VelocityKernel::long_wavelength && has(members.front());
+  return {.gradient = true,
+          .density = has(Property::rho),
+          .anisotropy = anisotropy,
+          .velocity = long_wavelength ? VelocityImage::long_wavelength : VelocityImage::exact};
 }
 
 double expected_gradients(const std::vector<Stage>& stages) {
@@ -161,7 +156,8 @@ double expected_gradients(const std::vector<Stage>& stages) {
 }
 
 Inversion run_fwi(Model start, const std::vector<Stage>& stages, const Bounds& bounds, const Objective& objective,
-                  Progress& progress, double work_per_gradient, double work_afterward) {
+                  Progress& progress, double work_per_gradient, double work_afterward, Device* device) {
+  const std::unique_ptr<Device> cpu = make_cpu_device(1);
   Inversion result{std::move(start), {}};
   double gradients_left = expected_gradients(stages);
   progress.expect(gradients_left * work_per_gradient + work_afterward);
@@ -169,17 +165,23 @@ Inversion run_fwi(Model start, const std::vector<Stage>& stages, const Bounds& b
     StageHistory& history = result.stages.emplace_back();
     const std::string title =
         fmt::format("stage {}/{}, {}", result.stages.size(), stages.size(), stage.band.describe());
+    const std::optional<Model> anchor = stage.tv.empty() ? std::nullopt : std::optional(result.model);
     for (int sweep = 0; sweep < stage.sweeps; ++sweep) {
       for (const Stage::Leg& leg : stage.legs()) {
         const std::string activity = title + ", " + property_names.list(leg.fields);
         progress.describe(activity);
         int done = 0;
-        result.model = Descent(result.model, stage, leg, bounds, objective).run(history, [&](int iteration) {
+        const auto report = [&](int iteration) {
           done = iteration;
           progress.expect((gradients_left - gradients_in(iteration)) * work_per_gradient + work_afterward);
           progress.describe(fmt::format("{}, iteration {}/{}, misfit {:.3g}", activity, iteration, leg.iterations,
                                         history.misfits.back()));
-        });
+        };
+        result.model = needs_proximal_descent(stage, leg)
+                           ? descend_proximally({result.model, anchor ? *anchor : result.model, stage, leg, bounds,
+                                                 objective, device != nullptr ? *device : *cpu},
+                                                history, report)
+                           : Descent(result.model, stage, leg, bounds, objective).run(history, report);
         gradients_left -= gradients_in(leg.iterations);
         if (done < leg.iterations) {
           progress.note(

@@ -25,15 +25,17 @@ struct Inversion {
   Field perturbation{};
 };
 
-/// Multiscale full-waveform inversion by L-BFGS-B: each stage starts from the model that the last one left.
-/// `work_per_gradient` and `work_afterward` are in the unit in which the objective advances `progress`.
+/// Multiscale full-waveform inversion: each stage starts from the model that the last one left.
+/// `work_per_gradient` and `work_afterward` are in the unit in which the objective advances `progress`. Total variation
+/// runs on `device`, or else on the CPU.
 Inversion run_fwi(Model start, const std::vector<Stage>& stages, const Bounds& bounds, const Objective& objective,
-                  Progress& progress, double work_per_gradient = 0.0, double work_afterward = 0.0);
+                  Progress& progress, double work_per_gradient = 0.0, double work_afterward = 0.0,
+                  Device* device = nullptr);
 
 /// How many gradients the stages take if nearly every first trial step is accepted.
 double expected_gradients(const std::vector<Stage>& stages);
 
-/// The sums that the gradient of some fields needs.
-Imaging imaging_for(const std::vector<Property>& fields);
+/// The sums that the gradient of some of a stage's fields needs.
+Imaging imaging_for(const Stage& stage, const std::vector<Property>& fields);
 
 }  // namespace anisofwi

@@ -82,10 +82,10 @@ Demand ShotRunner::demand(const TimePhysics& physics, const Band* band, const Im
     result.footprint.shared +=
         LeastSquaresMisfit::bytes(survey_, *band, !workforce_.devices.front()->uses_host_memory());
   }
-  // The host holds the coefficients and the sum of images, and each worker a record and an image on their way.
-  const double image_bytes = imaging.gradient ? 6.0 * sizeof(double) * static_cast<double>(result.nodes) : 0.0;
-  result.host_shared = host_bytes_ + 6.0 * sizeof(float) * static_cast<double>(result.nodes) + image_bytes;
-  result.host_per_worker = record_bytes + image_bytes;
+  // The host holds the sum of images, and each worker a record and an image on their way.
+  const Footprint& footprint = result.footprint;
+  result.host_shared = host_bytes_ + footprint.host_shared + footprint.image;
+  result.host_per_worker = record_bytes + footprint.host_per_worker + footprint.image;
   return result;
 }
 

@@ -206,16 +206,31 @@ std::vector<double> Unknowns::at_nodes(const Field& field) const {
 }
 
 void Unknowns::smooth(std::vector<double>& values, const std::map<Property, double>& sigmas) const {
-  for (const auto& [member, sigma] : sigmas) {
-    Field field(base_.nodes.size());
-    for (std::size_t i = 0; i < entries_.size(); ++i) {
-      if (entries_[i].normalization.member == member) field[entries_[i].node] = values[i];
-    }
-    field = smooth_symmetrically(base_.grid, std::move(field), sigma);
-    for (std::size_t i = 0; i < entries_.size(); ++i) {
-      if (entries_[i].normalization.member == member) values[i] = field[entries_[i].node];
-    }
+  for (const auto& entry : sigmas) {
+    filter(values, entry.first,
+           [&](Field field) { return smooth_symmetrically(base_.grid, std::move(field), entry.second); });
   }
+}
+
+void Unknowns::filter(std::vector<double>& values, Property member, const std::function<Field(Field)>& function) const {
+  if (std::ranges::find(members_, member) == members_.end()) return;
+  Field field(base_.nodes.size());
+  for (std::size_t i = 0; i < entries_.size(); ++i) {
+    if (entries_[i].normalization.member == member) field[entries_[i].node] = values[i];
+  }
+  field = function(std::move(field));
+  for (std::size_t i = 0; i < entries_.size(); ++i) {
+    if (entries_[i].normalization.member == member) values[i] = field[entries_[i].node];
+  }
+}
+
+std::vector<double> Unknowns::changes_to(const Model& other) const {
+  std::vector<double> result;
+  result.reserve(entries_.size());
+  for (const auto& [node, member, scale] : entries_) {
+    result.push_back(scale.normalized(value_of(scale.member, other.nodes[node])) - scale.normalized(scale.start));
+  }
+  return result;
 }
 
 }  // namespace anisofwi

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -29,6 +30,11 @@ class Unknowns {
   [[nodiscard]] std::vector<double> at_nodes(const Field& field) const;
   /// Smooths the values of each member by its Gaussian σ in metres. The operator is symmetric.
   void smooth(std::vector<double>& values, const std::map<Property, double>& sigmas) const;
+  /// Replaces the values of one member by a function of them as a field, which is zero at frozen nodes.
+  void filter(std::vector<double>& values, Property member, const std::function<Field(Field)>& function) const;
+  /// The changes that lead from the base to another model.
+  [[nodiscard]] std::vector<double> changes_to(const Model& other) const;
+  [[nodiscard]] Property member(std::size_t unknown) const { return entries_[unknown].normalization.member; }
 
  private:
   struct Entry {

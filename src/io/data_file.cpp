@@ -14,16 +14,18 @@ std::string name_of(Component component) {
   return std::string(component_names[component]);
 }
 
-/// A source is (x, z), and receivers are rows of that.
-std::vector<Point> read_points(const hdf5::Group& group, const std::string& name, bool single) {
+/// A source is (x, z) or (x, y, z), and receivers are rows of that.
+std::vector<Point> read_points(const hdf5::Group& group, const std::string& name, bool single, bool in_3d) {
   const hdf5::Shape shape = group.shape(name);
   const std::vector<double> values = group.read_doubles(name);
-  if (single ? values.size() != 2 : shape.size() != 2 || shape[0] == 0 || shape[1] != 2) {
-    refuse("{}: '{}' has the shape {}; in 2D it must be {}", group.place(), name, hdf5::describe(shape),
-           single ? "(2), holding x and z" : "(count, 2), holding x and z");
+  const std::size_t width = in_3d ? 3 : 2;
+  if (single ? values.size() != width : shape.size() != 2 || shape[0] == 0 || shape[1] != width) {
+    refuse("{}: '{}' has the shape {}; in {}D it must be ({}{}), holding {} and z", group.place(), name,
+           hdf5::describe(shape), width, single ? "" : "count, ", width, in_3d ? "x, y" : "x");
   }
   std::vector<Point> points;
-  for (std::size_t i = 0; i < values.size(); i += 2) points.push_back({values[i], 0.0, values[i + 1]});
+  for (std::size_t i = 0; i < values.size(); i += width)
+    points.push_back({values[i], in_3d ? values[i + 1] : 0.0, values[i + width - 1]});
   return points;
 }
 
@@ -91,7 +93,8 @@ void DataFiles::add_file(const std::filesystem::path& file, double duration) {
   for (const std::string& name : names) {
     const hdf5::Group group = all.group(name);
     if (components_.empty()) components_ = components_in(group);
-    Shot shot{read_points(group, "source", true).front(), read_points(group, "receivers", false), {}};
+    if (shots_.empty()) is_3d_ = group.read_doubles("source").size() == 3;
+    Shot shot{read_points(group, "source", true, is_3d_).front(), read_points(group, "receivers", false, is_3d_), {}};
     const int stored = stored_samples(group, shot.receivers.size());
     if (frequencies_.empty()) {
       const double start = group.attribute("t0").value_or(0.0);
@@ -153,8 +156,8 @@ Record DataFiles::read(int shot) const {
   return record;
 }
 
-DataFileWriter::DataFileWriter(const std::filesystem::path& file, const Survey& survey)
-    : survey_(survey), pending_(file), root_(hdf5::Group::create_file(pending_.path(), file)) {
+DataFileWriter::DataFileWriter(const std::filesystem::path& file, const Survey& survey, bool in_3d)
+    : survey_(survey), in_3d_(in_3d), pending_(file), root_(hdf5::Group::create_file(pending_.path(), file)) {
   if (survey.frequencies.empty()) {
     root_.set_attribute("dt", survey.shots.front().time.step);
   } else {
@@ -173,10 +176,18 @@ void DataFileWriter::write(int shot, const Record& record) const {
   const Shot& geometry = survey_.shots[shot];
   const hdf5::Group group = root_.create_group(fmt::format("shots/{:05}", shot));
   if (geometry.time.start != 0.0) group.set_attribute("t0", geometry.time.start);
-  group.write("source", {2}, std::array{geometry.source.x, geometry.source.z});
-  std::vector<double> coordinates;
-  for (const Point& receiver : geometry.receivers) coordinates.insert(coordinates.end(), {receiver.x, receiver.z});
-  group.write("receivers", {geometry.receivers.size(), 2}, coordinates);
+  const auto coordinates = [&](std::span<const Point> points) {
+    std::vector<double> values;
+    for (const Point& point : points) {
+      values.push_back(point.x);
+      if (in_3d_) values.push_back(point.y);
+      values.push_back(point.z);
+    }
+    return values;
+  };
+  const std::size_t width = in_3d_ ? 3 : 2;
+  group.write("source", {width}, coordinates({&geometry.source, 1}));
+  group.write("receivers", {geometry.receivers.size(), width}, coordinates(geometry.receivers));
 
   const bool in_time = survey_.frequencies.empty();
   const hdf5::Shape shape{geometry.receivers.size(),

@@ -22,6 +22,8 @@ class DataFiles final : public RecordSource {
   [[nodiscard]] const std::vector<Component>& components() const { return components_; }
   /// In the order of the files' columns; empty for records in time.
   [[nodiscard]] const std::vector<double>& frequencies() const { return frequencies_; }
+  /// Whether its positions have a y.
+  [[nodiscard]] bool is_3d() const { return is_3d_; }
   /// The source that the first file was simulated with, if it says.
   [[nodiscard]] const std::optional<Mechanism>& mechanism() const { return mechanism_; }
   /// "shots.h5: /shots/00003"
@@ -45,6 +47,7 @@ class DataFiles final : public RecordSource {
   std::vector<Component> components_;
   std::vector<double> frequencies_;
   std::optional<Mechanism> mechanism_;
+  bool is_3d_ = false;
   std::vector<Shot> shots_;
   std::vector<Location> locations_;
 };
@@ -52,13 +55,14 @@ class DataFiles final : public RecordSource {
 /// Writes a survey's records, in any order and from any thread. The file appears at `commit`.
 class DataFileWriter {
  public:
-  DataFileWriter(const std::filesystem::path& file, const Survey& survey);
+  DataFileWriter(const std::filesystem::path& file, const Survey& survey, bool in_3d = false);
 
   void write(int shot, const Record& record) const;
   void commit();
 
  private:
   const Survey& survey_;
+  bool in_3d_;
   PendingFile pending_;
   hdf5::Group root_;
 };

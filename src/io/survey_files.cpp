@@ -8,30 +8,32 @@
 
 namespace anisofwi {
 
-std::vector<Point> read_positions(const TextTable& table) {
+std::vector<Point> read_positions(const TextTable& table, bool in_3d) {
   std::optional<std::size_t> x = table.find({"x", "sx", "gx", "rx"}, "m");
+  std::optional<std::size_t> y = in_3d ? table.find({"y", "sy", "gy", "ry"}, "m") : table.find({"y"}, "m");
   std::optional<std::size_t> z = table.find({"z", "depth", "sz", "gz", "rz"}, "m");
   if (table.find({"elevation"}, "") && !z) {
     refuse("{}: it gives elevation, but z is depth, positive downward; convert it, and head it 'z'", table.file());
   }
-  if (!x && !z && !table.has_header() && table.columns() == 2) {
+  if (!x && !z && !table.has_header() && table.columns() == (in_3d ? 3 : 2)) {
     x = 0;
-    z = 1;
+    if (in_3d) y = 1;
+    z = table.columns() - 1;
   }
-  if (!x || !z)
-    refuse("{}: it needs a header that names the columns x and z, or those two columns and no header", table.file());
+  if (!x || !z || (in_3d && !y)) {
+    refuse("{}: it needs a header that names the columns {} and z, or those {} columns and no header", table.file(),
+           in_3d ? "x, y" : "x", in_3d ? "three" : "two");
+  }
 
   const std::vector<double> across = table.numbers(*x);
+  const std::vector<double> aside = y ? table.numbers(*y) : std::vector<double>{};
   const std::vector<double> down = table.numbers(*z);
-  if (const std::optional<std::size_t> y = table.find({"y"}, "m")) {
-    const std::vector<double> aside = table.numbers(*y);
-    if (std::ranges::adjacent_find(aside, std::not_equal_to<>()) != aside.end()) {
-      refuse("{}: its y varies, but the grid is 2D; project the positions onto the line", table.file());
-    }
+  if (!in_3d && std::ranges::adjacent_find(aside, std::not_equal_to<>()) != aside.end()) {
+    refuse("{}: its y varies, but the grid is 2D; project the positions onto the line", table.file());
   }
   std::vector<Point> points;
   points.reserve(across.size());
-  for (std::size_t i = 0; i < across.size(); ++i) points.push_back({across[i], 0.0, down[i]});
+  for (std::size_t i = 0; i < across.size(); ++i) points.push_back({across[i], in_3d ? aside[i] : 0.0, down[i]});
   return points;
 }
 

@@ -8,8 +8,9 @@
 
 namespace anisofwi {
 
-/// Positions in metres, from columns headed x and z (or depth), or from two columns without a header.
-std::vector<Point> read_positions(const TextTable& table);
+/// Positions in metres, from columns headed x and z (or depth), and in 3D y; or from just those columns
+/// without a header.
+std::vector<Point> read_positions(const TextTable& table, bool in_3d = false);
 
 /// A wavelet from columns of time in seconds and amplitude, or from one column of amplitudes `step` seconds apart,
 /// or else `record_step`.

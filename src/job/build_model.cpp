@@ -29,7 +29,8 @@ Axis completed(const GridKeys::AxisKeys& keys, const Axis& known) {
 }
 
 Grid completed(const GridKeys& keys, const Grid& known) {
-  return {completed(keys.x, known.x), {}, completed(keys.z, known.z)};
+  const bool is_3d = keys.y.count ? *keys.y.count > 1 : known.is_3d();
+  return {completed(keys.x, known.x), is_3d ? completed(keys.y, known.y) : Axis{}, completed(keys.z, known.z)};
 }
 
 bool names_hdf5(const std::filesystem::path& file) {
@@ -60,9 +61,13 @@ Grid raw_layout(const GridKeys& keys, const Grid& job_grid) {
   const auto axis = [](const GridKeys::AxisKeys& given, const Axis& job) {
     return Axis{given.count.value_or(job.count), given.step.value_or(job.step), 0.0};
   };
-  Grid grid{axis(keys.x, job_grid.x), {}, axis(keys.z, job_grid.z)};
-  if (same_nodes(grid.x, job_grid.x) && same_nodes(grid.z, job_grid.z)) grid = job_grid;
+  Grid grid{axis(keys.x, job_grid.x), axis(keys.y, job_grid.y), axis(keys.z, job_grid.z)};
+  if (same_nodes(grid.x, job_grid.x) && same_nodes(grid.z, job_grid.z) &&
+      (!grid.is_3d() || same_nodes(grid.y, job_grid.y))) {
+    grid = {job_grid.x, grid.is_3d() ? job_grid.y : Axis{}, job_grid.z};
+  }
   grid.x.origin = keys.x.origin.value_or(grid.x.origin);
+  grid.y.origin = keys.y.origin.value_or(grid.y.origin);
   grid.z.origin = keys.z.origin.value_or(grid.z.origin);
   return grid;
 }
@@ -74,15 +79,21 @@ struct StoredField {
 };
 
 void check_covers(const Grid& from, const Grid& to) {
-  if (from.is_3d()) refuse("it is 3D, and the grid is 2D; give a section of shape (nx, nz)");
+  if (from.is_3d() && !to.is_3d()) {
+    refuse(
+        "it is 3D, and the grid is 2D; give a section of shape (nx, nz), or with the pseudo-analytic physics ny under "
+        "[grid]");
+  }
   const auto covers = [](const Axis& have, const Axis& want) {
     return have.node_of(want.origin) > -1.001 && have.node_of(want.end()) < have.count + 0.001;
   };
-  if (covers(from.x, to.x) && covers(from.z, to.z)) return;
+  // A section is repeated along y.
+  if (covers(from.x, to.x) && covers(from.z, to.z) && (!from.is_3d() || covers(from.y, to.y))) return;
   const bool transposed = from.x.count == to.z.count && from.z.count == to.x.count;
   refuse("its {} nodes cover {}, but the grid's {} cover {}; {}", from.describe_shape(), from.describe_extent(),
          to.describe_shape(), to.describe_extent(),
-         transposed ? "it looks transposed: arrays are (nx, nz)" : "check the shape, spacing and origin of both");
+         transposed ? "it looks transposed: arrays are (nx, nz) or (nx, ny, nz)"
+                    : "check the shape, spacing and origin of both");
 }
 
 /// Water and rock are resampled and smoothed apart, so vs comes first: it says which is where.
@@ -267,9 +278,10 @@ class ModelBuilder {
     ModelFile file = read_hdf5(source.path);
     return at_place(source.path.string(), [&]() -> StoredField {
       const Grid stated = completed(keys, file.grid);
-      if (!same_nodes(stated.x, file.grid.x) || !same_nodes(stated.z, file.grid.z) ||
+      if (!same_nodes(stated.x, file.grid.x) || !same_nodes(stated.y, file.grid.y) ||
+          stated.y.origin != file.grid.y.origin || !same_nodes(stated.z, file.grid.z) ||
           stated.x.origin != file.grid.x.origin || stated.z.origin != file.grid.z.origin) {
-        refuse("its own {} nodes cover {}; leave out nx, nz, dx, dz, x0 and z0, which are for raw files",
+        refuse("its own {} nodes cover {}; leave out nx, nz, dx and the like, which are for raw files",
                file.grid.describe_shape(), file.grid.describe_extent());
       }
       if (!determines(file.fields, property)) refuse("it has no {}, nor fields that give it", property_names[property]);
@@ -294,6 +306,7 @@ Grid build_grid(const JobSpec& job) {
   std::optional<Grid> known = grid_in_files(job.model);
   if (!known && job.truth) known = grid_in_files(*job.truth);
   if (!known) refuse("{}: the grid is not known; give nx, nz and dx under [grid]", job.grid_place);
+  if (job.physics != Physics::pseudo_analytic) known->y = {};
   return completed(job.grid, *known);
 }
 

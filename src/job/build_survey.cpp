@@ -29,8 +29,13 @@ std::vector<std::filesystem::path> expand(const std::filesystem::path& pattern) 
   return files;
 }
 
-std::vector<Point> positions(const PositionsSpec& spec, bool are_receivers) {
+std::vector<Point> positions(const PositionsSpec& spec, bool are_receivers, const Grid& grid) {
   const auto* file = std::get_if<std::filesystem::path>(&spec.source);
+  if (file == nullptr && spec.has_y != grid.is_3d()) {
+    refuse("{}: {}", spec.place,
+           spec.has_y ? "the grid is 2D, so positions are [x, z]; leave y out, or give ny under [grid]"
+                      : "the grid is 3D, so positions are [x, y, z]; give y");
+  }
   if (file == nullptr) return std::get<std::vector<Point>>(spec.source);
   return at_place(spec.place, [&] {
     const TextTable table = read_table(*file);
@@ -38,7 +43,7 @@ std::vector<Point> positions(const PositionsSpec& spec, bool are_receivers) {
       refuse("{}: it lists receivers by shot, but all shots share them; use streamer = true for a moving spread",
              table.file());
     }
-    return read_positions(table);
+    return read_positions(table, grid.is_3d());
   });
 }
 
@@ -52,8 +57,8 @@ void check_on_grid(const std::string& place, std::string_view what, const Point&
 /// The shots that [survey] places, without their time axis.
 std::vector<Shot> place_shots(const PositionsSpec& source_spec, const PositionsSpec& receiver_spec, bool streamer,
                               const Grid& grid) {
-  const std::vector<Point> sources = positions(source_spec, false);
-  const std::vector<Point> spread = positions(receiver_spec, true);
+  const std::vector<Point> sources = positions(source_spec, false, grid);
+  const std::vector<Point> spread = positions(receiver_spec, true, grid);
   if (static_cast<double>(product(sources.size(), spread.size(), sizeof(Point))) > 0.25 * available_memory()) {
     refuse("{}: {} shots of {} receivers are too many for memory", source_spec.place, sources.size(), spread.size());
   }
@@ -62,8 +67,9 @@ std::vector<Shot> place_shots(const PositionsSpec& source_spec, const PositionsS
     check_on_grid(source_spec.place, fmt::format("source {}", shots.size()), source, grid);
     Shot shot{source, {}, {}};
     for (std::size_t i = 0; i < spread.size(); ++i) {
-      const Point receiver{spread[i].x + (streamer ? source.x : 0.0), 0.0, spread[i].z};
-      if (streamer && !grid.x.contains(receiver.x)) continue;
+      const Point receiver{spread[i].x + (streamer ? source.x : 0.0), spread[i].y + (streamer ? source.y : 0.0),
+                           spread[i].z};
+      if (streamer && !grid.contains({receiver.x, receiver.y, grid.z.origin})) continue;
       if (!grid.contains(receiver)) check_on_grid(receiver_spec.place, fmt::format("receiver {}", i), receiver, grid);
       shot.receivers.push_back(receiver);
     }
@@ -83,7 +89,8 @@ void check_against_data(const std::string& place, const std::vector<Shot>& state
     refuse("{}: it has {} shots, but the data have {}; {}", place, stated.size(), data.shots().size(), remedy);
   }
   const auto same = [&](const Point& a, const Point& b) {
-    return std::abs(a.x - b.x) <= 0.01 * grid.x.step && std::abs(a.z - b.z) <= 0.01 * grid.z.step;
+    return std::abs(a.x - b.x) <= 0.01 * grid.x.step && std::abs(a.z - b.z) <= 0.01 * grid.z.step &&
+           (!grid.is_3d() || std::abs(a.y - b.y) <= 0.01 * grid.y.step);
   };
   for (int shot = 0; shot < count_of(stated); ++shot) {
     const Shot& held = data.shots()[shot];
@@ -93,7 +100,20 @@ void check_against_data(const std::string& place, const std::vector<Shot>& state
   }
 }
 
+void check_dimensions(const DataFiles& data, const Grid& grid) {
+  if (grid.is_3d() && !data.is_3d())
+    refuse("{}: its positions have no y, but the grid is 3D; give them as (x, y, z)", data.place(0));
+  if (grid.is_3d()) return;
+  const auto is_aside = [line = data.shots().front().source.y](const Point& at) { return at.y != line; };
+  for (int shot = 0; shot < count_of(data.shots()); ++shot) {
+    if (!is_aside(data.shots()[shot].source) && std::ranges::none_of(data.shots()[shot].receivers, is_aside)) continue;
+    refuse("{}: its y varies, but the grid is 2D; project the positions onto the line, or use a 3D grid",
+           data.place(shot));
+  }
+}
+
 Survey survey_of_data(const SurveySpec& spec, const DataFiles& data, const Grid& grid, Progress& progress) {
+  check_dimensions(data, grid);
   for (int shot = 0; shot < count_of(data.shots()); ++shot) {
     const Shot& held = data.shots()[shot];
     check_on_grid(data.place(shot), "the source", held.source, grid);

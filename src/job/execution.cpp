@@ -28,6 +28,7 @@ class Execution {
   Execution(const Plan& plan, const Layout& layout, Workforce& workforce, Progress& progress)
       : plan_(plan),
         communicator_(workforce.communicator),
+        device_(*workforce.devices.front()),
         progress_(progress),
         runner_(make_runner(plan, workforce, progress)),
         own_shots_(workforce.own_share(count_of(plan.survey.shots))),
@@ -64,7 +65,7 @@ class Execution {
   void write_records(const std::filesystem::path& file) {
     progress_.describe("simulating the survey");
     std::optional<DataFileWriter> writer;
-    if (communicator_.is_root()) writer.emplace(file, plan_.survey);
+    if (communicator_.is_root()) writer.emplace(file, plan_.survey, plan_.model.grid.is_3d());
     const auto deliver = [&](int shot, Record record) {
       if (writer) writer->write(shot, record);
       if (shot == outcome_.example.shot) outcome_.example.start = std::move(record);
@@ -120,7 +121,7 @@ class Execution {
   void differentiate(const std::filesystem::path& file) {
     const Stage& stage = plan_.stages.front();
     progress_.describe("gradient");
-    const Evaluation evaluation = evaluate(plan_.model, stage.band, imaging_for(stage.update));
+    const Evaluation evaluation = evaluate(plan_.model, stage.band, imaging_for(stage, stage.update));
     outcome_.misfit = evaluation.misfit;
     for (const Property member : stage.update) {
       outcome_.gradient[member] =
@@ -137,7 +138,7 @@ class Execution {
     };
     const Inversion& inversion = outcome_.inversion.emplace(
         run_fwi(plan_.model, plan_.stages, plan_.bounds.value(), objective, progress_,
-                shots * (1.0 + ShotRunner::adjoint_work), has_several_bands ? shots + 2 : 2));
+                shots * (1.0 + ShotRunner::adjoint_work), has_several_bands ? shots + 2 : 2, &device_));
     if (communicator_.is_root()) write_model_file(file, plan_.model.grid, inversion.model.fields());
 
     progress_.describe("comparing the start and final models");
@@ -165,6 +166,7 @@ class Execution {
 
   const Plan& plan_;
   Communicator& communicator_;
+  Device& device_;  ///< For what is not a shot.
   Progress& progress_;
   ShotRunner runner_;
   std::vector<int> own_shots_;
@@ -183,6 +185,7 @@ Layout lay_out(const Plan& plan, Workforce& workforce, Progress& progress) {
                 physics->nodes(),
                 physics->time(),
                 {}};
+  layout.transforms_per_step = physics->transforms_per_step();
 
   const TimeAxis longest = plan.survey.longest_axis();
   const auto widest =

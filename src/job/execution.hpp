@@ -20,6 +20,7 @@ struct Layout {
   ShotRunner::Forecast forecast;
   double node_updates_per_shot = 0.0;  ///< In a forward run.
   double forward_runs = 0.0;           ///< The work of the whole task in one process, in forward runs of a shot.
+  int transforms_per_step = 0;
 };
 
 /// One shot's records, to look at. An inversion's are in the band of its last stage.

@@ -14,20 +14,36 @@ constexpr int most_positions = 1'000'000;
 GridKeys parse_grid_keys(const Value& table) {
   const auto axis = [&](const std::string& name) {
     const std::optional<Value> count = table.find("n" + name);
-    return GridKeys::AxisKeys{count ? std::optional(count->whole(2, most_nodes_per_axis)) : std::nullopt,
-                              table.get("d" + name, &Value::positive), table.get(name + "0", &Value::number)};
+    return GridKeys::AxisKeys{
+        count ? std::optional(count->whole(name == "y" ? 1 : 2, most_nodes_per_axis)) : std::nullopt,
+        table.get("d" + name, &Value::positive), table.get(name + "0", &Value::number)};
   };
-  GridKeys keys{axis("x"), axis("z")};
+  GridKeys keys{axis("x"), axis("z"), axis("y")};
+  if (!keys.y.step) keys.y.step = keys.x.step;
   if (!keys.z.step) keys.z.step = keys.x.step;
   return keys;
 }
 
 void parse_grid(const Value& table, JobSpec& job) {
-  refuse_keys(table, {"ny", "dy", "y0"}, "this physics is 2D");
-  table.allow_keys({"nx", "nz", "dx", "dz", "x0", "z0", "free_surface"});
+  if (job.physics != Physics::pseudo_analytic) refuse_keys(table, {"ny", "dy", "y0"}, "this physics is 2D");
+  table.allow_keys({"nx", "ny", "nz", "dx", "dy", "dz", "x0", "y0", "z0", "free_surface"});
   job.grid_place = table.place();
   job.grid = parse_grid_keys(table);
   job.numerics.free_surface = table.get("free_surface", &Value::flag).value_or(false);
+  job.pseudo_analytic.free_surface = job.numerics.free_surface;
+}
+
+void parse_numerics(const Value& table, PseudoAnalyticOptions& options) {
+  refuse_keys(table, {"order", "skip_quiet_nodes"}, "it applies to the elastic physics");
+  table.allow_keys({"absorbing_nodes", "aperture", "reference_velocity", "self_adjoint"});
+  if (const std::optional<Value> nodes = table.find("absorbing_nodes"))
+    options.absorbing_nodes = nodes->whole(6, 10'000);
+  options.aperture = table.get("aperture", &Value::not_negative);
+  options.reference_velocity = table.get("reference_velocity", &Value::positive);
+  if (options.reference_velocity && !(*options.reference_velocity >= 20.0 && *options.reference_velocity <= 20000.0)) {
+    table.find("reference_velocity")->must_be("a velocity in m/s");
+  }
+  options.self_adjoint = table.get("self_adjoint", &Value::flag).value_or(false);
 }
 
 void parse_numerics(const Value& table, ElasticOptions& options) {
@@ -54,8 +70,9 @@ FieldSpec parse_field(const Value& value, Property property) {
   }
   if (!value.is_table()) return field;
 
-  const std::vector<std::string_view> layout_keys = {"nx", "nz", "dx", "dz", "x0", "z0"};
-  value.allow_keys({"file", "nx", "nz", "dx", "dz", "x0", "z0", "top", "bottom", "ratio", "smooth", "scale", "add"});
+  const std::vector<std::string_view> layout_keys = {"nx", "ny", "nz", "dx", "dy", "dz", "x0", "y0", "z0"};
+  value.allow_keys({"file", "nx", "ny", "nz", "dx", "dy", "dz", "x0", "y0", "z0", "top", "bottom", "ratio", "smooth",
+                    "scale", "add"});
   if (const std::optional<Value> file = value.find("file")) {
     refuse_keys(value, {"top", "bottom", "ratio"}, "the field already comes from a file");
     field.source = FieldSpec::File{file->path(), parse_grid_keys(value)};
@@ -96,30 +113,51 @@ ModelSpec parse_model(const Value& table) {
   return model;
 }
 
-Point parse_point(const Value& value) {
+Point parse_point(const Value& value, bool has_y = false) {
   const std::vector<Value> coordinates = value.list();
-  if (coordinates.size() != 2) value.must_be("[x, z], as in [[100.0, 25.0], [200.0, 25.0]]");
-  return {coordinates[0].number(), 0.0, coordinates[1].number()};
+  if (coordinates.size() != (has_y ? 3 : 2)) {
+    value.must_be(has_y ? "[x, y, z], like the first"
+                        : "[x, z], as in [[100.0, 25.0], [200.0, 25.0]]; in 3D, each is [x, y, z]");
+  }
+  return {coordinates.front().number(), has_y ? coordinates[1].number() : 0.0, coordinates.back().number()};
+}
+
+/// A line along x, repeated along y.
+PositionsSpec parse_lines(const Value& table) {
+  table.allow_keys({"x", "y", "z", "step", "step_y", "step_z", "count", "count_y"});
+  const bool has_y = table.find("y") || table.find("step_y") || table.find("count_y");
+  const std::string_view example =
+      has_y ? "{ x = 0.0, y = 0.0, z = 25.0, step = 25.0, count = 100, step_y = 50.0, count_y = 20 }"
+            : "{ x = 0.0, z = 25.0, step = 25.0, count = 100 }";
+  const Point first{table.require("x", example).number(), has_y ? table.require("y", example).number() : 0.0,
+                    table.require("z", example).number()};
+  // Without count_y, step_y turns the one line.
+  const int lines = table.find("count_y") ? table.require("count_y", example).whole(1, most_positions) : 1;
+  if (lines > 1) static_cast<void>(table.require("step_y", example));
+  const bool turns = table.find("step_y") && !table.find("count_y");
+  const bool has_step = table.find("step") || table.find("step_z") || turns;
+  const int count =
+      has_step || table.find("count") ? table.require("count", example).whole(1, most_positions / lines) : 1;
+  if (count > 1 && !has_step) static_cast<void>(table.require("step", example));
+  const auto step = [&](std::string_view key) { return table.get(key, &Value::number).value_or(0.0); };
+  const Point steps{step("step"), step("step_y"), step("step_z")};
+  std::vector<Point> points;
+  for (int line = 0; line < lines; ++line) {
+    for (int i = 0; i < count; ++i)
+      points.push_back({first.x + i * steps.x, first.y + (turns ? i : line) * steps.y, first.z + i * steps.z});
+  }
+  return {table.place(), points, has_y};
 }
 
 PositionsSpec parse_positions(const Value& value) {
   if (value.is_text()) return {value.place(), value.path()};
+  if (!value.is_list()) return parse_lines(value);
+  const std::vector<Value> entries = value.list();
+  const bool has_y = entries.front().list().size() == 3;
   std::vector<Point> points;
-  if (value.is_list()) {
-    for (const Value& entry : value.list()) points.push_back(parse_point(entry));
-    return {value.place(), points};
-  }
-  constexpr std::string_view example = "{ x = 0.0, z = 25.0, step = 25.0, count = 100 }";
-  value.allow_keys({"x", "z", "step", "step_z", "count"});
-  const Point first{value.require("x", example).number(), 0.0, value.require("z", example).number()};
-  const bool has_step = value.find("step") || value.find("step_z");
-  const int count = has_step || value.find("count") ? value.require("count", example).whole(1, most_positions) : 1;
-  if (count > 1 && !has_step) static_cast<void>(value.require("step", example));
-  const double step = value.get("step", &Value::number).value_or(0.0);
-  const double step_z = value.get("step_z", &Value::number).value_or(0.0);
-  points.reserve(count);
-  for (int i = 0; i < count; ++i) points.push_back({first.x + i * step, 0.0, first.z + i * step_z});
-  return {value.place(), points};
+  points.reserve(entries.size());
+  for (const Value& entry : entries) points.push_back(parse_point(entry, has_y));
+  return {value.place(), points, has_y};
 }
 
 Mechanism parse_force(const Value& value) {
@@ -147,7 +185,6 @@ SurveySpec parse_survey(const Value& table, Physics physics) {
   if (physics != Physics::elastic) {
     if (!survey.record.empty() && survey.record != std::vector{Component::p})
       table.find("record")->must_be("\"p\" for this physics");
-    survey.record = {Component::p};
   }
   if (const std::optional<Value> frequencies = table.find("frequencies"))
     survey.frequencies = parse_frequencies(*frequencies);
@@ -212,10 +249,14 @@ JobSpec parse_job(const std::string& name, const std::string& text, const std::f
   job.text = text;
   job.overrides = overrides;
   if (const std::optional<Value> grid = root.find("grid")) parse_grid(*grid, job);
-  if (const std::optional<Value> numerics = root.find("numerics")) parse_numerics(*numerics, job.numerics);
+  if (const std::optional<Value> numerics = root.find("numerics")) {
+    job.physics == Physics::pseudo_analytic ? parse_numerics(*numerics, job.pseudo_analytic)
+                                            : parse_numerics(*numerics, job.numerics);
+  }
   job.model = parse_model(root.require("model", "[model] with file = \"start.h5\""));
   if (const std::optional<Value> truth = root.find("truth")) job.truth = parse_model(*truth);
   if (const std::optional<Value> survey = root.find("survey")) job.survey = parse_survey(*survey, job.physics);
+  if (job.physics != Physics::elastic) job.survey.record = {Component::p};
   job.wavelet = parse_wavelet(root.require("wavelet", "[wavelet] with ricker = 5.0"));
   if (const std::optional<Value> data = root.find("data")) job.data = parse_data(*data);
   if (const std::optional<Value> bounds = root.find("bounds")) {

@@ -14,6 +14,7 @@
 #include "inversion/bounds.hpp"
 #include "inversion/stage.hpp"
 #include "physics/elastic/elastic.hpp"
+#include "physics/pseudo_analytic/pseudo_analytic.hpp"
 #include "survey/survey.hpp"
 
 namespace anisofwi {
@@ -31,6 +32,7 @@ struct GridKeys {
   };
   AxisKeys x;
   AxisKeys z;
+  AxisKeys y{};
 };
 
 struct FieldSpec {
@@ -68,6 +70,7 @@ struct ModelSpec {
 struct PositionsSpec {
   std::string place;
   std::variant<std::vector<Point>, std::filesystem::path> source;
+  bool has_y = false;  ///< Of points.
 };
 
 struct SurveySpec {
@@ -116,6 +119,7 @@ struct JobSpec {
   std::string grid_place;
   GridKeys grid;
   ElasticOptions numerics;
+  PseudoAnalyticOptions pseudo_analytic;
   ModelSpec model;
   std::optional<ModelSpec> truth;
   SurveySpec survey;

@@ -29,11 +29,21 @@ double slowest_speed(const Model& model) {
   return slowest;
 }
 
+double coarsest_spacing(const Grid& grid) {
+  return std::max({grid.x.step, grid.z.step, grid.is_3d() ? grid.y.step : 0.0});
+}
+
+double nodes_per_wavelength_needed(const Plan& plan) {
+  return plan.kind == Physics::pseudo_analytic ? pseudo_analytic_nodes_per_wavelength
+                                               : nodes_per_wavelength_needed(plan.numerics);
+}
+
 /// A first test, before anything of the grid's size is allocated. The exact one follows when the shots are laid out.
 void check_grid_fits(const JobSpec& job, const Grid& grid, double host_memory) {
   constexpr double least_bytes_per_node = 120.0;
   constexpr double most_nodes = 1e9;
-  const double nodes = (grid.x.count + 56.0) * (grid.z.count + 28.0);
+  const double nodes =
+      grid.is_3d() ? 1.0 * grid.x.count * grid.y.count * grid.z.count : (grid.x.count + 56.0) * (grid.z.count + 28.0);
   if (nodes * least_bytes_per_node <= host_memory && nodes <= most_nodes) return;
   refuse(
       "{}: a grid of {} nodes needs at least {} of memory, and the job can have {}; use a coarser or smaller grid, "
@@ -44,8 +54,8 @@ void check_grid_fits(const JobSpec& job, const Grid& grid, double host_memory) {
 /// Three bands around the wavelet's peak, in the proportions of the elastic paper.
 std::vector<Stage> default_stages(Task task, const Model& model, const Wavelet& wavelet) {
   Stage stage;
-  stage.update = {Property::vh};
-  if (!model.acoustic) stage.update.push_back(Property::vs);
+  stage.update = model.acoustic ? std::vector{Property::vp} : std::vector{Property::vh, Property::vs};
+  if (model.acoustic) stage.parameterization = Parameterization::thomsen;
   if (task == Task::gradient) return {stage};
   std::vector<Stage> stages;
   for (const double sevenths : {3.0, 5.0, 7.0}) {
@@ -84,8 +94,8 @@ void check_sampling(const JobSpec& job, Plan& plan, double slowest, Progress& pr
 
   const Grid& grid = plan.model.grid;
   const double wavelength = slowest / plan.highest_frequency;
-  const double needed = nodes_per_wavelength_needed(plan.numerics);
-  plan.nodes_per_wavelength = wavelength / std::max(grid.x.step, grid.z.step);
+  const double needed = nodes_per_wavelength_needed(plan);
+  plan.nodes_per_wavelength = wavelength / coarsest_spacing(grid);
   if (plan.nodes_per_wavelength < needed * 0.999) {
     const std::string message = fmt::format(
         "{}: the grid has {:.2f} nodes per wavelength ({:.0f} m/s at {:.3g} Hz), {}; use a spacing (dx, dz) of at most "
@@ -146,14 +156,16 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
   plan.task = task;
   plan.kind = job.physics;
   plan.numerics = job.numerics;
+  plan.pseudo_analytic = job.pseudo_analytic;
   plan.model = build_model(job.model, job.physics, grid, progress);
   if (compares && job.truth) plan.truth = build_model(*job.truth, job.physics, grid, progress);
   if (job.data && (compares || !describes_geometry(job.survey))) plan.data = open_data(*job.data, job.survey);
   plan.survey = build_survey(job.survey, plan.data.get(), grid, progress);
+  if (plan.model.acoustic) plan.survey.mechanism.explosion = true;
 
   const double slowest =
       std::min(slowest_speed(plan.model), plan.truth && !plan.data ? slowest_speed(*plan.truth) : HUGE_VAL);
-  const double resolved = slowest / (nodes_per_wavelength_needed(plan.numerics) * std::max(grid.x.step, grid.z.step));
+  const double resolved = slowest / (nodes_per_wavelength_needed(plan) * coarsest_spacing(grid));
   plan.wavelet = build_wavelet(job.wavelet, plan.survey, resolved, progress);
 
   if (compares) {
@@ -171,6 +183,7 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
 }
 
 PhysicsFactory Plan::physics() const {
+  if (kind == Physics::pseudo_analytic) return pseudo_analytic_physics(model, survey, wavelet, pseudo_analytic);
   return [this](const Model& medium) { return make_elastic_physics(medium, survey, wavelet, numerics); };
 }
 
@@ -193,9 +206,11 @@ double Plan::host_bytes(std::size_t own_shots) const {
 }
 
 Imaging Plan::heaviest_imaging() const {
-  Imaging heaviest;
+  Imaging heaviest{.anisotropy = false};
   for (const Stage& stage : stages) {
-    heaviest = {true, heaviest.density || imaging_for(stage.update).density, task == Task::invert};
+    const Imaging needed = imaging_for(stage, stage.update);
+    heaviest = {true, heaviest.density || needed.density, task == Task::invert,
+                heaviest.anisotropy || needed.anisotropy, std::max(heaviest.velocity, needed.velocity)};
   }
   return heaviest;
 }

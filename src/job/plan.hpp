@@ -25,6 +25,7 @@ struct Plan {
   Survey survey;
   Wavelet wavelet;
   ElasticOptions numerics;
+  PseudoAnalyticOptions pseudo_analytic;
   std::unique_ptr<DataFiles> data;  ///< Null if the data are to be simulated in the truth, or not needed.
   std::vector<Stage> stages;        ///< Those that the task runs.
   std::optional<Bounds> bounds;     ///< For an inversion.

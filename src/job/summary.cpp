@@ -71,6 +71,7 @@ std::string summary_json(const Run& run) {
                   {"steps", layout.time.steps()},
                   {"time_step", layout.time.step},
                   {"nodes_per_wavelength", run.plan.nodes_per_wavelength}};
+  if (layout.transforms_per_step > 0) summary["transforms_per_step"] = layout.transforms_per_step;
   if (run.plan.task != Task::model) {
     const Storage& storage = layout.forecast.allocations.front().storage;
     summary["storage"] = {{"steps_per_snapshot", layout.time.stride},
@@ -105,17 +106,21 @@ Facts describe_plan(const Plan& plan, const Layout& layout) {
                           format_bytes(allocations.front().bytes), allocations.front().batch);
   }
 
+  const std::string scheme = layout.transforms_per_step > 0
+                                 ? fmt::format("{} transforms per step", layout.transforms_per_step)
+                                 : fmt::format("order {}", plan.numerics.order);
+
   Facts facts = {
       {"device", device},
-      {"grid",
-       fmt::format("{} nodes at {:g} x {:g} m; {} with absorbing layers{}", grid.describe_shape(), grid.x.step,
-                   grid.z.step, fmt::join(layout.nodes, " x "), plan.numerics.free_surface ? "; free surface" : "")},
+      {"grid", fmt::format("{} nodes at {:g} x {}{:g} m; {} with absorbing layers{}", grid.describe_shape(),
+                           grid.x.step, grid.is_3d() ? fmt::format("{:g} x ", grid.y.step) : "", grid.z.step,
+                           fmt::join(layout.nodes, " x "), plan.numerics.free_surface ? "; free surface" : "")},
       {"survey", fmt::format("{} shots, up to {} receivers ({}), {} samples of {:g} s", survey.shots.size(),
                              survey.most_receivers(), component_names.list(survey.components), survey.most_samples(),
                              survey.shots.front().time.step)},
       {"time step", fmt::format("{:.4g} ms, {} steps per shot", 1e3 * layout.time.step, layout.time.steps())},
-      {"points per wavelength", fmt::format("{:.1f} at {:.3g} Hz, order {}", plan.nodes_per_wavelength,
-                                            plan.highest_frequency, plan.numerics.order)},
+      {"points per wavelength",
+       fmt::format("{:.1f} at {:.3g} Hz, {}", plan.nodes_per_wavelength, plan.highest_frequency, scheme)},
       {"memory", memory}};
   if (plan.task != Task::model) facts.emplace_back("wavefield", describe_storage(layout));
   return facts;

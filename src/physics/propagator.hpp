@@ -2,6 +2,7 @@
 
 // What the time loop, the scheduler and the inversions know of a time-domain physics.
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <span>
@@ -31,19 +32,31 @@ inline int padded_receivers(const Survey& survey) {
   return round_up(survey.most_receivers(), 16);
 }
 
+/// What the pseudo-analytic physics returns as the gradient of vp, each on the scale of the exact one.
+enum class VelocityImage : std::uint8_t {
+  exact,
+  long_wavelength,  ///< The part from waves that run with each other.
+  reflectivity      ///< The part from waves that run against each other: a migrated image.
+};
+
 /// Which sums an adjoint run forms. The default is a forward run alone.
 struct Imaging {
   bool gradient = false;
   bool density = false;  ///< It doubles the size of a snapshot.
   bool illumination = false;
+  bool anisotropy = true;  ///< Without it, a physics may leave the gradients of ε and δ at zero.
+  VelocityImage velocity = VelocityImage::exact;
 };
 
-/// Bytes that a propagator takes on its device.
+/// Bytes that a propagator takes on its device, and on the host.
 struct Footprint {
   double shared = 0.0;
   double per_shot = 0.0;
   double snapshot = 0.0;    ///< Of one shot.
   double checkpoint = 0.0;  ///< Of one shot.
+  double image = 0.0;       ///< On the host.
+  double host_shared = 0.0;
+  double host_per_worker = 0.0;
 };
 
 /// How much of the forward run a propagator keeps, for each shot.
@@ -92,6 +105,8 @@ class TimePhysics {
   [[nodiscard]] virtual std::vector<int> nodes() const = 0;
   /// Nodes times steps in a forward run of the shot, less those that it skips.
   [[nodiscard]] virtual double node_updates(int shot) const = 0;
+  /// Of the whole grid, in a forward step.
+  [[nodiscard]] virtual int transforms_per_step() const { return 0; }
   [[nodiscard]] virtual Footprint footprint(const Imaging& imaging) const = 0;
   [[nodiscard]] virtual std::unique_ptr<Propagator> make_propagator(Device& device, int batch, const Imaging& imaging,
                                                                     const Storage& storage) const = 0;

@@ -17,29 +17,40 @@ constexpr int block = kernels::ResampleRows::block;
 /// also bounds the band of the adjoint field, whatever the residual holds, which is what makes snapshots sufficient.
 struct BandLimit {
   explicit BandLimit(const TimeGrid& time)
-      : highest(2.0 * pi * time.highest_frequency * time.step), centre(2.0 * highest), width(0.39 * highest) {}
+      : stepping(time.stepping),
+        highest(2.0 * pi * time.highest_frequency * time.step),
+        centre((is_steep() ? 1.15 : 2.0) * highest),
+        width((is_steep() ? 0.12 : 0.39) * highest) {}
 
-  [[nodiscard]] double gain(double angle) const { return gaussian_edge(angle, centre, width); }
-  [[nodiscard]] double end() const { return centre + 4.0 * width; }
+  /// The steep one is set in true frequencies, which differ much from stepped ones at its long steps.
+  [[nodiscard]] bool is_steep() const { return stepping == Stepping::long_warped; }
+  [[nodiscard]] double true_angle(double angle) const {
+    return stepping == Stepping::unwarped ? angle : 2.0 * std::sin(0.5 * angle);
+  }
+  [[nodiscard]] double true_slope(double angle) const {
+    return stepping == Stepping::unwarped ? 1.0 : std::cos(0.5 * angle);
+  }
+  [[nodiscard]] double stepped(double angle) const { return is_steep() ? 2.0 * std::asin(0.5 * angle) : angle; }
+  [[nodiscard]] double gain(double angle) const {
+    return gaussian_edge(is_steep() ? true_angle(angle) : angle, centre, width);
+  }
+  [[nodiscard]] double end() const { return stepped(centre + 4.0 * width); }
   /// Half the length of its response, in steps.
   [[nodiscard]] double half_length() const { return 3.6 / width; }
   /// How much earlier than its true time, per step, the highest frequency that passes arrives.
-  [[nodiscard]] double lead_per_step() const { return 1.0 - std::cos(0.5 * (centre + 3.0 * width)); }
+  [[nodiscard]] double lead_per_step() const { return 1.0 - std::cos(0.5 * stepped(centre + 3.0 * width)); }
   /// The inverse warp lengthens with time. It stops growing here, after at least fifty periods of a Ricker wavelet's
   /// peak and usually hundreds, so that very long records cost no more per sample.
-  [[nodiscard]] double last_warped_step() const { return 768.0 / lead_per_step(); }
+  [[nodiscard]] double last_warped_step() const { return (is_steep() ? 2048.0 : 768.0) / lead_per_step(); }
   [[nodiscard]] int length_at(double step) const {
     return static_cast<int>(2.0 * half_length() + lead_per_step() * std::clamp(step, 0.0, last_warped_step())) + 2;
   }
 
+  Stepping stepping;
   double highest;
   double centre;
   double width;
 };
-
-double true_angle(double stepped_angle) {
-  return 2.0 * std::sin(0.5 * stepped_angle);
-}
 
 /// One row of a banded matrix.
 struct Row {
@@ -69,23 +80,28 @@ void append_block(BandedMatrix& matrix, const std::vector<Row>& rows) {
 
 }  // namespace
 
-double longest_accurate_step(const Wavelet& wavelet) {
-  return 0.1 / wavelet.highest_frequency;
+double longest_accurate_step(const Wavelet& wavelet, Stepping stepping) {
+  return (stepping == Stepping::long_warped ? 0.18 : 0.1) / wavelet.highest_frequency;
 }
 
-TimeGrid make_time_grid(const Wavelet& wavelet, double end_time, double longest_step) {
+TimeGrid make_time_grid(const Wavelet& wavelet, double end_time, double longest_step, Stepping stepping) {
   TimeGrid time;
+  time.stepping = stepping;
   time.start = wavelet.begin;
   time.highest_frequency = wavelet.highest_frequency;
   // Steps come from a fixed ladder, so that neighbouring models almost always get the very same scheme.
   constexpr double rungs_per_octave = 12.0;
-  const double limit = std::min(longest_step, longest_accurate_step(wavelet));
+  const double limit = std::min(longest_step, longest_accurate_step(wavelet, stepping));
   time.step = std::exp2(std::floor(rungs_per_octave * std::log2(limit)) / rungs_per_octave);
 
   // A sum over snapshots equals the sum over steps if their rate exceeds the bands of the two fields together: 0.7 of
   // the highest frequency for the forward field, and 2.9 for the adjoint one, where the band limit is down to 1%.
-  time.stride = static_cast<int>(std::clamp(1.0 / (3.6 * time.highest_frequency * time.step), 1.0, 64.0));
-  const double steps = (end_time - time.start) / time.step + BandLimit(time).half_length();
+  // Under the steep limit the adjoint field ends at 1.43, which leaves room for 0.9 of the forward one.
+  const BandLimit band(time);
+  const double both =
+      band.is_steep() ? band.stepped(0.9 * band.highest) + band.stepped(1.43 * band.highest) : 3.6 * band.highest;
+  time.stride = static_cast<int>(std::clamp(2.0 * pi / both, 1.0, 64.0));
+  const double steps = (end_time - time.start) / time.step + band.half_length();
   if (!(steps < 1e8)) {
     refuse(
         "the records need {:.3g} time steps of {:.3g} s; shorten the duration, or check the units of the grid and "
@@ -104,7 +120,7 @@ SourceSeries source_series(const Wavelet& wavelet, const TimeGrid& time) {
   std::vector<std::complex<double>> spectrum;
   for (int bin = 0; 2.0 * pi * bin / length < limit.end(); ++bin) {
     const double angle = 2.0 * pi * bin / length;
-    const double frequency = true_angle(angle) / (2.0 * pi * time.step);
+    const double frequency = limit.true_angle(angle) / (2.0 * pi * time.step);
     const double shift = 2.0 * pi * frequency * time.start - angle * margin;
     spectrum.push_back(wavelet.spectrum(frequency) * std::polar(limit.gain(angle) / time.step, shift));
   }
@@ -131,9 +147,9 @@ BandedMatrix resampling_matrix(const TimeGrid& time, const Channel& channel, con
   std::vector<double> warp;
   for (int bin = 0; bin * bin_angle < limit.end(); ++bin) {
     const double angle = bin * bin_angle;
-    const std::complex<double> rate(0.0, true_angle(angle) / time.step);
-    response.push_back(limit.gain(angle) * std::cos(0.5 * angle) * (channel.differentiate ? rate : 1.0));
-    warp.push_back(true_angle(angle) - angle);
+    const std::complex<double> rate(0.0, limit.true_angle(angle) / time.step);
+    response.push_back(limit.gain(angle) * limit.true_slope(angle) * (channel.differentiate ? rate : 1.0));
+    warp.push_back(limit.true_angle(angle) - angle);
   }
 
   Synthesizer synthesize(length);

@@ -4,6 +4,7 @@
 // stepping can be undone exactly: warp the source's spectrum from ω to Ω, and the records' back. Steps can then be as
 // long as stability allows, and records do not depend on their length.
 
+#include <cstdint>
 #include <vector>
 
 #include "kernels/portable.hpp"
@@ -12,6 +13,12 @@
 
 namespace anisofwi {
 
+enum class Stepping : std::uint8_t {
+  warped,
+  long_warped,  ///< A steeper band limit, which costs a few steps at the end and lets each be 1.8 times as long.
+  unwarped      ///< For a scheme that corrects its time steps itself.
+};
+
 /// The internal time steps of a shot. Level n is at start + n · step seconds.
 struct TimeGrid {
   double start = 0.0;
@@ -19,15 +26,17 @@ struct TimeGrid {
   int stride = 1;  ///< Steps in a segment: one snapshot is kept for each.
   int segments = 0;
   double highest_frequency = 0.0;
+  Stepping stepping = Stepping::warped;
 
   [[nodiscard]] int steps() const { return stride * segments; }
 };
 
 /// The longest step that the warp handles for this wavelet.
-double longest_accurate_step(const Wavelet& wavelet);
+double longest_accurate_step(const Wavelet& wavelet, Stepping stepping = Stepping::warped);
 
 /// Steps no longer than `longest_step` that cover the wavelet's start and the records up to `end_time`.
-TimeGrid make_time_grid(const Wavelet& wavelet, double end_time, double longest_step);
+TimeGrid make_time_grid(const Wavelet& wavelet, double end_time, double longest_step,
+                        Stepping stepping = Stepping::warped);
 
 /// What the scheme must be fed to behave as if driven by the wavelet.
 struct SourceSeries {

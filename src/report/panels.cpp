@@ -20,10 +20,20 @@ Scale length_scale(const Grid& grid, const Axis& axis, std::string_view name) {
           with_unit(name, large ? "km" : "m")};
 }
 
-std::string section(const Grid& grid, const Field& field, std::string title, const Scale& colours, Palette palette) {
-  return draw(ImageFigure{std::move(title), length_scale(grid, grid.x, "x"), length_scale(grid, grid.z, "depth"),
-                          colours, palette, grid.x.count, grid.z.count,
-                          [&](int ix, int iz) { return field[grid.index(ix, iz)]; },
+/// A 3D grid is drawn along x through its middle.
+int shown_line(const Grid& grid) {
+  return grid.y.count / 2;
+}
+
+std::string describe_line(const Grid& grid) {
+  return grid.is_3d() ? fmt::format(", y = {:g} m", grid.y.at(shown_line(grid))) : "";
+}
+
+std::string section(const Grid& grid, const Field& field, const std::string& title, const Scale& colours,
+                    Palette palette) {
+  return draw(ImageFigure{title + describe_line(grid), length_scale(grid, grid.x, "x"),
+                          length_scale(grid, grid.z, "depth"), colours, palette, grid.x.count, grid.z.count,
+                          [&](int ix, int iz) { return field[grid.index(ix, shown_line(grid), iz)]; },
                           grid.z.count * grid.z.step / (grid.x.count * grid.x.step)});
 }
 
@@ -105,11 +115,11 @@ std::vector<std::string> profile_panels(Property property, const std::vector<Lab
     for (const auto& [label, model] : models) {
       Curve& curve = curves.emplace_back(Curve{label, {}, {}, colour_of(label)});
       for (int iz = 0; iz < grid.z.count; ++iz) {
-        curve.x.push_back(value_of(property, model->nodes[grid.index(ix, iz)]));
+        curve.x.push_back(value_of(property, model->nodes[grid.index(ix, shown_line(grid), iz)]));
         curve.y.push_back(std::lerp(depth.from, depth.to, (iz + 0.5) / grid.z.count));
       }
     }
-    panels.push_back(draw(LineFigure{fmt::format("{} at x = {:g} m", name, grid.x.at(ix)),
+    panels.push_back(draw(LineFigure{fmt::format("{} at x = {:g} m{}", name, grid.x.at(ix), describe_line(grid)),
                                      spanning(curves, &Curve::x, with_unit(name, unit_of(property))), depth, curves}));
   }
   return panels;

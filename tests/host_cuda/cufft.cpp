@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <map>
 #include <numbers>
+#include <numeric>
 #include <vector>
 
 #include "tests/host_cuda/control.hpp"
@@ -27,6 +28,7 @@ struct Plan {
   std::size_t input_distance = 0;
   std::size_t output_distance = 0;
   void* work_area = nullptr;
+  std::vector<int> grid;  ///< The lengths of a complex transform, the slowest first.
 
   [[nodiscard]] int bins() const { return length / 2 + 1; }
   [[nodiscard]] std::vector<Complex> roots() const {
@@ -74,6 +76,50 @@ void inverse(const Plan& plan, cufftComplex* input, cufftReal* output) {
   }
 }
 
+/// Along one axis of a grid, by Stockham's scheme: after each prime factor, every line holds `left` interleaved
+/// transforms of length `done`.
+void transform_axis(std::vector<Complex>& values, int length, std::size_t stride, int direction) {
+  std::vector<Complex> roots(length);
+  for (int n = 0; n < length; ++n) roots[n] = std::polar(1.0, 2.0 * std::numbers::pi * direction * n / length);
+  std::vector<Complex> next(values.size());
+  for (int done = 1, factor = 2; done < length; done *= factor) {
+    while (length / done % factor != 0) ++factor;
+    const int left = length / done / factor;
+    const std::size_t run = left * stride;
+    std::ranges::fill(next, Complex{});
+    for (std::size_t slab = 0; slab < values.size(); slab += length * stride) {
+      for (int bin = 0; bin < done * factor; ++bin) {
+        for (int part = 0; part < factor; ++part) {
+          const Complex root = roots[bin * part * left % length];
+          const Complex* from = &values[slab + (bin % done * factor + part) * run];
+          Complex* to = &next[slab + bin * run];
+          for (std::size_t i = 0; i < run; ++i) to[i] += root * from[i];
+        }
+      }
+    }
+    values.swap(next);
+  }
+}
+
+void transform_grids(const Plan& plan, const cufftComplex* input, cufftComplex* output, int direction) {
+  std::vector<Complex> values(plan.input_distance * plan.count);
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = {input[i].x, input[i].y};
+  std::size_t stride = plan.input_distance;
+  for (const int length : plan.grid) transform_axis(values, length, stride /= length, direction);
+  for (std::size_t i = 0; i < values.size(); ++i)
+    output[i] = {static_cast<float>(values[i].real()), static_cast<float>(values[i].imag())};
+}
+
+cufftResult plan_grids(Plan& plan, const std::vector<int>& sizes, int count, std::size_t* work_bytes) {
+  if (sizes.empty() || sizes.size() > 3) return CUFFT_INVALID_VALUE;
+  if (std::ranges::min(sizes) < 1 || count < 1) return CUFFT_INVALID_SIZE;
+  plan.grid = sizes;
+  plan.count = count;
+  plan.input_distance = std::accumulate(sizes.begin(), sizes.end(), std::size_t{1}, std::multiplies<>());
+  *work_bytes = sizeof(cufftComplex) * plan.input_distance * count;
+  return cudaMalloc(&plan.work_area, *work_bytes) == cudaSuccess ? CUFFT_SUCCESS : CUFFT_ALLOC_FAILED;
+}
+
 template <class Input, class Output, class Transform>
 cufftResult execute(cufftHandle handle, cufftType type, Input* input, Output* output, const Transform& transform) {
   const std::scoped_lock lock(host_cuda::api_mutex());
@@ -108,8 +154,11 @@ cufftResult cufftMakePlanMany(cufftHandle handle, int rank, int* sizes, int* inp
                               cufftType type, int count, std::size_t* work_bytes) {
   const std::scoped_lock lock(host_cuda::api_mutex());
   if (!plans().contains(handle)) return CUFFT_INVALID_PLAN;
+  if (type == CUFFT_C2C && input_embedding == nullptr && output_embedding == nullptr) {
+    return plan_grids(plans().at(handle), {sizes, sizes + rank}, count, work_bytes);
+  }
   if (rank != 1 || input_stride != 1 || output_stride != 1 || (type != CUFFT_R2C && type != CUFFT_C2R)) {
-    host_cuda::fault("the stand-in has only contiguous, one-dimensional real transforms");
+    host_cuda::fault("the stand-in has only dense complex transforms, and contiguous one-dimensional real ones");
   }
   if (sizes[0] < 1 || count < 1) return CUFFT_INVALID_SIZE;
   Plan& plan = plans().at(handle);
@@ -139,6 +188,14 @@ cufftResult cufftExecR2C(cufftHandle handle, cufftReal* input, cufftComplex* out
 
 cufftResult cufftExecC2R(cufftHandle handle, cufftComplex* input, cufftReal* output) {
   return execute(handle, CUFFT_C2R, input, output, inverse);
+}
+
+cufftResult cufftExecC2C(cufftHandle handle, cufftComplex* input, cufftComplex* output, int direction) {
+  if (direction != CUFFT_FORWARD && direction != CUFFT_INVERSE) return CUFFT_INVALID_VALUE;
+  return execute(handle, CUFFT_C2C, input, output,
+                 [direction](const Plan& plan, const cufftComplex* from, cufftComplex* to) {
+                   transform_grids(plan, from, to, direction);
+                 });
 }
 
 cufftResult cufftDestroy(cufftHandle handle) {

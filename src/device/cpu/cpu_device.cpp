@@ -9,6 +9,7 @@
 #include "core/machine.hpp"
 #include "core/numbers.hpp"
 #include "device/cpu/fftw_fft.hpp"
+#include "device/cpu/fftw_grid_fft.hpp"
 #include "device/cpu/host_memory.hpp"
 #include "device/linear_algebra.hpp"
 #include "kernels/cpu/launchers.hpp"
@@ -62,6 +63,9 @@ class CpuDevice final : public Device {
   }
 
   [[nodiscard]] std::unique_ptr<RealFft> plan_fft(const FftShape& shape) override { return plan_fftw(shape); }
+  [[nodiscard]] std::unique_ptr<GridFft> plan_grid_fft(const GridFftShape& shape) override {
+    return plan_fftw_grid(*this, shape, threads_);
+  }
 
   [[nodiscard]] std::vector<SolverKind> solvers() const override { return {}; }
   [[nodiscard]] std::unique_ptr<SparseSolver> analyse(SolverKind /*kind*/, const SparsePattern& /*pattern*/) override {

@@ -96,6 +96,9 @@ class CudaDevice final : public Device {
     return kernels::cuda::sum_of_squares(values, count, {scratch_.data(), scratch_.size()}, stream_.get());
   }
   [[nodiscard]] std::unique_ptr<RealFft> plan_fft(const FftShape& shape) override { return plan_cufft(stream_, shape); }
+  [[nodiscard]] std::unique_ptr<GridFft> plan_grid_fft(const GridFftShape& shape) override {
+    return plan_cufft(stream_, shape);
+  }
 
   void push_range(const char* name) override { nvtxRangePushA(name); }
   void pop_range() noexcept override { nvtxRangePop(); }

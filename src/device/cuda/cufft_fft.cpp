@@ -17,6 +17,16 @@ class Plan {
           "plan a transform");
     check(cufftSetStream(handle_, stream.get()), "take a stream");
   }
+  Plan(const Stream& stream, GridFftShape shape) : Plan(stream) {
+    // Without embedding sizes, arrays are dense and follow each other.
+    const int rank = shape.lengths[1] > 1 ? 3 : 2;
+    shape.lengths[rank - 1] = shape.lengths[2];
+    std::size_t work_bytes = 0;
+    check(cufftMakePlanMany(handle_, rank, shape.lengths.data(), nullptr, 1, 0, nullptr, 1, 0, CUFFT_C2C, shape.count,
+                            &work_bytes),
+          "plan a transform of a grid");
+    check(cufftSetStream(handle_, stream.get()), "take a stream");
+  }
   ~Plan() {
     stream_.drain();
     cufftDestroy(handle_);
@@ -57,7 +67,29 @@ class CufftFft final : public RealFft {
   Plan inverse_;
 };
 
+class CufftGridFft final : public GridFft {
+ public:
+  CufftGridFft(const Stream& stream, const GridFftShape& shape) : plan_(stream, shape) {}
+
+  [[nodiscard]] bool reverses_axes() const override { return false; }
+  void forward(float* fields, float* spectra) override { run(fields, spectra, CUFFT_FORWARD); }
+  void inverse(float* spectra, float* fields) override { run(spectra, fields, CUFFT_INVERSE); }
+
+ private:
+  void run(float* from, float* to, int direction) {
+    check(cufftExecC2C(plan_.get(), reinterpret_cast<cufftComplex*>(from), reinterpret_cast<cufftComplex*>(to),
+                       direction),
+          "transform a grid");
+  }
+
+  Plan plan_;
+};
+
 }  // namespace
+
+std::unique_ptr<GridFft> plan_cufft(const Stream& stream, const GridFftShape& shape) {
+  return std::make_unique<CufftGridFft>(stream, shape);
+}
 
 std::unique_ptr<RealFft> plan_cufft(const Stream& stream, const FftShape& shape) {
   return std::make_unique<CufftFft>(stream, shape);

@@ -214,7 +214,9 @@ Footprint propagator_footprint(const Scheme& scheme, const Imaging& imaging) {
                   PointOperator::bytes(padded, survey.components.size() * survey.most_receivers(), scheme.time.stride) +
                   static_cast<double>(product(sizeof(kernels::RowRange), scheme.time.segments, padded.layout.strips)),
       .snapshot = bytes(k::displacement_fields * levels_per_snapshot(imaging)),
-      .checkpoint = bytes(k::wave_fields)};
+      .checkpoint = bytes(k::wave_fields),
+      .image = imaging.gradient ? 2.0 * bytes(k::stiffness_fields + k::displacement_fields) : 0.0,
+      .host_shared = bytes(k::stiffness_fields + k::displacement_fields)};
   Recorder::add_footprint(footprint, survey, scheme.time, imaging.gradient);
   return footprint;
 }

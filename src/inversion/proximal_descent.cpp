@@ -1,0 +1,151 @@
+#include "inversion/proximal_descent.hpp"
+
+#include <numeric>
+#include <optional>
+#include <utility>
+
+#include "inversion/descent.hpp"
+#include "inversion/total_variation.hpp"
+#include "inversion/unknowns.hpp"
+
+namespace anisofwi {
+namespace {
+
+using Values = std::vector<double>;
+
+double inner(const Values& a, const Values& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+Values plus_scaled(Values a, double factor, const Values& b) {
+  for (std::size_t i = 0; i < a.size(); ++i) a[i] += factor * b[i];
+  return a;
+}
+
+class ProximalDescent {
+ public:
+  ProximalDescent(const ProximalProblem& problem, StageHistory& history)
+      : problem_(problem),
+        stage_(problem.stage),
+        history_(history),
+        unknowns_(problem.base, stage_.parameterization, problem.leg.fields, stage_.freeze_above, problem.bounds),
+        imaging_(imaging_for(stage_, problem.leg.fields)),
+        anchor_(unknowns_.changes_to(problem.anchor)) {}
+
+  Model run(const std::function<void(int)>& report) {
+    Iterate here = first_iterate();
+    if (history_.misfits.empty()) history_.misfits.push_back(here.misfit);
+    report(0);
+    double length = first_decrease * here.misfit / -inner(here.gradient, here.direction);
+    for (int iteration = 1; iteration <= problem_.leg.iterations && length > 0.0 && std::isfinite(length);
+         ++iteration) {
+      std::optional<Iterate> next = search(here, length, iteration == problem_.leg.iterations);
+      if (!next) break;
+      history_.misfits.push_back(next->misfit);
+      report(iteration);
+      if (!next->gradient.empty()) length = next_length(here, *next, length);
+      here = std::move(*next);
+    }
+    return unknowns_.model(here.x);
+  }
+
+ private:
+  struct Iterate {
+    Values x;
+    double misfit;
+    Values gradient{};
+    Values direction{};  ///< Downhill, preconditioned and smoothed.
+  };
+
+  Iterate first_iterate() {
+    Imaging imaging = imaging_;
+    imaging.illumination = stage_.precondition;
+    const Evaluation start = problem_.objective(problem_.base, stage_.band, imaging);
+    weights_ = stage_.precondition && unknowns_.size() > 0
+                   ? illumination_weights(unknowns_.at_nodes(start.sensitivity.illumination))
+                   : Values(unknowns_.size(), 1.0);
+    return with_gradient(Values(unknowns_.size()), start);
+  }
+
+  Iterate with_gradient(Values x, const Evaluation& evaluation) {
+    ++history_.evaluations;
+    Iterate result{std::move(x), evaluation.misfit};
+    result.direction = result.gradient = unknowns_.derivatives(result.x, evaluation.sensitivity.gradient);
+    unknowns_.smooth(result.direction, stage_.smooth);
+    for (std::size_t i = 0; i < weights_.size(); ++i) result.direction[i] *= -square(weights_[i]);
+    unknowns_.smooth(result.direction, stage_.smooth);
+    return result;
+  }
+
+  [[nodiscard]] double largest(const Values& values, std::optional<Property> member = {}) const {
+    double most = 0.0;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if (!member || unknowns_.member(i) == *member) most = std::max(most, std::abs(values[i]));
+    }
+    return most;
+  }
+
+  /// A step, then each field's change from the anchor denoised with λ = strength · max|step|, then the bounds.
+  [[nodiscard]] Values stepped(const Iterate& from, double length) const {
+    Values x = plus_scaled(plus_scaled(from.x, length, from.direction), -1.0, anchor_);
+    for (const auto& [member, strength] : stage_.tv) {
+      const double lambda = strength * length * largest(from.direction, member);
+      unknowns_.filter(x, member, [&](Field change) {
+        return denoise_total_variation(problem_.device, problem_.base.grid, std::move(change), lambda);
+      });
+    }
+    for (std::size_t i = 0; i < x.size(); ++i)
+      x[i] = std::clamp(x[i] + anchor_[i], unknowns_.limits()[i].low, unknowns_.limits()[i].high);
+    return x;
+  }
+
+  /// Shortens `length` until the misfit falls. No iteration follows the last to use its gradient.
+  std::optional<Iterate> search(const Iterate& from, double& length, bool is_last) {
+    length = std::min(length, largest_change / largest(from.direction));
+    for (int trial = 0; trial < most_trials_per_iteration; ++trial) {
+      Values x = stepped(from, length);
+      const Evaluation found = problem_.objective(unknowns_.model(x), stage_.band, is_last ? Imaging{} : imaging_);
+      if (found.misfit < from.misfit)
+        return is_last ? Iterate{std::move(x), found.misfit} : with_gradient(std::move(x), found);
+      history_.evaluations += is_last ? 0 : 1;
+      // To the lowest point of the parabola through what is known.
+      const double fall = -inner(from.gradient, plus_scaled(x, -1.0, from.x));
+      length *= fall > 0.0 ? std::clamp(0.5 * fall / (fall + found.misfit - from.misfit), 0.1, 0.5) : 0.25;
+    }
+    return std::nullopt;
+  }
+
+  /// The geometric mean of Barzilai and Borwein's two lengths: the long one often overshoots, and the short one crawls.
+  [[nodiscard]] double next_length(const Iterate& from, const Iterate& to, double length) const {
+    constexpr double fastest_growth = 4.0;
+    const Values step = plus_scaled(to.x, -1.0, from.x);
+    const Values turn = plus_scaled(to.gradient, -1.0, from.gradient);
+    double step_size = 0.0;
+    for (std::size_t i = 0; i < step.size(); ++i) step_size += square(step[i] / weights_[i]);
+    const double turn_size = -inner(turn, plus_scaled(to.direction, -1.0, from.direction));
+    if (!(turn_size > 0.0 && inner(step, turn) > 0.0)) return 2.0 * length;
+    return std::min(std::sqrt(step_size / turn_size), fastest_growth * length);
+  }
+
+  const ProximalProblem& problem_;
+  const Stage& stage_;
+  StageHistory& history_;
+  Unknowns unknowns_;
+  Imaging imaging_;
+  Values anchor_;
+  Values weights_;
+};
+
+}  // namespace
+
+bool needs_proximal_descent(const Stage& stage, const Stage::Leg& leg) {
+  const auto has_tv = [&](Property field) { return stage.tv.contains(field) && stage.tv.at(field) > 0.0; };
+  return std::ranges::any_of(leg.fields, has_tv) || imaging_for(stage, leg.fields).velocity != VelocityImage::exact;
+}
+
+Model descend_proximally(const ProximalProblem& problem, StageHistory& history,
+                         const std::function<void(int)>& report) {
+  return ProximalDescent(problem, history).run(report);
+}
+
+}  // namespace anisofwi

@@ -1,0 +1,107 @@
+#include "physics/pseudo_analytic/domain.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "core/error.hpp"
+#include "device/grid_fft.hpp"
+
+namespace anisofwi::pseudo_analytic {
+namespace {
+
+constexpr int down = 2;
+
+struct NodeSpan {
+  int first;
+  int last;
+};
+
+/// The nodes of one axis that matter to a shot. A path out to x and back is at least (x − source) + (x − receiver)
+/// long.
+NodeSpan span_of(const Shot& shot, int axis, const Axis& nodes, double reach, double aperture) {
+  const double source = coordinates_of(shot.source)[axis];
+  double lowest = HUGE_VAL;
+  double highest = -HUGE_VAL;
+  for (const Point& receiver : shot.receivers) {
+    lowest = std::min(lowest, coordinates_of(receiver)[axis]);
+    highest = std::max(highest, coordinates_of(receiver)[axis]);
+  }
+  const double from = std::min(source, lowest);
+  const double to = std::max(source, highest);
+  const auto node = [&](double position) { return static_cast<int>(std::clamp(position, 0.0, nodes.count - 1.0)); };
+  return {node(std::floor(nodes.node_of(std::clamp(0.5 * (source + lowest - reach), from - aperture, from)))),
+          node(std::ceil(nodes.node_of(std::clamp(0.5 * (source + highest + reach), to, to + aperture))))};
+}
+
+/// Thicker layers cost less in 2D, and their echoes spread less.
+int layer_nodes(double wavelength, const Axis& axis, bool is_3d) {
+  const double nodes = wavelength / axis.step;
+  return static_cast<int>(is_3d ? std::clamp(2.0 * nodes, 12.0, 28.0) : std::clamp(4.0 * nodes, 20.0, 64.0));
+}
+
+int padded_length(int nodes, int axis) {
+  return axis == down ? 2 * fast_grid_length(divide_up(nodes, 2))
+                      : fast_grid_length(nodes);  // z is transformed in pairs.
+}
+
+/// The profiles are those of tools/fit_sponge.py. Slowing shortens the waves and turns them into the layer.
+void fill_layers(PaddedAxis& axis, const std::array<double, 2>& speeds) {
+  axis.damping.assign(axis.length, 0.0);
+  axis.slowing.assign(axis.length, 0.0);
+  for (int node = 0; node < axis.length; ++node) {
+    const int place = axis.in_window(node);
+    if (place >= 0 && place < axis.window) continue;
+    const double thickness =
+        (place < 0 ? axis.before : axis.length - axis.before - axis.window) + (axis.mirrored ? 1.0 : 0.5);
+    const double depth = (place < 0 ? -place : place - axis.window + 1) / thickness;
+    axis.damping[node] = speeds[place < 0 ? 0 : 1] / (thickness * axis.user.step) *
+                         (3.1 * std::pow(depth, 1.8) + 12.3 * std::pow(depth, 8));
+    axis.slowing[node] = 0.62 * std::pow(depth, 1.25);
+  }
+}
+
+}  // namespace
+
+Domain::Domain(const Grid& user_grid, const Survey& survey, const Tuning& tuning, const PseudoAnalyticOptions& options,
+               double reach)
+    : grid(user_grid), origins(survey.shots.size()) {
+  for (int a = 0; a < 3; ++a) {
+    PaddedAxis& axis = axes[a];
+    axis.user = axes_of(grid)[a];
+    if (axis.user.count == 1) continue;
+    axis.mirrored = a == down && options.free_surface;
+    for (std::size_t shot = 0; shot < origins.size(); ++shot) {
+      const NodeSpan span =
+          span_of(survey.shots[shot], a, axis.user, reach, a == down ? HUGE_VAL : options.aperture.value_or(HUGE_VAL));
+      origins[shot][a] = axis.mirrored ? 0 : span.first;
+      axis.window = std::max(axis.window, span.last - origins[shot][a] + 1);
+    }
+
+    std::array<int, 2> layers{};
+    for (const int side : {0, 1}) {
+      layers[side] = options.absorbing_nodes.value_or(
+          layer_nodes(tuning.edge_speeds[a][side] / tuning.frequency, axis.user, grid.is_3d()));
+    }
+    const auto length_for = [&](int window) {
+      return padded_length(axis.mirrored ? 2 * (window + layers[1]) : window + layers[0] + layers[1], a);
+    };
+    axis.length = length_for(axis.window);
+    if (length_for(axis.user.count) == axis.length) axis.window = axis.user.count;
+    for (PerAxis<int>& origin : origins) origin[a] = std::min(origin[a], axis.user.count - axis.window);
+    // What a fast length adds goes to the layers.
+    axis.before = axis.mirrored
+                      ? axis.length / 2
+                      : static_cast<int>(product(axis.length - axis.window, layers[0]) / (layers[0] + layers[1]));
+    fill_layers(axis, tuning.edge_speeds[a]);
+  }
+  if (1.0 * axes[0].length * axes[1].length * axes[2].length > std::numeric_limits<int>::max()) {
+    refuse("a shot's grid of {} x {} x {} nodes is too large; use a coarser grid, or set numerics.aperture",
+           axes[0].length, axes[1].length, axes[2].length);
+  }
+}
+
+Grid Domain::window() const {
+  return {{axes[0].window, grid.x.step}, {axes[1].window, grid.y.step}, {axes[2].window, grid.z.step}};
+}
+
+}  // namespace anisofwi::pseudo_analytic

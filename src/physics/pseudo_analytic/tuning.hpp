@@ -1,0 +1,47 @@
+#pragma once
+
+#include <array>
+
+#include "earth/model.hpp"
+#include "survey/wavelet.hpp"
+
+namespace anisofwi::pseudo_analytic {
+
+/// x, y and z.
+template <class T>
+using PerAxis = std::array<T, 3>;
+
+/// The kernels count axes in the order z, x, y.
+inline constexpr PerAxis<int> kernel_axes = {2, 0, 1};
+
+inline PerAxis<Axis> axes_of(const Grid& grid) {
+  return {grid.x, grid.y, grid.z};
+}
+
+inline PerAxis<double> coordinates_of(const Point& point) {
+  return {point.x, point.y, point.z};
+}
+
+/// The unit of length in the kernels.
+double finest_spacing(const Grid& grid);
+
+/// The lowest and highest squared phase speed over all directions, relative to vp².
+struct SpeedRange {
+  double lowest;
+  double highest;
+};
+SpeedRange squared_speed_range(const Thomsen<double>& node);
+
+/// What the scheme takes from a job's start model. Each number comes from a coarse ladder, so that neighbouring models
+/// almost always get the very same.
+struct Tuning {
+  Tuning(const Model& start, const Wavelet& wavelet);
+
+  double frequency;  ///< A Ricker wavelet's peak, or the like of it.
+  double slowest;
+  double typical_speed;
+  PerAxis<std::array<double, 2>> edge_speeds{};  ///< At the first and the last node.
+  double exact_share;                            ///< Of the Nyquist wavenumber.
+};
+
+}  // namespace anisofwi::pseudo_analytic
