@@ -18,7 +18,10 @@ struct Arguments {
   std::string job;
   std::vector<std::string> overrides;
   std::string out;
+  std::string input;
+  std::string output;
   anisofwi::Options options;
+  anisofwi::FileOptions file;
   anisofwi::RadiationOptions radiation;
   anisofwi::BenchOptions bench;
 };
@@ -30,6 +33,7 @@ class CommandLine {
     app_.require_subcommand(0, 1);
     app_.footer("Start with: anisofwi demo");
     add_job_commands();
+    add_file_commands();
     add_tools();
   }
 
@@ -108,6 +112,38 @@ class CommandLine {
       anisofwi::invert(anisofwi::Job::demo(arguments_.job, arguments_.overrides), arguments_.options);
     });
     add_run_options(demo).add_option("NAME", arguments_.job, names);
+  }
+
+  CLI::App& add_file_options(CLI::App& command, const std::string& input) {
+    command.add_option(input, arguments_.input, "HDF5, SEG-Y, SU, SEG-2, RSF, .npy, text or raw")->required();
+    add_option(command, "--field", arguments_.file.field, "NAME",
+               "The field or component to take, or to call the values");
+    command.add_option("--set", arguments_.file.keys, "Say what the file does not, as in nx=737 or elevation=down")
+        ->type_name("KEY=VALUE")
+        ->allow_extra_args(false);
+    return command;
+  }
+
+  void add_file_commands() {
+    Arguments& given = arguments_;
+    add_file_options(add_command("info", "Describe a model or data file", "shots.sgy",
+                                 [&] { std::cout << anisofwi::info(given.input, given.file, given.options); }),
+                     "FILE");
+
+    CLI::App& convert = add_command("convert", "Write a model or data file in another format", "model.h5 vp.sgy",
+                                    [&] { anisofwi::convert(given.input, given.output, given.file, given.options); });
+    add_file_options(convert, "IN")
+        .add_option("OUT", given.output, "Ends in .h5, .sgy, .su, .rsf, .npy, .txt, .csv or .bin")
+        ->required();
+    convert.add_flag("--big-endian", given.file.big_endian, "Write SU and raw files big-endian");
+    convert.add_flag("--overwrite", given.options.overwrite, "Replace OUT if it is there");
+
+    CLI::App& plot = add_command("plot", "Draw a model or data file", "shots.sgy --shot 3 --out shot.svg",
+                                 [&] { anisofwi::plot(given.input, given.file, given.options); });
+    add_file_options(plot, "FILE");
+    add_option(plot, "OUT,--out", given.out, "PATH", "A .html, .svg or .png file, or a folder (default: under runs/)");
+    add_option(plot, "--shot", given.file.shot, "N", "One shot, counted from 0 (default: up to six)");
+    plot.add_flag("--overwrite", given.options.overwrite, "Replace a plot that is already there");
   }
 
   void add_tools() {

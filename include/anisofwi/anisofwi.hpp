@@ -75,6 +75,28 @@ Result invert(const Job& job, const Options& options = {});
 /// Validates a job, and returns a description of its time step, sampling, memory and expected time. Writes nothing.
 std::string check(const Job& job, const Options& options = {});
 
+/// What a file does not say about itself. Later releases may add members at the end.
+struct FileOptions {
+  /// Each is "key=value", with a key of the job's [data] or of a field's table: "nx=737", "elevation=down".
+  std::vector<std::string> keys;
+  /// The field or component to take from a file that has several, or the name for a file's only one.
+  std::string field;
+  /// For `plot`: one shot, counted from 0. If empty, a few.
+  std::optional<int> shot;
+  /// For `convert`: write SU and raw files big-endian.
+  bool big_endian = false;
+};
+
+/// Describes a model, gradient, image or data file in any format that is read.
+std::string info(const std::filesystem::path& file, const FileOptions& request = {}, const Options& options = {});
+/// Writes a file again, in the format that the extension of `to` stands for.
+void convert(const std::filesystem::path& from, const std::filesystem::path& to, const FileOptions& request = {},
+             const Options& options = {});
+/// Draws a file, and returns the path of the result. `options.out` is a file that ends in .html, .svg or .png, or else
+/// the folder for plot.html.
+std::filesystem::path plot(const std::filesystem::path& file, const FileOptions& request = {},
+                           const Options& options = {});
+
 struct RadiationOptions {
   /// "thomsen", "velocities", "nmo" or "horizontal". If empty, all four.
   std::string parameterization;

@@ -14,7 +14,7 @@ struct Limits {
 };
 
 Limits limits_of(Property property) {
-  constexpr std::string_view layout = "check its unit, and that the file is little-endian float32";
+  constexpr std::string_view layout = "check its unit, and the file's type and byte_order";
   if (property == Property::vs) return {0.0, 15000.0, "it must be 0 (a fluid) or a velocity in m/s"};
   if (is_velocity(property)) return {1.0, 20000.0, layout};
   if (property == Property::rho) return {0.1, 25000.0, layout};
@@ -36,8 +36,11 @@ void check_field(const Grid& grid, Property property, const Field& field) {
 
   const double largest = *std::ranges::max_element(field);
   if (!is_anisotropy(property) && !is_angle(property) && largest > 0.01 && largest < 20.0) {
-    refuse("{} is at most {:.4g}, which looks like {}; give it in {} (a table with file and scale = 1000 converts it)",
-           name, largest, is_velocity(property) ? "km/s" : "g/cm3", is_velocity(property) ? "m/s" : "kg/m3");
+    const std::string_view unit = is_velocity(property) ? "km/s" : "g/cm3";
+    refuse(
+        "{} is at most {:.4g}, which looks like {}; give it in {} (unit = \"{}\", or scale = 1000, in its table "
+        "converts it)",
+        name, largest, unit, is_velocity(property) ? "m/s" : "kg/m3", unit);
   }
 
   const Limits limits = limits_of(property);

@@ -85,7 +85,10 @@ void DataFiles::add_file(const std::filesystem::path& file, double duration) {
            locations_.front().file.string(), shots_.front().time.step);
   }
 
-  if (shots_.empty()) mechanism_ = mechanism_in(root);
+  if (shots_.empty()) {
+    mechanism_ = mechanism_in(root);
+    is_unlabelled_ = root.attribute("unlabelled").value_or(0.0) != 0.0;
+  }
 
   std::vector<std::string> names = all.members();
   if (names.empty()) refuse("{}: it holds no shots", all.place());
@@ -144,19 +147,13 @@ Record DataFiles::read(int shot) const {
     group.read(name_of(component), stored, numbers());
     for (std::size_t receiver = 0; receiver < receivers; ++receiver) {
       const float* trace = &stored[receiver * location.stored_samples];
-      const float* bad = std::find_if(trace, trace + samples, [](float sample) { return !std::isfinite(sample); });
-      if (bad != trace + samples) {
-        refuse("{}: {} is {} at receiver {}, sample {}; mend the trace or leave it out", group.place(),
-               name_of(component), std::isnan(*bad) ? "NaN" : "infinite", receiver,
-               (bad - trace) / (frequencies_.empty() ? 1 : 2));
-      }
       record.insert(record.end(), trace, trace + samples);
     }
   }
   return record;
 }
 
-DataFileWriter::DataFileWriter(const std::filesystem::path& file, const Survey& survey, bool in_3d)
+DataFileWriter::DataFileWriter(const std::filesystem::path& file, const Survey& survey, bool in_3d, Unknowns unknowns)
     : survey_(survey), in_3d_(in_3d), pending_(file), root_(hdf5::Group::create_file(pending_.path(), file)) {
   if (survey.frequencies.empty()) {
     root_.set_attribute("dt", survey.shots.front().time.step);
@@ -165,10 +162,11 @@ DataFileWriter::DataFileWriter(const std::filesystem::path& file, const Survey& 
   }
   if (survey.mechanism.explosion) {
     root_.set_attribute("explosion", 1.0);
-  } else {
+  } else if (!unknowns.mechanism) {
     root_.set_attribute("force_x", survey.mechanism.x);
     root_.set_attribute("force_z", survey.mechanism.z);
   }
+  if (unknowns.component) root_.set_attribute("unlabelled", 1.0);
   static_cast<void>(root_.create_group("shots"));
 }
 

@@ -22,13 +22,14 @@ class DataFiles final : public RecordSource {
   [[nodiscard]] const std::vector<Component>& components() const { return components_; }
   /// In the order of the files' columns; empty for records in time.
   [[nodiscard]] const std::vector<double>& frequencies() const { return frequencies_; }
+  /// True if it was converted from a file that does not say what its traces are, so that `p` is only a name.
+  [[nodiscard]] bool is_unlabelled() const { return is_unlabelled_; }
   /// Whether its positions have a y.
   [[nodiscard]] bool is_3d() const { return is_3d_; }
   /// The source that the first file was simulated with, if it says.
   [[nodiscard]] const std::optional<Mechanism>& mechanism() const { return mechanism_; }
   /// "shots.h5: /shots/00003"
   [[nodiscard]] std::string place(int shot) const;
-  /// Refuses samples that are not finite.
   [[nodiscard]] Record read(int shot) const override;
 
  private:
@@ -48,6 +49,7 @@ class DataFiles final : public RecordSource {
   std::vector<double> frequencies_;
   std::optional<Mechanism> mechanism_;
   bool is_3d_ = false;
+  bool is_unlabelled_ = false;
   std::vector<Shot> shots_;
   std::vector<Location> locations_;
 };
@@ -55,7 +57,13 @@ class DataFiles final : public RecordSource {
 /// Writes a survey's records, in any order and from any thread. The file appears at `commit`.
 class DataFileWriter {
  public:
-  DataFileWriter(const std::filesystem::path& file, const Survey& survey, bool in_3d = false);
+  /// What the file that the records are converted from leaves open.
+  struct Unknowns {
+    bool mechanism;
+    bool component;
+  };
+
+  DataFileWriter(const std::filesystem::path& file, const Survey& survey, bool in_3d = false, Unknowns unknowns = {});
 
   void write(int shot, const Record& record) const;
   void commit();

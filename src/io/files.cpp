@@ -19,8 +19,6 @@ namespace {
 namespace fs = std::filesystem;
 using namespace std::string_view_literals;
 
-constexpr std::uintmax_t largest_text_file = std::uintmax_t{64} << 20U;
-
 std::string last_system_error() {
   return std::generic_category().message(errno);
 }
@@ -116,13 +114,17 @@ void PendingFile::commit() {
   if (error) fail("{}: could not be written: {}", destination_.string(), error.message());
 }
 
-void write_text_file(const fs::path& file, std::string_view text) {
+void write_file(const fs::path& file, const std::function<void(std::ostream&)>& write) {
   PendingFile pending(file);
   std::ofstream stream(pending.path(), std::ios::binary);
-  stream.write(text.data(), static_cast<std::streamsize>(text.size()));
+  if (stream) write(stream);
   stream.close();
   if (!stream) fail("{}: could not be written: {}", file.string(), last_system_error());
   pending.commit();
+}
+
+void write_text_file(const fs::path& file, std::string_view text) {
+  write_file(file, [&](std::ostream& stream) { stream << text; });
 }
 
 }  // namespace anisofwi

@@ -2,10 +2,14 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
+#include <iosfwd>
 #include <string>
 #include <string_view>
 
 namespace anisofwi {
+
+inline constexpr std::uintmax_t largest_text_file = std::uintmax_t{64} << 20U;
 
 /// The size of a file that can be read. Refuses anything else, saying why.
 std::uintmax_t readable_size(const std::filesystem::path& file);
@@ -34,6 +38,8 @@ class PendingFile {
   std::filesystem::path temporary_;
 };
 
+/// Writes a file through a `PendingFile`.
+void write_file(const std::filesystem::path& file, const std::function<void(std::ostream&)>& write);
 void write_text_file(const std::filesystem::path& file, std::string_view text);
 
 }  // namespace anisofwi

@@ -1,9 +1,7 @@
 #include "io/model_file.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
-#include <fstream>
 
 #include "core/error.hpp"
 #include "io/files.hpp"
@@ -83,24 +81,6 @@ void write_model_file(const std::filesystem::path& file, const Grid& grid, const
   }
   root.close();
   pending.commit();
-}
-
-Field read_raw_field(const std::filesystem::path& file, const Grid& grid) {
-  static_assert(std::endian::native == std::endian::little);
-  const std::uintmax_t size = readable_size(file);
-  const std::size_t expected = sizeof(float) * grid.size();
-  if (size != expected) {
-    refuse("{}: its size is {} bytes, but {} float32 values take {}; {}", file.string(), size, grid.describe_shape(),
-           expected,
-           size == 2 * expected ? "if it holds float64, save it as float32"
-                                : "give the file's own nx, nz and dx in a table beside its name");
-  }
-  std::vector<float> values(grid.size());
-  std::ifstream stream(file, std::ios::binary);
-  if (!stream.read(reinterpret_cast<char*>(values.data()), static_cast<std::streamsize>(expected))) {
-    refuse("{}: it could not be read to its end", file.string());
-  }
-  return {values.begin(), values.end()};
 }
 
 }  // namespace anisofwi

@@ -21,7 +21,4 @@ ModelFile read_model_file(const std::filesystem::path& file, const std::optional
 /// Writes fields as float32. Fails, and leaves nothing, if a value is not finite.
 void write_model_file(const std::filesystem::path& file, const Grid& grid, const Fields& fields);
 
-/// Reads headerless little-endian float32 values, z fastest. Refuses a file whose size is not that of the grid.
-Field read_raw_field(const std::filesystem::path& file, const Grid& grid);
-
 }  // namespace anisofwi

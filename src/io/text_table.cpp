@@ -94,11 +94,12 @@ void TextTable::take_header(const std::vector<Row>& comments) {
   const auto last = std::find_if(rows_.rbegin(), rows_.rend(),
                                  [&](const Row& row) { return std::ranges::any_of(row.cells, is_number); });
   if (last == rows_.rend()) refuse("{}: it holds no rows of numbers; write plain ones, such as 1250.5", file_);
+  std::vector<std::size_t> numeric;
+  for (std::size_t i = 0; i < last->cells.size(); ++i) {
+    if (is_number(last->cells[i])) numeric.push_back(i);
+  }
   const auto first = std::ranges::find_if(rows_, [&](const Row& row) {
-    for (std::size_t i = 0; i < last->cells.size(); ++i) {
-      if (is_number(last->cells[i]) && (i >= row.cells.size() || !is_number(row.cells[i]))) return false;
-    }
-    return true;
+    return std::ranges::all_of(numeric, [&](std::size_t i) { return i < row.cells.size() && is_number(row.cells[i]); });
   });
 
   if (first != rows_.begin()) {
@@ -159,6 +160,14 @@ std::optional<std::size_t> TextTable::find(const std::vector<std::string_view>& 
 }
 
 std::vector<double> TextTable::numbers(std::size_t column) const {
+  return numbers_in(column, 1);
+}
+
+std::vector<double> TextTable::all_numbers() const {
+  return numbers_in(0, has_header() ? header_.size() : columns());
+}
+
+std::vector<double> TextTable::numbers_in(std::size_t first_column, std::size_t count) const {
   // A mark that could group thousands counts as decimal if some cell proves it, and a point also where commas separate.
   const auto is_proven_decimal = [&](char mark) {
     return std::ranges::any_of(rows_, [&](const Row& row) {
@@ -171,7 +180,9 @@ std::vector<double> TextTable::numbers(std::size_t column) const {
   const bool decimal_point = is_proven_decimal('.') || (separator_ != ';' && !decimal_comma);
 
   std::vector<double> values;
-  for (const Row& row : rows_) {
+  for (std::size_t i = 0; i < rows_.size() * count; ++i) {
+    const Row& row = rows_[i / count];
+    const std::size_t column = first_column + i % count;
     const std::string_view cell = column < row.cells.size() ? std::string_view(row.cells[column]) : "";
     const std::optional<double> value = to_number(cell);
     if (!value || !std::isfinite(*value)) {

@@ -17,6 +17,7 @@ class TextTable {
   [[nodiscard]] const std::string& file() const { return file_; }
   /// A comment above the data can name columns too, but does not count here, since it may be about anything.
   [[nodiscard]] bool has_header() const { return has_header_; }
+  [[nodiscard]] std::size_t rows() const { return rows_.size(); }
   [[nodiscard]] std::size_t columns() const { return rows_.front().cells.size(); }
   /// The column whose heading has a word of `names`, in any letter case. A unit after the name, as in "x (m)", must be
   /// `unit`.
@@ -24,6 +25,8 @@ class TextTable {
                                                 std::string_view unit) const;
   /// Refuses a cell that is no finite number, giving its line.
   [[nodiscard]] std::vector<double> numbers(std::size_t column) const;
+  /// Every cell, row by row.
+  [[nodiscard]] std::vector<double> all_numbers() const;
 
  private:
   struct Row {
@@ -33,6 +36,7 @@ class TextTable {
 
   void take_header(const std::vector<Row>& comments);
   void check_widths() const;
+  [[nodiscard]] std::vector<double> numbers_in(std::size_t first_column, std::size_t count) const;
   [[nodiscard]] std::optional<double> to_number(std::string_view cell) const;
 
   std::string file_;

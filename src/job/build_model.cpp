@@ -10,6 +10,7 @@
 #include "earth/plausibility.hpp"
 #include "io/hdf5.hpp"
 #include "io/model_file.hpp"
+#include "job/files/field_file.hpp"
 
 namespace anisofwi {
 namespace {
@@ -33,19 +34,25 @@ Grid completed(const GridKeys& keys, const Grid& known) {
   return {completed(keys.x, known.x), is_3d ? completed(keys.y, known.y) : Axis{}, completed(keys.z, known.z)};
 }
 
-bool names_hdf5(const std::filesystem::path& file) {
-  return hdf5::is_hdf5(file) || file.extension() == ".h5" || file.extension() == ".hdf5";
+bool names_hdf5(const std::filesystem::path& file, const Encoding& encoding = {}) {
+  return format_of(file, encoding) == FileFormat::hdf5 || hdf5::is_hdf5(file);
+}
+
+/// A section's `file` has no keys beside it, so a format without a header will not do.
+bool names_one_field(const std::filesystem::path& file) {
+  return !names_hdf5(file) && format_of(file) != FileFormat::raw;
+}
+
+std::optional<Grid> grid_in_file(const std::filesystem::path& file, const ArrayLayout& layout) {
+  return names_hdf5(file, layout.encoding) ? read_model_file(file).grid : grid_of_field_file(file, layout);
 }
 
 std::optional<Grid> grid_in_files(const ModelSpec& spec) {
-  if (spec.file) return at_place(spec.place, [&] { return read_model_file(*spec.file).grid; });
+  if (spec.file) return at_place(spec.place, [&] { return grid_in_file(*spec.file, {}); });
   for (const auto& entry : spec.fields) {
     const auto* file = std::get_if<FieldSpec::File>(&entry.second.source);
     if (file == nullptr) continue;
-    const auto grid = at_place(entry.second.place, [&]() -> std::optional<Grid> {
-      if (names_hdf5(file->path)) return read_model_file(file->path).grid;
-      return is_complete(file->layout) ? std::optional(completed(file->layout, {})) : std::nullopt;
-    });
+    const auto grid = at_place(entry.second.place, [&] { return grid_in_file(file->path, file->layout); });
     if (grid) return grid;
   }
   return std::nullopt;
@@ -54,29 +61,6 @@ std::optional<Grid> grid_in_files(const ModelSpec& spec) {
 bool same_nodes(const Axis& a, const Axis& b) {
   return a.count == b.count && a.step == b.step;
 }
-
-/// A raw file with the job's shape and spacing lies on the job's grid. Any other starts at zero, unless it says
-/// otherwise.
-Grid raw_layout(const GridKeys& keys, const Grid& job_grid) {
-  const auto axis = [](const GridKeys::AxisKeys& given, const Axis& job) {
-    return Axis{given.count.value_or(job.count), given.step.value_or(job.step), 0.0};
-  };
-  Grid grid{axis(keys.x, job_grid.x), axis(keys.y, job_grid.y), axis(keys.z, job_grid.z)};
-  if (same_nodes(grid.x, job_grid.x) && same_nodes(grid.z, job_grid.z) &&
-      (!grid.is_3d() || same_nodes(grid.y, job_grid.y))) {
-    grid = {job_grid.x, grid.is_3d() ? job_grid.y : Axis{}, job_grid.z};
-  }
-  grid.x.origin = keys.x.origin.value_or(grid.x.origin);
-  grid.y.origin = keys.y.origin.value_or(grid.y.origin);
-  grid.z.origin = keys.z.origin.value_or(grid.z.origin);
-  return grid;
-}
-
-/// A field on the grid of its file. It is checked there, so that a message gives the file's own node.
-struct StoredField {
-  Grid grid;
-  Field values;
-};
 
 void check_covers(const Grid& from, const Grid& to) {
   if (from.is_3d() && !to.is_3d()) {
@@ -192,6 +176,13 @@ class ModelBuilder {
     return file;
   }
 
+  ModelFile read_one_field(const std::filesystem::path& path) {
+    const Property property = property_of_field_file(path);
+    progress_.note(fmt::format("{} is taken as {}", path.string(), property_names[property]));
+    StoredField stored = read_field_file(path, {}, property, false, grid_, progress_);
+    return {stored.grid, {{property, std::move(stored.values)}}, {}};
+  }
+
   /// Fields are derived on the file's own grid, where a redundant set of them is consistent.
   static void add_implied_fields(ModelFile& file) {
     for (const auto& [property, field] : file.fields) check_field(file.grid, property, field);
@@ -201,7 +192,7 @@ class ModelBuilder {
   void read_section() {
     if (spec_.builtin) section_ = {grid_, generate_model(*spec_.builtin, grid_).fields(), {}};
     if (spec_.file) {
-      section_ = read_hdf5(*spec_.file);
+      section_ = names_one_field(*spec_.file) ? read_one_field(*spec_.file) : read_hdf5(*spec_.file);
       at_place(spec_.file->string(), [&] {
         check_covers(section_.grid, grid_);
         add_implied_fields(section_);
@@ -271,13 +262,15 @@ class ModelBuilder {
   }
 
   StoredField read(Property property, const FieldSpec::File& source) {
-    const GridKeys& keys = source.layout;
-    if (!names_hdf5(source.path))
-      return {raw_layout(keys, grid_), read_raw_field(source.path, raw_layout(keys, grid_))};
+    const ArrayLayout& layout = source.layout;
+    if (!names_hdf5(source.path, layout.encoding)) {
+      return read_field_file(source.path, layout, property, source.is_scaled, grid_, progress_);
+    }
+    if (!layout.order.empty()) refuse("{}: HDF5 arrays are always (nx, nz); leave out order", source.path.string());
 
     ModelFile file = read_hdf5(source.path);
     return at_place(source.path.string(), [&]() -> StoredField {
-      const Grid stated = completed(keys, file.grid);
+      const Grid stated = completed({layout.x, layout.z, layout.y}, file.grid);
       if (!same_nodes(stated.x, file.grid.x) || !same_nodes(stated.y, file.grid.y) ||
           stated.y.origin != file.grid.y.origin || !same_nodes(stated.z, file.grid.z) ||
           stated.x.origin != file.grid.x.origin || stated.z.origin != file.grid.z.origin) {

@@ -1,33 +1,19 @@
 #include "job/build_survey.hpp"
 
-#include <glob.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "core/error.hpp"
 #include "core/machine.hpp"
+#include "io/files.hpp"
 #include "io/survey_files.hpp"
+#include "job/files/load_data.hpp"
+#include "job/files/wavelet_file.hpp"
 
 namespace anisofwi {
 namespace {
 
 constexpr double most_samples = 1e7;
-
-TextTable read_table(const std::filesystem::path& file) {
-  return {file.string(), read_text_file(file)};
-}
-
-std::vector<std::filesystem::path> expand(const std::filesystem::path& pattern) {
-  std::error_code ignored;
-  if (exists(pattern, ignored) || pattern.string().find_first_of("*?[") == std::string::npos) return {pattern};
-  glob_t matches{};
-  glob(pattern.c_str(), 0, nullptr, &matches);
-  std::vector<std::filesystem::path> files(matches.gl_pathv, matches.gl_pathv + matches.gl_pathc);
-  globfree(&matches);
-  if (files.empty()) refuse("{}: no file matches; check the pattern", pattern.string());
-  return files;
-}
 
 std::vector<Point> positions(const PositionsSpec& spec, bool are_receivers, const Grid& grid) {
   const auto* file = std::get_if<std::filesystem::path>(&spec.source);
@@ -38,7 +24,7 @@ std::vector<Point> positions(const PositionsSpec& spec, bool are_receivers, cons
   }
   if (file == nullptr) return std::get<std::vector<Point>>(spec.source);
   return at_place(spec.place, [&] {
-    const TextTable table = read_table(*file);
+    const TextTable table(file->string(), read_text_file(*file));
     if (are_receivers && table.find({"shot"}, "")) {
       refuse("{}: it lists receivers by shot, but all shots share them; use streamer = true for a moving spread",
              table.file());
@@ -82,54 +68,22 @@ std::vector<Shot> place_shots(const PositionsSpec& source_spec, const PositionsS
   return shots;
 }
 
-void check_against_data(const std::string& place, const std::vector<Shot>& stated, const DataFiles& data,
-                        const Grid& grid) {
-  constexpr std::string_view remedy = "leave out sources and receivers to use those of the data";
-  if (stated.size() != data.shots().size()) {
-    refuse("{}: it has {} shots, but the data have {}; {}", place, stated.size(), data.shots().size(), remedy);
-  }
-  const auto same = [&](const Point& a, const Point& b) {
-    return std::abs(a.x - b.x) <= 0.01 * grid.x.step && std::abs(a.z - b.z) <= 0.01 * grid.z.step &&
-           (!grid.is_3d() || std::abs(a.y - b.y) <= 0.01 * grid.y.step);
-  };
-  for (int shot = 0; shot < count_of(stated); ++shot) {
-    const Shot& held = data.shots()[shot];
-    if (same(stated[shot].source, held.source) && std::ranges::equal(stated[shot].receivers, held.receivers, same))
-      continue;
-    refuse("{}: its positions for shot {} are not those in {}; {}", place, shot, data.place(shot), remedy);
-  }
-}
-
-void check_dimensions(const DataFiles& data, const Grid& grid) {
-  if (grid.is_3d() && !data.is_3d())
-    refuse("{}: its positions have no y, but the grid is 3D; give them as (x, y, z)", data.place(0));
-  if (grid.is_3d()) return;
-  const auto is_aside = [line = data.shots().front().source.y](const Point& at) { return at.y != line; };
-  for (int shot = 0; shot < count_of(data.shots()); ++shot) {
-    if (!is_aside(data.shots()[shot].source) && std::ranges::none_of(data.shots()[shot].receivers, is_aside)) continue;
-    refuse("{}: its y varies, but the grid is 2D; project the positions onto the line, or use a 3D grid",
-           data.place(shot));
-  }
-}
-
-Survey survey_of_data(const SurveySpec& spec, const DataFiles& data, const Grid& grid, Progress& progress) {
-  check_dimensions(data, grid);
-  for (int shot = 0; shot < count_of(data.shots()); ++shot) {
-    const Shot& held = data.shots()[shot];
-    check_on_grid(data.place(shot), "the source", held.source, grid);
-    const auto outside = std::ranges::find_if(held.receivers, [&](const Point& at) { return !grid.contains(at); });
-    if (outside == held.receivers.end()) continue;
-    check_on_grid(data.place(shot), fmt::format("receiver {}", outside - held.receivers.begin()), *outside, grid);
-  }
+/// Every position that [survey] gives, on the grid or not: each stands for a trace of the data.
+StatedShots stated_shots(const SurveySpec& spec, const Grid& grid) {
+  constexpr Axis everywhere{2, 2e12, -1e12};
+  StatedShots stated{spec.place, {}, spec.streamer};
   if (spec.sources && spec.receivers) {
-    check_against_data(spec.place, place_shots(*spec.sources, *spec.receivers, spec.streamer, grid), data, grid);
-  } else if (spec.sources || spec.receivers) {
+    stated.shots = place_shots(*spec.sources, *spec.receivers, spec.streamer,
+                               {everywhere, grid.is_3d() ? everywhere : Axis{}, everywhere});
+  } else if (spec.sources) {
+    for (const Point& source : positions(*spec.sources, false, grid)) stated.shots.push_back({source, {}, {}});
+  } else if (spec.receivers) {
     refuse("{}: give both sources and receivers, or neither to use those of the data", spec.place);
   }
-  const double step = data.shots().front().time.step;
-  if (spec.dt && data.frequencies().empty() && std::abs(*spec.dt - step) > 1e-6 * step) {
-    progress.warn(fmt::format("{}: dt is {:g} s, but the data's {:g} s is used", spec.place, *spec.dt, step));
-  }
+  return stated;
+}
+
+Survey survey_of_data(const SurveySpec& spec, const Observations& data, Progress& progress) {
   if (spec.mechanism && data.mechanism() && !spec.mechanism->is_like(*data.mechanism())) {
     progress.warn(fmt::format("{}: its force is used, but the data were made with another", spec.place));
   }
@@ -143,17 +97,13 @@ bool describes_geometry(const SurveySpec& spec) {
   return spec.sources && spec.receivers && (!spec.frequencies.empty() || (spec.duration && spec.dt));
 }
 
-std::unique_ptr<DataFiles> open_data(const DataSpec& data, const SurveySpec& survey) {
-  return at_place(data.place, [&] {
-    std::vector<std::filesystem::path> files;
-    for (const std::filesystem::path& pattern : data.patterns)
-      std::ranges::copy(expand(pattern), std::back_inserter(files));
-    return std::make_unique<DataFiles>(files, survey.record, survey.duration.value_or(HUGE_VAL));
-  });
+std::unique_ptr<Observations> open_data(const DataSpec& data, const SurveySpec& survey, const Grid& grid,
+                                        Observations::Purpose purpose, Progress& progress) {
+  return load_data(data, survey, stated_shots(survey, grid), grid, purpose, progress);
 }
 
-Survey build_survey(const SurveySpec& spec, const DataFiles* data, const Grid& grid, Progress& progress) {
-  if (data != nullptr) return survey_of_data(spec, *data, grid, progress);
+Survey build_survey(const SurveySpec& spec, const Observations* data, const Grid& grid, Progress& progress) {
+  if (data != nullptr) return survey_of_data(spec, *data, progress);
   if (!spec.frequencies.empty()) {
     if (!describes_geometry(spec)) refuse("{}: without [data], [survey] needs sources and receivers", spec.place);
     return {place_shots(*spec.sources, *spec.receivers, spec.streamer, grid),
@@ -185,7 +135,7 @@ Wavelet build_wavelet(const WaveletSpec& spec, const Survey& survey, double reso
     return ricker_wavelet(ricker->frequency, ricker->delay);
   }
   if (const auto* file = std::get_if<WaveletSpec::File>(&spec.source)) {
-    return at_place(spec.place, [&] { return read_wavelet(read_table(file->path), file->dt, record_step); });
+    return at_place(spec.place, [&] { return read_wavelet_file(file->path, file->dt, record_step); });
   }
   if (!survey.frequencies.empty()) return {[](double) { return 1.0; }, 0.0, 0.0, HUGE_VAL, HUGE_VAL};
   // From a ladder, so that neighbouring models get the same wavelet.

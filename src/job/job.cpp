@@ -2,24 +2,18 @@
 
 #include <algorithm>
 
+#include "job/files/file_keys.hpp"
 #include "job/parse_stage.hpp"
 #include "job/toml_reader.hpp"
 
 namespace anisofwi {
 namespace {
 
-constexpr int most_nodes_per_axis = 100'000'000;
 constexpr int most_positions = 1'000'000;
 
 GridKeys parse_grid_keys(const Value& table) {
-  const auto axis = [&](const std::string& name) {
-    const std::optional<Value> count = table.find("n" + name);
-    return GridKeys::AxisKeys{
-        count ? std::optional(count->whole(name == "y" ? 1 : 2, most_nodes_per_axis)) : std::nullopt,
-        table.get("d" + name, &Value::positive), table.get(name + "0", &Value::number)};
-  };
-  GridKeys keys{axis("x"), axis("z"), axis("y")};
-  if (!keys.y.step) keys.y.step = keys.x.step;
+  const ArrayLayout stated = parse_array_layout(table);
+  GridKeys keys{stated.x, stated.z, stated.y};
   if (!keys.z.step) keys.z.step = keys.x.step;
   return keys;
 }
@@ -70,16 +64,16 @@ FieldSpec parse_field(const Value& value, Property property) {
   }
   if (!value.is_table()) return field;
 
-  const std::vector<std::string_view> layout_keys = {"nx", "ny", "nz", "dx", "dy", "dz", "x0", "y0", "z0"};
-  value.allow_keys({"file", "nx", "ny", "nz", "dx", "dy", "dz", "x0", "y0", "z0", "top", "bottom", "ratio", "smooth",
-                    "scale", "add"});
+  std::vector<std::string_view> known = {"file", "top", "bottom", "ratio", "smooth", "unit", "scale", "add"};
+  known.insert(known.end(), layout_keys.begin(), layout_keys.end());
+  value.allow_keys(known);
   if (const std::optional<Value> file = value.find("file")) {
     refuse_keys(value, {"top", "bottom", "ratio"}, "the field already comes from a file");
-    field.source = FieldSpec::File{file->path(), parse_grid_keys(value)};
+    field.source = FieldSpec::File{file->path(), parse_array_layout(value), value.find("unit") || value.find("scale")};
   } else {
     refuse_keys(value, layout_keys, "it describes a file, and none is given");
     if (const std::optional<Value> ratio = value.find("ratio")) {
-      refuse_keys(value, {"top", "bottom"}, "the field already has a ratio");
+      refuse_keys(value, {"top", "bottom", "unit"}, "the field already has a ratio");
       if (property != Property::vs) ratio->refuse("only vs can be given by a ratio");
       if (ratio->number() <= 1.0) ratio->must_be("vp / vs, which is above 1");
       field.source = FieldSpec::VpRatio{ratio->number()};
@@ -88,7 +82,7 @@ FieldSpec parse_field(const Value& value, Property property) {
       field.source = FieldSpec::Ramp{value.require("top", example).number(), value.require("bottom", example).number()};
     }
   }
-  field.scale = value.get("scale", &Value::number).value_or(1.0);
+  field.scale = value.get("scale", &Value::number).value_or(1.0) * parse_unit_key(value, property).value_or(1.0);
   field.add = value.get("add", &Value::number).value_or(0.0);
   field.smooth = value.get("smooth", &Value::not_negative).value_or(0.0);
   return field;
@@ -210,14 +204,6 @@ WaveletSpec parse_wavelet(const Value& table) {
   if (file) return {table.place(), WaveletSpec::File{*file, table.get("dt", &Value::positive)}};
   if (!ricker) return {table.place(), WaveletSpec::Spike{}};
   return {table.place(), WaveletSpec::Ricker{*ricker, table.get("delay", &Value::number).value_or(1.5 / *ricker)}};
-}
-
-DataSpec parse_data(const Value& table) {
-  table.allow_keys({"file"});
-  const Value files = table.require("file", "file = \"shots.h5\"");
-  DataSpec data{files.place(), {}};
-  for (const Value& file : files.list()) data.patterns.push_back(file.path());
-  return data;
 }
 
 std::map<Property, Interval> parse_bounds(const Value& table, Physics physics) {

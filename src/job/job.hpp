@@ -13,6 +13,7 @@
 #include "earth/generated.hpp"
 #include "inversion/bounds.hpp"
 #include "inversion/stage.hpp"
+#include "job/files/data_spec.hpp"
 #include "physics/elastic/elastic.hpp"
 #include "physics/pseudo_analytic/pseudo_analytic.hpp"
 #include "survey/survey.hpp"
@@ -25,11 +26,7 @@ inline constexpr Names<Physics, 3> physics_names{"physics", {"elastic", "pseudo-
 
 /// Any of the keys of a grid.
 struct GridKeys {
-  struct AxisKeys {
-    std::optional<int> count;
-    std::optional<double> step;
-    std::optional<double> origin;
-  };
+  using AxisKeys = ArrayLayout::AxisKeys;
   AxisKeys x;
   AxisKeys z;
   AxisKeys y{};
@@ -40,7 +37,8 @@ struct FieldSpec {
   struct FromSection {};
   struct File {
     std::filesystem::path path;
-    GridKeys layout;  ///< Of a raw file.
+    ArrayLayout layout;
+    bool is_scaled = false;  ///< By the job, which then decides the unit.
   };
   /// Linear in depth; a constant is a ramp too.
   struct Ramp {
@@ -98,11 +96,6 @@ struct WaveletSpec {
   };
   std::string place;
   std::variant<Ricker, Spike, File> source;
-};
-
-struct DataSpec {
-  std::string place;
-  std::vector<std::filesystem::path> patterns;
 };
 
 struct StageSpec {

@@ -8,6 +8,7 @@
 #include "inversion/lbfgsb.hpp"
 #include "job/build_model.hpp"
 #include "job/build_survey.hpp"
+#include "job/files/wavelet_file.hpp"
 
 namespace anisofwi {
 namespace {
@@ -129,13 +130,11 @@ void check_sampling(const JobSpec& job, Plan& plan, double slowest, Progress& pr
   }
 }
 
-void check_samples(const DataSpec& spec, const DataFiles& data) {
-  bool has_signal = false;
-  for (int shot = 0; shot < count_of(data.shots()); ++shot) {
-    const Record record = data.read(shot);
-    has_signal = has_signal || std::ranges::any_of(record, [](float sample) { return sample != 0.0F; });
-  }
-  if (!has_signal) refuse("{}: every sample of the data is zero; check the file and survey.record", spec.place);
+/// A wavelet without times is sampled like the records, which is no longer one thing once they are resampled.
+void check_wavelet_step(const WaveletSpec& spec, const Observations& data) {
+  const auto* file = std::get_if<WaveletSpec::File>(&spec.source);
+  if (file == nullptr || file->dt || data.tally().resampled_shots == 0) return;
+  at_place(spec.place, [&] { return read_wavelet_file(file->path, std::nullopt, 0.0); });
 }
 
 }  // namespace
@@ -159,7 +158,11 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
   plan.pseudo_analytic = job.pseudo_analytic;
   plan.model = build_model(job.model, job.physics, grid, progress);
   if (compares && job.truth) plan.truth = build_model(*job.truth, job.physics, grid, progress);
-  if (job.data && (compares || !describes_geometry(job.survey))) plan.data = open_data(*job.data, job.survey);
+  if (job.data && (compares || !describes_geometry(job.survey))) {
+    using enum Observations::Purpose;
+    plan.data = open_data(*job.data, job.survey, grid, compares ? fitting : geometry, progress);
+    check_wavelet_step(job.wavelet, *plan.data);
+  }
   plan.survey = build_survey(job.survey, plan.data.get(), grid, progress);
   if (plan.model.acoustic) plan.survey.mechanism.explosion = true;
 
@@ -178,7 +181,6 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
   }
   if (task == Task::invert) at_place(job.bounds_place, [&] { plan.bounds.emplace(plan.model, job.bounds); });
   check_sampling(job, plan, slowest, progress);
-  if (compares && job.data) check_samples(*job.data, *plan.data);
   return plan;
 }
 

@@ -7,6 +7,7 @@
 #include "core/progress.hpp"
 #include "inversion/shot_runner.hpp"
 #include "io/data_file.hpp"
+#include "io/records/observations.hpp"
 #include "job/job.hpp"
 
 namespace anisofwi {
@@ -26,9 +27,9 @@ struct Plan {
   Wavelet wavelet;
   ElasticOptions numerics;
   PseudoAnalyticOptions pseudo_analytic;
-  std::unique_ptr<DataFiles> data;  ///< Null if the data are to be simulated in the truth, or not needed.
-  std::vector<Stage> stages;        ///< Those that the task runs.
-  std::optional<Bounds> bounds;     ///< For an inversion.
+  std::unique_ptr<Observations> data;  ///< Null if the data are to be simulated in the truth, or not needed.
+  std::vector<Stage> stages;           ///< Those that the task runs.
+  std::optional<Bounds> bounds;        ///< For an inversion.
   double nodes_per_wavelength = 0.0;
   double highest_frequency = 0.0;  ///< The one that `nodes_per_wavelength` is for.
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <span>
+#include <string_view>
 #include <vector>
 
 #include "core/error.hpp"
@@ -54,13 +54,14 @@ std::vector<png_byte> srgb_table(Palette palette) {
   return table;
 }
 
-std::string base64(std::span<const png_byte> bytes) {
+std::string base64(std::string_view bytes) {
   constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
   std::string text;
   for (std::size_t first = 0; first < bytes.size(); first += 3) {
     const std::size_t count = std::min<std::size_t>(3, bytes.size() - first);
     unsigned group = 0;
-    for (std::size_t i = 0; i < 3; ++i) group = group << 8U | (i < count ? bytes[first + i] : 0U);
+    for (std::size_t i = 0; i < 3; ++i)
+      group = group << 8U | (i < count ? static_cast<png_byte>(bytes[first + i]) : 0U);
     for (std::size_t i = 0; i < 4; ++i) text += i <= count ? digits[group >> (18 - 6 * i) & 63U] : '=';
   }
   return text;
@@ -68,7 +69,7 @@ std::string base64(std::span<const png_byte> bytes) {
 
 }  // namespace
 
-std::string png_data_uri(int width, int height, Palette palette, const std::function<double(int, int)>& level) {
+std::string png_image_of(int width, int height, Palette palette, const std::function<double(int, int)>& level) {
   std::vector<png_byte> pixels;
   pixels.reserve(product(width, height));
   for (int row = 0; row < height; ++row) {
@@ -86,11 +87,16 @@ std::string png_data_uri(int width, int height, Palette palette, const std::func
   image.flags = PNG_IMAGE_FLAG_FAST;
   image.colormap_entries = palette_size;
   png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
-  std::vector<png_byte> file(size);
+  std::string file(size, '\0');
   if (png_image_write_to_memory(&image, file.data(), &size, 0, pixels.data(), 0, srgb_table(palette).data()) == 0) {
     fail("a picture could not be encoded: {}", static_cast<const char*>(image.message));
   }
-  return "data:image/png;base64," + base64(std::span(file).first(size));
+  file.resize(size);
+  return file;
+}
+
+std::string png_data_uri(int width, int height, Palette palette, const std::function<double(int, int)>& level) {
+  return "data:image/png;base64," + base64(png_image_of(width, height, palette, level));
 }
 
 }  // namespace anisofwi

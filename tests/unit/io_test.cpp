@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "io/data_file.hpp"
+#include "io/formats/array_file.hpp"
 #include "io/model_file.hpp"
 #include "io/survey_files.hpp"
 #include "tests/support/files.hpp"
@@ -103,7 +104,7 @@ TEST_F(Files, DamagedAndForeignFilesAreRefusedByName) {
   EXPECT_THAT(refusal(scratch / "absent.h5"), mentions("absent.h5", "no such file"));
   EXPECT_THAT(refusal(scratch.path()), mentions("not a regular file"));
   EXPECT_THAT(refusal(source_directory() / "tests/fixtures/from_the_future.h5"), mentions("format_version is 99"));
-  EXPECT_THAT(refusal_of([&] { return read_raw_field(scratch.write_floats("v.bin", {1, 2, 3, 4, 5}), grid); }),
+  EXPECT_THAT(refusal_of([&] { return read_array(scratch.write_floats("v.bin", {1, 2, 3, 4, 5}), {}, {3, 2}); }),
               mentions("v.bin", "20 bytes", "3 x 2", "24"));
 }
 
@@ -122,8 +123,7 @@ TEST_F(Files, RecordsComeBackInOrderWithTheirGeometry) {
   EXPECT_EQ(all.shots()[0].time, survey.shots[0].time);
   EXPECT_EQ(all.shots()[1].receivers[1].z, 10.0);
   EXPECT_THAT(all.read(0), ElementsAre(11, 12, 13, 14, 15, 16));
-  EXPECT_THAT(refusal_of([&] { return all.read(1); }),
-              mentions("d.h5: /shots/00001", "p is NaN", "receiver 1, sample 0"));
+  EXPECT_THAT(all.read(1), testing::Contains(testing::IsNan()));
   EXPECT_THAT(DataFiles({scratch / "d.h5"}, {Component::p}, 0.0).read(0), ElementsAre(14, 15));
   EXPECT_THAT(refusal_of([&] { return DataFiles({scratch / "d.h5"}, {Component::ux}, 1.0); }),
               mentions("no component ux", "uz, p"));

@@ -151,7 +151,8 @@ TEST_F(JobFile, RawFilesAreResampledScaledAndCheckedWhereTheyWereRead) {
   const std::string field = "model.vp={file='vp.bin', nx=81, nz=49, dx=10, scale=1000}";
   EXPECT_NEAR(plan({field}).model.nodes[3].vp, 2060.0, 1e-3);
   EXPECT_THAT(refusal({"model.vp=vp.bin"}), mentions("vp.bin", "15876 bytes", "41 x 25"));
-  EXPECT_THAT(refusal({field, "model.vp.nx=49", "model.vp.nz=81"}), mentions("vp.bin", "x 0 to 480 m"));
+  EXPECT_THAT(refusal({field, "model.vp.nx=49", "model.vp.nz=81"}), mentions("vp.bin", "transposed"));
+  EXPECT_THAT(refusal({field, "model.vp.dx=5"}), mentions("vp.bin", "x 0 to 400 m"));
   km_per_s[50] = NAN;
   scratch.write_floats("vp.bin", km_per_s);
   EXPECT_THAT(refusal({field}), mentions("model.vp", "vp.bin", "NaN at x = 10 m, z = 10 m"));
@@ -220,7 +221,8 @@ TEST_F(JobFile, DataBringTheirGeometryAndMustAgreeWithASurveyThatStatesOne) {
   EXPECT_THAT(refusal({"data.file=d.h5", "survey.sources.x=110"}),
               mentions("positions for shot 0", "d.h5: /shots/00000"));
   remove_between("[survey]", "[wavelet]");
-  EXPECT_EQ(plan({"data.file=['d.h5', '?.h5']"}).survey.shots.size(), 6U);
+  EXPECT_EQ(plan({"data.file=['d.h5', '?.h5']"}).survey.shots.size(), 3U);
+  EXPECT_EQ(plan({"data.file=['d.h5', '?.h5']", "data.stack=false"}).survey.shots.size(), 6U);
   EXPECT_THAT(refusal({"data.file=d.h5", "grid.nz=20"}),
               mentions("d.h5: /shots/00000", "receiver 0", "outside the grid"));
   EXPECT_TRUE(plan({"data.file=d.h5"}).survey.mechanism.explosion);

@@ -1,0 +1,90 @@
+#include <algorithm>
+
+#include "api/session.hpp"
+#include "io/contents/conversion.hpp"
+#include "io/contents/description.hpp"
+#include "io/files.hpp"
+#include "io/formats/array_shape.hpp"
+#include "job/files/file_keys.hpp"
+#include "job/output_directory.hpp"
+#include "report/plot/plot.hpp"
+
+namespace anisofwi {
+namespace {
+
+FileKeys keys_from(const FileOptions& request) {
+  const auto is_plain = [](char letter) { return letter > ' ' && letter <= '~' && letter != '/' && letter != '.'; };
+  if (request.field.size() > 40 || !std::ranges::all_of(request.field, is_plain)) {
+    refuse("--field: {} is no name of a field; give one such as vp", in_quotes(request.field));
+  }
+  FileKeys keys = parse_file_keys(request.keys);
+  keys.field = request.field;
+  return keys;
+}
+
+/// Files are the business of one process.
+template <class Command>
+auto on_root(const Options& options, const Command& command) {
+  Session session(options);
+  using Returned = decltype(command(session.progress));
+  return session.together([&] { return session.communicator.is_root() ? command(session.progress) : Returned(); });
+}
+
+void guess_shape(Contents& contents, Progress& progress) {
+  if (contents.arrays.size() != 1 || contents.arrays.front().axes.size() != 1) return;
+  Array& array = contents.arrays.front();
+  const std::optional<std::size_t> width = likely_row_length(array.values);
+  if (!width) return;
+  array.axes = {{array.values.size() / *width}, {*width}};
+  progress.warn(fmt::format("{}: its shape is guessed as {}; --set nx=… and --set nz=… state it", contents.name,
+                            array.describe_shape()));
+}
+
+}  // namespace
+
+std::string info(const std::filesystem::path& file, const FileOptions& request, const Options& options) {
+  return on_root(options, [&](Progress& progress) {
+    std::string lines;
+    for (const auto& [label, value] : describe_contents(open_contents(file, keys_from(request), progress))) {
+      lines += fmt::format("{:<15} {}\n", label.empty() ? "" : label + ":", value);
+    }
+    return lines;
+  });
+}
+
+void convert(const std::filesystem::path& from, const std::filesystem::path& to, const FileOptions& request,
+             const Options& options) {
+  on_root(options, [&](Progress& progress) {
+    convert_file(from, to, keys_from(request), request.big_endian ? ByteOrder::big : ByteOrder::little,
+                 options.overwrite, progress);
+    return true;
+  });
+}
+
+std::filesystem::path plot(const std::filesystem::path& file, const FileOptions& request, const Options& options) {
+  return on_root(options, [&](Progress& progress) {
+    Contents contents = open_contents(file, keys_from(request), progress);
+    guess_shape(contents, progress);
+    const std::vector<ImageFigure> figures = figures_of(contents, request.shot, request.field);
+
+    std::filesystem::path written = options.out;
+    const std::string kind = lower_case(written.extension().string());
+    if (kind == ".pdf" || kind == ".jpg" || kind == ".jpeg" || kind == ".eps") {
+      refuse("{}: a plot is written as .html, .svg or .png, or into a folder", written.string());
+    }
+    if (kind == ".html" || kind == ".svg" || kind == ".png") {
+      prepare_destination(written, file, options.overwrite);
+      write_text_file(written, kind == ".html" ? plot_html(contents, figures)
+                                               : (kind == ".svg" ? plot_svg(figures) : plot_png(figures.front())));
+    } else {
+      const OutputDirectory directory(options.out, file.stem().string() + "-plot", "plot.html", options.overwrite);
+      written = directory.result();
+      write_text_file(written, plot_html(contents, figures));
+      directory.write("plot.png", plot_png(figures.front()));
+    }
+    progress.note(fmt::format("wrote {}", written.string()));
+    return written;
+  });
+}
+
+}  // namespace anisofwi

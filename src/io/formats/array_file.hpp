@@ -1,0 +1,45 @@
+#pragma once
+
+// Arrays in any format but HDF5, arranged as the program has them: (nx, nz) or (nx, ny, nz), z fastest.
+
+#include <array>
+#include <filesystem>
+
+#include "io/formats/array.hpp"
+#include "io/formats/file_format.hpp"
+
+namespace anisofwi {
+
+/// What the user says about an array. It wins over what the file says.
+struct ArrayLayout {
+  struct AxisKeys {
+    std::optional<int> count;
+    std::optional<double> step;
+    std::optional<double> origin;
+  };
+
+  Encoding encoding;
+  AxisKeys x;
+  AxisKeys y;
+  AxisKeys z;
+  std::string order;       ///< The file's axes, the slowest first: "zx". Empty if it is not stated.
+  std::uint64_t skip = 0;  ///< Bytes before the values of a raw file.
+};
+
+/// The array as the file holds it. That of a raw file, or of a single row or column, has one axis.
+Array read_stored_array(const ByteSource& source, FileFormat format, const ArrayLayout& layout);
+
+/// Gives an array its shape, order and spacing. One with a single axis takes the counts that `layout` leaves out from
+/// `expected`, and stays as it is if there are none. Refuses values that clearly have another shape.
+Array arranged(Array array, const ArrayLayout& layout, const std::vector<std::size_t>& expected = {});
+
+/// Both steps.
+Array read_array(const std::filesystem::path& file, const ArrayLayout& layout,
+                 const std::vector<std::size_t>& expected = {});
+
+/// Writes float32. `order` is that of SU and raw files. RSF keeps its values in `rsf_values_file(file)`.
+void write_array(const std::filesystem::path& file, FileFormat format, const Array& array, ByteOrder order);
+
+std::filesystem::path rsf_values_file(const std::filesystem::path& header);
+
+}  // namespace anisofwi

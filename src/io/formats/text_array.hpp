@@ -1,0 +1,16 @@
+#pragma once
+
+#include "io/formats/array.hpp"
+
+namespace anisofwi {
+
+/// A matrix with a row for each line, a single row or column, or columns headed x, z (and y) beside one of values.
+Array read_text_array(const ByteSource& source);
+
+/// As `read_values`, for numbers with white space between them.
+void read_listed_values(const ByteSource& source, std::uint64_t offset, Array& array);
+
+/// A line for each row of the fastest axis, with the digits of float32.
+void write_text_values(std::ostream& stream, const Array& array, char separator);
+
+}  // namespace anisofwi

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "earth/property.hpp"
+
+namespace anisofwi {
+
+/// A unit in which models are stored.
+struct Unit {
+  std::string_view name;
+  double factor;  ///< To the program's own unit.
+  std::string_view own;
+};
+
+/// In any letter case. Empty for a unit that is not known.
+std::optional<Unit> find_unit(std::string_view name);
+
+/// As `find_unit`, but refuses an unknown unit, and one that does not measure `property`.
+Unit parse_unit(std::string_view name, std::optional<Property> property);
+
+/// The field that a word of a file's name stands for, as in "marmousi_vs.sgy".
+std::optional<Property> property_in_name(std::string_view name);
+
+}  // namespace anisofwi

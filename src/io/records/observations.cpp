@@ -1,0 +1,273 @@
+#include "io/records/observations.hpp"
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <utility>
+
+#include "io/records/components.hpp"
+#include "io/records/resampler.hpp"
+
+namespace anisofwi {
+namespace {
+
+/// On the lines through a source, symmetry alone can make one component zero.
+bool is_in_line_with(const Point& receiver, const Point& source) {
+  const auto at = position_key(receiver);
+  const auto from = position_key(source);
+  return at[0] == from[0] || at[2] == from[2];
+}
+
+}  // namespace
+
+Observations::Observations(std::vector<RecordFile> files, Request request)
+    : files_(std::move(files)), request_(std::move(request)) {
+  choose_step();
+  std::vector<Gather> gathers = gather_by_position();
+  choose_components(gathers);
+  for (Gather& gather : gathers) add_shot(std::move(gather));
+  if (!shots_.empty()) return;
+  if (tally_.not_finite + tally_.incomplete == 0) {
+    refuse("{}: every sample of the data is zero, or flagged as dead; check the file and survey.record",
+           files_[0].name);
+  }
+  refuse(
+      "{}: nothing is left of the data: of {} traces {} are dead, {} hold NaN or infinity, and {} lack another "
+      "component; check the file and survey.record",
+      files_[0].name, tally_.traces, tally_.dead, tally_.not_finite, tally_.incomplete);
+}
+
+void Observations::choose_step() {
+  for (const RecordFile& file : files_) {
+    if (file.frequencies != frequencies()) {
+      refuse("{}: its frequencies are not those of {}; use files of one kind", file.name, files_.front().name);
+    }
+    for (const StoredShot& shot : file.shots) step_ = std::max(step_, shot.time.step);
+  }
+  if (request_.step && !same_step(*request_.step, step_)) step_ = *request_.step;
+}
+
+/// Repeated blows belong together, and so do the components of one blow. Other windows of time are other shots.
+bool Observations::belongs(const Part& part, const Gather& gather) const {
+  const TimeAxis& a = stored(part).time;
+  const TimeAxis& b = stored(gather.front()).time;
+  const double shared = std::min(a.end(), b.end()) - std::max(a.start, b.start);
+  if (a != b && !(shared > 0.5 * std::max(a.end() - a.start, b.end() - b.start))) return false;
+  const std::optional<Mechanism>& source = files_[part.file].mechanism;
+  const std::optional<Mechanism>& others = files_[gather.front().file].mechanism;
+  if (source && others && !source->is_like(*others)) return false;
+  return request_.stack || std::ranges::all_of(gather, [&](const Part& other) {
+           return std::ranges::find_first_of(part.components, other.components) == part.components.end();
+         });
+}
+
+std::vector<Observations::Gather> Observations::gather_by_position() {
+  std::vector<Gather> gathers;
+  bool one_kind = true;
+  std::map<std::array<double, 3>, std::vector<std::size_t>> at_position;
+  for (int file = 0; file < count_of(files_); ++file) {
+    for (int shot = 0; shot < count_of(files_[file].shots); ++shot) {
+      const Part part{file, shot, components_of(files_[file].shots[shot]), {}};
+      one_kind = one_kind && (gathers.empty() || part.components == gathers.front().front().components);
+      std::vector<std::size_t>& earlier = at_position[position_key(stored(part).source)];
+      const auto joins = [&](std::size_t i) { return belongs(part, gathers[i]); };
+      const auto found = request_.stack || !one_kind ? std::ranges::find_if(earlier, joins) : earlier.end();
+      if (found == earlier.end()) {
+        earlier.push_back(gathers.size());
+        gathers.push_back({part});
+      } else {
+        gathers[*found].push_back(part);
+        ++tally_.merged_shots;
+      }
+      ++tally_.stored_shots;
+    }
+  }
+  tally_.source_positions = at_position.size();
+  return gathers;
+}
+
+std::vector<Component> Observations::components_in(const Gather& gather) {
+  std::set<Component> found;
+  for (const Part& part : gather) found.insert(part.components.begin(), part.components.end());
+  return {found.begin(), found.end()};
+}
+
+void Observations::choose_components(const std::vector<Gather>& gathers) {
+  std::vector<Component>& wanted = request_.components;
+  const bool is_stated = !wanted.empty();
+  if (is_copying() && !is_stated) {
+    Gather all;
+    for (const Gather& gather : gathers) all.insert(all.end(), gather.begin(), gather.end());
+    wanted = components_in(all);
+    return;
+  }
+  for (const Gather& gather : gathers) {
+    const std::vector<Component> held = components_in(gather);
+    if (held.empty()) continue;
+    if (wanted.empty()) wanted = held;
+    const auto is_missing = [&](Component component) { return std::ranges::find(held, component) == held.end(); };
+    const auto missing = std::ranges::find_if(wanted, is_missing);
+    if (missing == wanted.end()) continue;
+    if (is_stated || std::ranges::all_of(wanted, is_missing)) {
+      refuse(
+          "{}: it has no component {}; set survey.record to those that every shot has ({} here), or data.component to "
+          "what the traces are",
+          stored(gather.front()).place, component_names[*missing], component_names.list(held));
+    }
+    std::erase_if(wanted, is_missing);
+  }
+}
+
+int Observations::index_of(const StoredTrace& channel) const {
+  const auto found = std::ranges::find(components(), component_of(channel.samples));
+  return found == components().end() ? -1 : static_cast<int>(found - components().begin());
+}
+
+/// The stored samples that the record is made from.
+TimeAxis Observations::used_axis(const Part& part) const {
+  TimeAxis time = stored(part).time;
+  if (!frequencies().empty()) return {2 * count_of(frequencies()), 1.0};
+  const double margin = same_step(time.step, step_) ? 0.0 : (Resampler::radius + 1) * std::max(step_, time.step);
+  const double wanted = std::round((request_.duration + margin - time.start) / time.step) + 1.0;
+  time.samples = static_cast<int>(std::clamp<double>(wanted, 1.0, time.samples));
+  return time;
+}
+
+TimeAxis Observations::common_axis(const Gather& gather) const {
+  if (!frequencies().empty()) return {};
+  double start = -HUGE_VAL;
+  double end = HUGE_VAL;
+  for (const Part& part : gather) {
+    start = std::max(start, stored(part).time.start);
+    end = std::min(end, stored(part).time.end());
+  }
+  const double held = std::floor((end - start) / step_ * (1.0 + 1e-6) + 1e-3);
+  const double samples = std::min(held, std::round((request_.duration - start) / step_)) + 1.0;
+  const TimeAxis& first = stored(gather.front()).time;
+  if (samples > most_trace_samples || (held < 1.0 && !same_step(first.step, step_))) {
+    refuse("{}: a dt of {:g} s makes {:.0f} samples of its {:g} s; dt is in seconds", stored(gather.front()).place,
+           step_, samples, end - start);
+  }
+  return {static_cast<int>(std::max(samples, 1.0)), step_, start};
+}
+
+std::vector<Observations::Health> Observations::screen(const Part& part) {
+  const StoredShot& shot = stored(part);
+  const bool reads = request_.purpose == Purpose::fitting;
+  const std::vector<float> values = reads ? files_[part.file].read(part.shot) : std::vector<float>();
+  const std::size_t length = values.size() / shot.channels.size();
+  const std::size_t used = std::min<std::size_t>(length, used_axis(part).samples);
+  std::vector<Health> health(shot.channels.size(), Health::unusable);
+  for (std::size_t i = 0; i < health.size(); ++i) {
+    const bool flagged = shot.channels[i].samples.dead;
+    if (index_of(shot.channels[i]) < 0 && !(flagged && shot.channels[i].samples.sensor == Sensor::unstated)) continue;
+    ++tally_.traces;
+    const std::span<const float> trace = std::span(values).subspan(i * length, length);
+    if (flagged) {
+      ++tally_.dead;
+    } else if (!std::ranges::all_of(trace.first(used), [](float sample) { return std::isfinite(sample); })) {
+      ++tally_.not_finite;
+    } else {
+      const bool is_zero = reads && std::ranges::all_of(trace, [](float sample) { return sample == 0.0F; });
+      health[i] = is_zero ? Health::zero : Health::sound;
+      if (unit_gain_ == 0.0F) unit_gain_ = std::abs(shot.channels[i].samples.gain);
+      continue;
+    }
+    if (tally_.first_drop.empty()) tally_.first_drop = fmt::format("{}, trace {}", shot.place, i);
+  }
+  return health;
+}
+
+void Observations::add_shot(Gather gather) {
+  // A shot's second trace of a component at one position is a receiver of its own, as the file has it.
+  struct Receiver {
+    Point position;
+    std::vector<Health> best;
+    int number = -1;
+  };
+  std::vector<Receiver> receivers;
+  std::map<std::pair<std::array<double, 3>, int>, int> numbers;
+  std::vector<std::vector<Health>> healths;
+  for (Part& part : gather) {
+    const std::vector<Health>& health = healths.emplace_back(screen(part));
+    std::map<std::pair<std::array<double, 3>, int>, int> seen;
+    for (const StoredTrace& channel : stored(part).channels) {
+      const int component = index_of(channel);
+      int& target = part.targets.emplace_back(-1);
+      if (component < 0) continue;
+      const auto key = position_key(channel.position);
+      target = numbers.try_emplace({key, seen[{key, component}]++}, count_of(receivers)).first->second;
+      if (target == count_of(receivers))
+        receivers.push_back({channel.position, {components().size(), Health::unusable}});
+      receivers[target].best[component] = std::min(receivers[target].best[component], health[part.targets.size() - 1]);
+    }
+  }
+
+  Shot shot{stored(gather.front()).source, {}, common_axis(gather)};
+  for (Receiver& receiver : receivers) {
+    const auto [best, worst] = std::ranges::minmax(receiver.best);
+    const Health allowed = is_in_line_with(receiver.position, shot.source) ? Health::zero : Health::sound;
+    if (!is_copying() && (best != Health::sound || worst > allowed)) continue;
+    receiver.number = count_of(shot.receivers);
+    shot.receivers.push_back(receiver.position);
+  }
+
+  for (std::size_t p = 0; p < gather.size(); ++p) {
+    const StoredShot& from = stored(gather[p]);
+    if (frequencies().empty() && !same_step(from.time.step, step_)) ++tally_.resampled_shots;
+    for (std::size_t i = 0; i < from.channels.size(); ++i) {
+      const int receiver = std::exchange(gather[p].targets[i], -1);
+      if (healths[p][i] == Health::unusable) continue;
+      const int component = index_of(from.channels[i]);
+      if (receivers[receiver].number >= 0 && healths[p][i] == receivers[receiver].best[component]) {
+        gather[p].targets[i] = component * count_of(shot.receivers) + receivers[receiver].number;
+        continue;
+      }
+      ++(healths[p][i] == Health::zero ? tally_.dead : tally_.incomplete);
+      if (tally_.first_drop.empty()) tally_.first_drop = fmt::format("{}, trace {}", from.place, i);
+    }
+  }
+  if (shot.receivers.empty()) {
+    ++tally_.empty_shots;
+    return;
+  }
+  shots_.push_back(std::move(shot));
+  gathers_.push_back(std::move(gather));
+}
+
+std::string Observations::place(int shot) const {
+  return stored(gathers_[shot].front()).place;
+}
+
+Record Observations::read(int shot) const {
+  const Gather& gather = gathers_[shot];
+  const TimeAxis time = frequencies().empty() ? shots_[shot].time : used_axis(gather.front());
+  const std::size_t length = time.samples;
+  std::vector<float> folds(components().size() * shots_[shot].receivers.size());
+  for (const Part& part : gather) {
+    for (const int target : part.targets) {
+      if (target >= 0) folds[target] += 1.0F;
+    }
+  }
+  Record record(folds.size() * length);
+  for (const Part& part : gather) {
+    const std::vector<float> values = files_[part.file].read(part.shot);
+    const std::size_t stored_length = files_[part.file].trace_length(part.shot);
+    const TimeAxis used = used_axis(part);
+    const Resampler resampler(used, time);
+    for (std::size_t i = 0; i < part.targets.size(); ++i) {
+      const int target = part.targets[i];
+      if (target < 0) continue;
+      const float gain = is_copying() ? 1.0F : stored(part).channels[i].samples.gain / unit_gain_;
+      resampler.add(std::span(values).subspan(i * stored_length, used.samples),
+                    static_cast<float>(request_.scale) * gain / folds[target],
+                    std::span(record).subspan(target * length, length));
+    }
+  }
+  if (!is_copying() && !std::ranges::all_of(record, [](float sample) { return std::isfinite(sample); })) {
+    refuse("{}: its samples are not finite; the file has changed, or data.scale is too large", place(shot));
+  }
+  return record;
+}
+
+}  // namespace anisofwi

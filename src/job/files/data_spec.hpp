@@ -1,0 +1,22 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "io/contents/contents.hpp"
+
+namespace anisofwi {
+
+/// [data], as the job states it.
+struct DataSpec {
+  std::string place;
+  std::vector<std::filesystem::path> patterns;
+  FileKeys keys;
+  bool geometry_from_survey = false;
+  bool stack = true;
+  bool crop = false;
+  double scale = 1.0;
+};
+
+}  // namespace anisofwi

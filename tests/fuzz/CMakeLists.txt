@@ -1,0 +1,27 @@
+# A project of its own, for clang: run.sh builds it. It takes only the parsers, so that it builds in a minute.
+cmake_minimum_required(VERSION 3.22)
+project(anisofwi_fuzz LANGUAGES CXX)
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+find_package(fmt REQUIRED)
+find_package(tomlplusplus REQUIRED)
+
+cmake_path(SET root NORMALIZE ${PROJECT_SOURCE_DIR}/../..)
+file(GLOB formats CONFIGURE_DEPENDS ${root}/src/io/formats/*.cpp)
+set(others core/grid.cpp core/text.cpp survey/wavelet.cpp io/files.cpp io/survey_files.cpp io/text_table.cpp
+           io/records/components.cpp io/records/map_frame.cpp io/records/trace_index.cpp)
+set(keys job/toml_reader.cpp job/files/file_keys.cpp)
+list(TRANSFORM others PREPEND ${root}/src/)
+list(TRANSFORM keys PREPEND ${root}/src/)
+set(harness entry.cpp targets.cpp ../formats/samples.cpp)
+
+add_executable(fuzzer ${formats} ${others} ${keys} ${harness})
+set_target_properties(fuzzer PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(group formats others keys harness)
+  set_source_files_properties(${${group}} PROPERTIES UNITY_GROUP ${group})
+endforeach()
+set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+target_compile_options(fuzzer PRIVATE -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS ${sanitizers})
+target_link_options(fuzzer PRIVATE ${sanitizers})
+target_include_directories(fuzzer PRIVATE ${root} ${root}/src ${root}/include)
+target_link_libraries(fuzzer PRIVATE fmt::fmt tomlplusplus::tomlplusplus)
