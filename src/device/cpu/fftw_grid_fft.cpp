@@ -10,6 +10,7 @@
 
 #include "core/error.hpp"
 #include "core/fourier.hpp"
+#include "core/numbers.hpp"
 #include "device/buffer.hpp"
 #include "kernels/cpu/team.hpp"
 
@@ -81,6 +82,10 @@ class ReversingFft {
   void last_pass(float* scratch, float* to, int thread, int threads) const {
     const Index lines = plane() / line_bins;
     for (Index line = lines * thread / threads; line < lines * (thread + 1) / threads; ++line) {
+      // FFTW writes a line's output in an order that the processor does not foresee.
+      if (b_ > 1 && line + 1 < lines) {
+        for (Index a = 0; a < a_; ++a) __builtin_prefetch(to + 2 * ((line + 1) * a_ + a) * line_bins, 1, 2);
+      }
       along_a_(scratch, line * line_bins, to, line * line_bins * a_);
     }
   }
