@@ -1,6 +1,6 @@
 # The demos are the job files of examples/, compiled in.
 set(demo_entries "")
-foreach(demo valhall)
+foreach(demo valhall tv 3d)
   set(file ${PROJECT_SOURCE_DIR}/examples/${demo}.toml)
   file(READ ${file} text)
   string(APPEND demo_entries "{\"${demo}\", R\"toml(${text})toml\"},")

@@ -2,6 +2,7 @@
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
 #include "diagnostics/bench.hpp"
+#include "diagnostics/pseudo_analytic/pure_p_timing.hpp"
 #include "job/output_directory.hpp"
 #include "job/summary.hpp"
 #include "report/run_report.hpp"
@@ -28,6 +29,10 @@ void announce_end(const Run& run, const OutputDirectory& directory, Progress& pr
     if (std::abs(error - before) <= 1e-6) continue;
     progress.note(
         fmt::format("error of {}: {:.2f}% -> {:.2f}%", property_names[property], 100.0 * before, 100.0 * error));
+  }
+  for (const auto& [property, error] : run.errors_without_tv()) {
+    if (std::abs(error - start_errors.at(property)) <= 1e-6) continue;
+    progress.note(fmt::format("error of {} without total variation: {:.2f}%", property_names[property], 100.0 * error));
   }
   if (run.plan.task == Task::gradient) progress.note(fmt::format("misfit: {:.6g}", run.outcome.misfit.value_or(0.0)));
   progress.note(fmt::format("done in {}, at {:.0f} million node updates per second", format_duration(run.seconds),
@@ -97,7 +102,11 @@ std::string check(const Job& job, const Options& options) {
     Facts facts = describe_plan(plan, layout);
     const double replay =
         layout.forecast.work_per_shot / (plan.task == Task::model ? 1.0 : 1.0 + ShotRunner::adjoint_work);
-    const double seconds = layout.forward_runs * replay * layout.node_updates_per_shot / quick_throughput(workforce);
+    const double throughput =
+        plan.kind == Physics::pseudo_analytic
+            ? measured_throughput(*plan.physics()(plan.model), workforce, count_of(layout.forecast.allocations))
+            : quick_throughput(workforce);
+    const double seconds = layout.forward_runs * replay * layout.node_updates_per_shot / throughput;
     facts.emplace_back("estimated time", fmt::format("{} to {}", format_duration(seconds), task_names[plan.task]));
     return session.communicator.is_root() ? as_lines(facts) : std::string();
   });

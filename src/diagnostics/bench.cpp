@@ -11,6 +11,7 @@
 #include "device/buffer.hpp"
 #include "diagnostics/kernel_timer.hpp"
 #include "diagnostics/probe.hpp"
+#include "diagnostics/pseudo_analytic/pure_p_timing.hpp"
 #include "physics/elastic/absorbing_layer.hpp"
 
 namespace anisofwi {
@@ -49,6 +50,20 @@ std::map<std::string, KernelCost> time_kernels(Device& device, int nx, int nz, i
   return timer.costs();
 }
 
+/// Adds the kernels of one run that no earlier run had, the most costly first.
+void add_rates(DeviceBench& result, const KernelCosts& costs) {
+  double seconds = 0.0;
+  for (const auto& [name, cost] : costs) seconds += cost.seconds;
+  std::vector<KernelRates> rows;
+  for (const auto& [name, cost] : costs) {
+    if (std::ranges::find(result.kernels, name, &KernelRates::kernel) != result.kernels.end()) continue;
+    rows.push_back({name, cost.cells / cost.seconds, cost.bytes / cost.seconds, cost.flops / cost.seconds,
+                    cost.seconds / seconds});
+  }
+  std::ranges::sort(rows, std::greater<>(), &KernelRates::share_of_time);
+  result.kernels.insert(result.kernels.end(), rows.begin(), rows.end());
+}
+
 DeviceBench bench_device(Device& device, int nx, int nz) {
   const int steps = static_cast<int>(std::clamp(std::min(2.0 * nx, 4e8 / nx / nz), 10.0, 2000.0));
   DeviceBench result{device.name(),
@@ -57,13 +72,8 @@ DeviceBench bench_device(Device& device, int nx, int nz) {
                      {round_up(nx, kernels::halo), round_up(nz, kernels::strip_width)},
                      measure_bandwidth(device, product(nx, nz)),
                      {}};
-  const std::map<std::string, KernelCost> costs = time_kernels(device, nx, nz, steps, true);
-  double seconds = 0.0;
-  for (const auto& [name, cost] : costs) seconds += cost.seconds;
-  for (const auto& [name, cost] : costs) {
-    result.kernels.push_back({name, cost.cells / cost.seconds, cost.bytes / cost.seconds, cost.flops / cost.seconds,
-                              cost.seconds / seconds});
-  }
+  add_rates(result, time_kernels(device, nx, nz, steps, true));
+  for (const KernelCosts& costs : time_pure_p_kernels(device, nx, nz)) add_rates(result, costs);
   return result;
 }
 
@@ -73,10 +83,11 @@ DeviceBench combine_threads(const std::vector<DeviceBench>& threads) {
   for (const DeviceBench& other : std::span(threads).subspan(1)) {
     total.threads += 1;
     total.bandwidth += other.bandwidth;
-    for (std::size_t i = 0; i < total.kernels.size(); ++i) {
-      total.kernels[i].cells += other.kernels[i].cells;
-      total.kernels[i].bytes += other.kernels[i].bytes;
-      total.kernels[i].flops += other.kernels[i].flops;
+    for (KernelRates& row : total.kernels) {
+      const KernelRates& same = *std::ranges::find(other.kernels, row.kernel, &KernelRates::kernel);
+      row.cells += same.cells;
+      row.bytes += same.bytes;
+      row.flops += same.flops;
     }
   }
   return total;
@@ -97,7 +108,6 @@ std::vector<DeviceBench> run_bench(Workforce& workforce, int nx, int nz, Progres
     results[worker] = bench_device(device, nx, nz);
   });
   if (workforce.devices.front()->uses_host_memory()) results = {combine_threads(results)};
-  for (DeviceBench& result : results) std::ranges::sort(result.kernels, std::greater<>(), &KernelRates::share_of_time);
   return results;
 }
 
@@ -117,6 +127,7 @@ std::string bench_table(const std::vector<DeviceBench>& results) {
   }
   if (results.empty()) return table;
   return table +
+         "Each share of time is within a gradient of the kernel's own physics, or within total variation.\n"
          "GB/s counts the bytes of a kernel that keeps nothing in cache between launches or steps;\n"
          "one that does can exceed the bandwidth.\n";
 }

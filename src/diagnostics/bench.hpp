@@ -14,7 +14,7 @@ struct KernelRates {
   double cells = 0.0;
   double bytes = 0.0;
   double flops = 0.0;
-  double share_of_time = 0.0;  ///< Among the kernels of a gradient.
+  double share_of_time = 0.0;  ///< Among the kernels of the run that it was timed in.
 };
 
 /// One GPU, or all the CPU's threads, each on shots of its own.

@@ -34,7 +34,7 @@ PhysicsFactory Probe::physics() const {
   return [this](const Model& medium) { return make_elastic_physics(medium, survey, wavelet, options); };
 }
 
-RecordsInMemory Probe::silence() const {
+RecordsInMemory silence_of(const Survey& survey) {
   RecordsInMemory records(survey.shots.size());
   for (int shot = 0; shot < count_of(survey.shots); ++shot) records.store(shot, Record(survey.record_size(shot)));
   return records;

@@ -1,11 +1,15 @@
 #pragma once
 
 #include <memory>
+#include <utility>
 
 #include "inversion/shot_runner.hpp"
 #include "physics/elastic/elastic.hpp"
 
 namespace anisofwi {
+
+/// Records of zeros: against them the misfit is the energy of the prediction.
+RecordsInMemory silence_of(const Survey& survey);
 
 /// A small made-up problem with nothing uniform in it, for comparing devices and timing them.
 struct Probe {
@@ -13,8 +17,7 @@ struct Probe {
   Probe(int nx, int nz, int steps, const ElasticOptions& numerics, int shots = 1);
 
   [[nodiscard]] PhysicsFactory physics() const;
-  /// Records of zeros: against them the misfit is the energy of the prediction.
-  [[nodiscard]] RecordsInMemory silence() const;
+  [[nodiscard]] RecordsInMemory silence() const { return silence_of(survey); }
   /// The misfit against silence, and its whole gradient, on one device.
   [[nodiscard]] Evaluation evaluate(std::unique_ptr<Device>& device, const Band& band) const;
 
@@ -32,7 +35,10 @@ class SoleWorker {
   SoleWorker(const SoleWorker&) = delete;
   SoleWorker& operator=(const SoleWorker&) = delete;
 
-  [[nodiscard]] ShotRunner runner(const Probe& probe) { return {probe.physics(), probe.survey, workforce_, progress_}; }
+  [[nodiscard]] ShotRunner runner(const Probe& probe) { return runner(probe.physics(), probe.survey); }
+  [[nodiscard]] ShotRunner runner(PhysicsFactory physics, const Survey& survey) {
+    return {std::move(physics), survey, workforce_, progress_};
+  }
 
  private:
   std::unique_ptr<Device>& owner_;

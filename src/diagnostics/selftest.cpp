@@ -8,6 +8,7 @@
 #include "diagnostics/device_choice.hpp"
 #include "diagnostics/elastic_reference.hpp"
 #include "diagnostics/probe.hpp"
+#include "diagnostics/pseudo_analytic/pure_p_checks.hpp"
 
 namespace anisofwi {
 namespace {
@@ -93,6 +94,7 @@ std::vector<Check> all_checks() {
   checks.push_back(records_check("elastic records, force", force));
   checks.push_back(records_check("elastic records, explosion", explosion));
   checks.push_back(gradient_check(force));
+  std::ranges::move(pure_p_checks(), std::back_inserter(checks));
   return checks;
 }
 

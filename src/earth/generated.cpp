@@ -48,13 +48,42 @@ Thomsen<double> valhall_node(double across, double down) {
   return node;
 }
 
+/// Compacting VTI sediments, less `deficit` of their speed.
+Thomsen<double> sediment_node(double down, double deficit) {
+  const double vp = 1800.0 + 1560.0 * down - deficit;
+  return {vp, vp / 1.8, 0.08, 0.04, 2000.0};
+}
+
+/// A small slow lens, and beside it a broad body of stronger anisotropy.
+Thomsen<double> leakage_node(double across, double down) {
+  Thomsen<double> node =
+      sediment_node(down, 300.0 * std::exp(-square((across - 0.58) / 0.038) - square((down - 0.4) / 0.083)));
+  node.epsilon += 0.07 * std::exp(-square((across - 0.36) / 0.2) - square((down - 0.3) / 0.26));
+  return node;
+}
+
+/// A slow channel that winds along y.
+Thomsen<double> channel_node(double across, double along, double down) {
+  const double centre = 0.5 + 0.13 * std::sin(2.0 * pi * along);
+  return sediment_node(down, 250.0 * std::exp(-square((across - centre) / 0.1) - square((down - 0.3) / 0.12)));
+}
+
 }  // namespace
 
-Model generate_model(GeneratedModel /*which*/, const Grid& grid) {
+Model generate_model(GeneratedModel which, const Grid& grid) {
   Model model{grid, std::vector<Thomsen<double>>(grid.size())};
   for (std::size_t i = 0; i < model.nodes.size(); ++i) {
     const Point at = grid.position(i);
-    model.nodes[i] = valhall_node(grid.x.node_of(at.x) / (grid.x.count - 1), grid.z.node_of(at.z) / (grid.z.count - 1));
+    const auto share = [](const Axis& axis, double coordinate) {
+      return axis.count > 1 ? axis.node_of(coordinate) / (axis.count - 1) : 0.5;
+    };
+    const double across = share(grid.x, at.x);
+    const double down = share(grid.z, at.z);
+    if (which == GeneratedModel::channel) {
+      model.nodes[i] = channel_node(across, share(grid.y, at.y), down);
+    } else {
+      model.nodes[i] = which == GeneratedModel::leakage ? leakage_node(across, down) : valhall_node(across, down);
+    }
   }
   return model;
 }

@@ -7,9 +7,9 @@
 namespace anisofwi {
 
 /// Models that the program draws itself, so that the demos need no data.
-enum class GeneratedModel : std::uint8_t { valhall };
+enum class GeneratedModel : std::uint8_t { valhall, leakage, channel };
 
-inline constexpr Names<GeneratedModel, 1> generated_model_names{"built-in model", {"valhall"}};
+inline constexpr Names<GeneratedModel, 3> generated_model_names{"built-in model", {"valhall", "leakage", "channel"}};
 
 /// Draws the model so that it fills the grid.
 Model generate_model(GeneratedModel which, const Grid& grid);

@@ -4,6 +4,7 @@
 
 #include "core/field_filters.hpp"
 #include "earth/parameterization.hpp"
+#include "earth/water.hpp"
 
 namespace anisofwi {
 
@@ -33,6 +34,8 @@ double gardner_density(const Thomsen<double>& node) {
 
 Model smoothed(Model model, double sigma) {
   Field rock = model.field(Property::vs);
+  if (model.acoustic)
+    std::ranges::transform(water_column(model), rock.begin(), [](bool water) { return water ? 0.0 : 1.0; });
   if (std::ranges::all_of(rock, [](double vs) { return vs == 0.0; })) std::ranges::fill(rock, 1.0);
 
   const Members members = members_of(Parameterization::velocities);

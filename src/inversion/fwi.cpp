@@ -22,7 +22,7 @@ class Descent {
         stage_(stage),
         leg_(leg),
         objective_(objective),
-        unknowns_(base, stage.parameterization, leg.fields, stage.freeze_above, bounds),
+        unknowns_(base, stage.parameterization, leg.fields, stage.freeze_above, bounds, stage.freeze_water),
         imaging_(imaging_for(stage, leg.fields)) {}
 
   /// Returns the last accepted model. `report` is called at the start and after each iteration, with its number.

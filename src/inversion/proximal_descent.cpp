@@ -28,12 +28,15 @@ class ProximalDescent {
       : problem_(problem),
         stage_(problem.stage),
         history_(history),
-        unknowns_(problem.base, stage_.parameterization, problem.leg.fields, stage_.freeze_above, problem.bounds),
+        unknowns_(problem.base, stage_.parameterization, problem.leg.fields, stage_.freeze_above, problem.bounds,
+                  stage_.freeze_water),
         imaging_(imaging_for(stage_, problem.leg.fields)),
         anchor_(unknowns_.changes_to(problem.anchor)) {}
 
   Model run(const std::function<void(int)>& report) {
     Iterate here = first_iterate();
+    // As the gradient fades, what leaks into it would come to set λ, and then survive it.
+    for (const auto& entry : stage_.tv) least_push_[entry.first] = 0.5 * largest(here.direction, entry.first);
     if (history_.misfits.empty()) history_.misfits.push_back(here.misfit);
     report(0);
     double length = first_decrease * here.misfit / -inner(here.gradient, here.direction);
@@ -89,7 +92,7 @@ class ProximalDescent {
   [[nodiscard]] Values stepped(const Iterate& from, double length) const {
     Values x = plus_scaled(plus_scaled(from.x, length, from.direction), -1.0, anchor_);
     for (const auto& [member, strength] : stage_.tv) {
-      const double lambda = strength * length * largest(from.direction, member);
+      const double lambda = strength * length * std::max(largest(from.direction, member), least_push_.at(member));
       unknowns_.filter(x, member, [&](Field change) {
         return denoise_total_variation(problem_.device, problem_.base.grid, std::move(change), lambda);
       });
@@ -134,6 +137,7 @@ class ProximalDescent {
   Imaging imaging_;
   Values anchor_;
   Values weights_;
+  std::map<Property, double> least_push_;  ///< A floor under max|direction|, for λ.
 };
 
 }  // namespace

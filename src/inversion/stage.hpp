@@ -42,8 +42,10 @@ struct Stage {
   Band band;
   std::map<Property, double> smooth;  ///< Gaussian σ of a field's update, in m.
   double freeze_above = -HUGE_VAL;
+  bool freeze_water = false;
   bool precondition = true;
-  std::map<Property, double> tv;  ///< The strength of a field's total variation.
+  std::map<Property, double> tv;    ///< The strength of a field's total variation.
+  bool compare_without_tv = false;  ///< Run the whole inversion a second time, without.
   VelocityKernel kernel = VelocityKernel::exact;
 
   Method method = Method::fwi;

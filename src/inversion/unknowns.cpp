@@ -6,6 +6,7 @@
 
 #include "core/field_filters.hpp"
 #include "earth/plausibility.hpp"
+#include "earth/water.hpp"
 
 namespace anisofwi {
 namespace {
@@ -60,7 +61,7 @@ Interval Unknowns::Constraint::room(const Thomsen<double>& base) const {
 }
 
 Unknowns::Unknowns(const Model& base, Parameterization parameterization, std::vector<Property> members,
-                   double freeze_above, const Bounds& bounds)
+                   double freeze_above, const Bounds& bounds, bool freeze_water)
     : base_(base), parameterization_(parameterization), members_(std::move(members)), bounds_(bounds) {
   for (const auto& [field, interval] : bounds.given) {
     Constraint& constraint = constraints_.emplace_back(Constraint{field, interval, {}});
@@ -68,8 +69,9 @@ Unknowns::Unknowns(const Model& base, Parameterization parameterization, std::ve
       constraint.normal.at(member_index(parameterization, member)) = logarithmic_slope(field, parameterization, member);
     }
   }
+  const std::vector<bool> water = freeze_water ? water_column(base) : std::vector<bool>(base.nodes.size());
   for (std::size_t node = 0; node < base.nodes.size(); ++node) {
-    if (base.grid.position(node).z < freeze_above - 1e-6 * base.grid.z.step) continue;
+    if (water[node] || base.grid.position(node).z < freeze_above - 1e-6 * base.grid.z.step) continue;
     for (const Property member : members_) {
       if (!is_free(base.nodes[node], member)) continue;
       entries_.push_back({node, member_index(parameterization, member), {member, value_of(member, base.nodes[node])}});

@@ -14,9 +14,10 @@ namespace anisofwi {
 /// frozen. Each is the change of a normalised member from a base model, so the base is the vector of zeros.
 class Unknowns {
  public:
-  /// Nodes above `freeze_above` are left out, and so are vs and anisotropy in water.
+  /// Nodes above `freeze_above` are left out, and so are vs and anisotropy in water; with `freeze_water`, so is the
+  /// whole water column.
   Unknowns(const Model& base, Parameterization parameterization, std::vector<Property> members, double freeze_above,
-           const Bounds& bounds);
+           const Bounds& bounds, bool freeze_water = false);
 
   [[nodiscard]] std::size_t size() const { return entries_.size(); }
   [[nodiscard]] const std::vector<Interval>& limits() const { return limits_; }

@@ -140,6 +140,14 @@ class Execution {
         run_fwi(plan_.model, plan_.stages, plan_.bounds.value(), objective, progress_,
                 shots * (1.0 + ShotRunner::adjoint_work), has_several_bands ? shots + 2 : 2, &device_));
     if (communicator_.is_root()) write_model_file(file, plan_.model.grid, inversion.model.fields());
+    if (std::ranges::any_of(plan_.stages, &Stage::compare_without_tv)) {
+      progress_.note("once more, without total variation");
+      std::vector<Stage> stages = plan_.stages;
+      for (Stage& stage : stages) stage.tv.clear();
+      outcome_.without_tv = run_fwi(plan_.model, stages, plan_.bounds.value(), objective, progress_,
+                                    shots * (1.0 + ShotRunner::adjoint_work))
+                                .model;
+    }
 
     progress_.describe("comparing the start and final models");
     outcome_.misfit = inversion.stages.back().misfits.back();
@@ -197,7 +205,10 @@ Layout lay_out(const Plan& plan, Workforce& workforce, Progress& progress) {
   for (int i = 0; i < sampled; ++i) {
     layout.node_updates_per_shot += physics->node_updates((2 * i + 1) * shots / (2 * sampled)) / sampled;
   }
-  const double gradients = plan.task == Task::invert ? expected_gradients(plan.stages) : count_of(plan.stages);
+  const double gradients =
+      plan.task == Task::invert
+          ? (std::ranges::any_of(plan.stages, &Stage::compare_without_tv) ? 2 : 1) * expected_gradients(plan.stages)
+          : count_of(plan.stages);
   const double plain_runs = plan.data && plan.task != Task::model ? 0.0 : 1.0;
   layout.forward_runs = divide_up(shots, layout.ranks) * (plain_runs + gradients * (1.0 + ShotRunner::adjoint_work));
   return layout;

@@ -38,6 +38,7 @@ struct Outcome {
   std::optional<double> misfit_start;
   std::optional<double> misfit;
   std::optional<Inversion> inversion;
+  std::optional<Model> without_tv;  ///< The result of the same stages without total variation, if one asks for it.
   Fields gradient;
   ExampleShot example;
   double seconds_in_shots = 0.0;

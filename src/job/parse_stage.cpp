@@ -118,7 +118,9 @@ StageSpec parse_stage(const Value& table, Physics physics) {
   }
   table.allow_keys({"method", "parameterization", "update", "iterations", "sweeps", "max_frequency", "min_frequency",
                     "smooth", "freeze_above", "kernel", "precondition", "tv", "frequencies", "weight", "inner",
-                    "variant", "solver"});
+                    "variant", "solver", "freeze_water", "compare_without_tv"});
+  if (physics == Physics::helmholtz)
+    refuse_keys(table, {"freeze_water", "compare_without_tv"}, "it applies to time-domain inversion");
   Stage stage;
   if (const std::optional<Value> method = table.find("method")) {
     if (physics != Physics::helmholtz && method->text() != "fwi")
@@ -145,6 +147,9 @@ StageSpec parse_stage(const Value& table, Physics physics) {
   stage.smooth = parse_per_field(table, "smooth", stage.update);
   stage.tv = parse_per_field(table, "tv", stage.update);
   stage.freeze_above = table.get("freeze_above", &Value::number).value_or(-HUGE_VAL);
+  stage.freeze_water = table.get("freeze_water", &Value::flag).value_or(false);
+  stage.compare_without_tv = table.get("compare_without_tv", &Value::flag).value_or(false);
+  if (stage.tv.empty() && stage.compare_without_tv) refuse_keys(table, {"compare_without_tv"}, "the stage has no tv");
   stage.precondition = table.get("precondition", &Value::flag).value_or(true);
   if (physics == Physics::helmholtz) parse_frequency_domain_keys(table, stage);
   return {table.place(), stage};

@@ -51,6 +51,11 @@ std::map<Property, double> Run::final_errors() const {
   return relative_errors(outcome.inversion->model, *plan.truth);
 }
 
+std::map<Property, double> Run::errors_without_tv() const {
+  if (!plan.truth || !outcome.without_tv) return {};
+  return relative_errors(*outcome.without_tv, *plan.truth);
+}
+
 std::string summary_json(const Run& run) {
   const Outcome& outcome = run.outcome;
   const Layout& layout = outcome.layout;
@@ -84,6 +89,7 @@ std::string summary_json(const Run& run) {
   if (run.plan.truth) summary["error_start"] = by_name(run.start_errors());
   if (outcome.inversion) {
     if (run.plan.truth) summary["error"] = by_name(run.final_errors());
+    if (run.plan.truth && outcome.without_tv) summary["error_without_tv"] = by_name(run.errors_without_tv());
     for (std::size_t i = 0; i < run.plan.stages.size(); ++i) {
       summary["stages"].push_back(stage_json(run.plan.stages[i], outcome.inversion->stages[i]));
     }

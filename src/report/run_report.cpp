@@ -36,6 +36,9 @@ void add_model(HtmlPage& page, const Model& model) {
   for (const Property property : members_of(Parameterization::thomsen)) {
     if (model.has(property)) panels.push_back(section_panels(property, {{"as given", &model}}).front());
   }
+  for (const Property angle : {Property::tilt, Property::azimuth}) {
+    if (model.has(angle)) panels.push_back(section_panels(angle, {{"as given", &model}}).front());
+  }
   page.figures(panels);
 }
 
@@ -93,6 +96,20 @@ void add_inverted_models(HtmlPage& page, const Plan& plan, const Model& result) 
   for (const Property property : fields) page.figures(profile_panels(property, models));
 }
 
+void add_effect_of_tv(HtmlPage& page, const Plan& plan, const Model& with, const Model& without) {
+  page.heading("With and without total variation");
+  for (const Property property : updated_fields(plan)) {
+    const std::string name(property_names[property]);
+    const Field start = plan.model.field(property);
+    const Field plain = difference(without.field(property), start);
+    const Field denoised = difference(with.field(property), start);
+    const Field needed = plan.truth ? difference(plan.truth->field(property), start) : Field{};
+    std::vector<Labelled<Field>> changes = {{name + " update, without", &plain}, {name + " update, with", &denoised}};
+    if (plan.truth) changes.push_back({name + ", true − start", &needed});
+    page.figures(signed_panels(with.grid, changes, std::string(unit_of(property))));
+  }
+}
+
 void add_errors(HtmlPage& page, const Run& run) {
   const std::map<Property, double> final_errors = run.final_errors();
   if (final_errors.empty()) return;
@@ -102,6 +119,9 @@ void add_errors(HtmlPage& page, const Run& run) {
     table[1].push_back(fmt::format("{:.2f}%", 100.0 * error));
     table[2].push_back(fmt::format("{:.2f}%", 100.0 * final_errors.at(property)));
   }
+  if (run.outcome.without_tv) table.push_back({"without total variation"});
+  for (const auto& [property, error] : run.errors_without_tv())
+    table.back().push_back(fmt::format("{:.2f}%", 100.0 * error));
   page.table(table);
 }
 
@@ -145,6 +165,7 @@ std::string run_report(const Run& run) {
   for (const std::string& warning : run.warnings) page.warning(warning);
   if (const std::optional<Inversion>& inversion = run.outcome.inversion) {
     add_errors(page, run);
+    if (run.outcome.without_tv) add_effect_of_tv(page, run.plan, inversion->model, *run.outcome.without_tv);
     add_inverted_models(page, run.plan, inversion->model);
     add_convergence(page, run.plan, inversion->stages);
     add_data_fit(page, run.plan, run.outcome.example);
