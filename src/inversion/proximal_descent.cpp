@@ -22,6 +22,11 @@ Values plus_scaled(Values a, double factor, const Values& b) {
   return a;
 }
 
+bool has_tv(const Stage& stage, const Stage::Leg& leg) {
+  return std::ranges::any_of(leg.fields,
+                             [&](Property field) { return stage.tv.contains(field) && stage.tv.at(field) > 0.0; });
+}
+
 class ProximalDescent {
  public:
   ProximalDescent(const ProximalProblem& problem, StageHistory& history)
@@ -36,13 +41,13 @@ class ProximalDescent {
   Model run(const std::function<void(int)>& report) {
     Iterate here = first_iterate();
     // As the gradient fades, what leaks into it would come to set λ, and then survive it.
-    for (const auto& entry : stage_.tv) least_push_[entry.first] = 0.5 * largest(here.direction, entry.first);
+    for (const auto& entry : stage_.tv) least_push_[entry.first] = 0.35 * largest(here.direction, entry.first);
     if (history_.misfits.empty()) history_.misfits.push_back(here.misfit);
     report(0);
-    double length = first_decrease * here.misfit / -inner(here.gradient, here.direction);
+    double length = 2.0 * first_decrease * here.misfit / -inner(here.gradient, here.direction);
     for (int iteration = 1; iteration <= problem_.leg.iterations && length > 0.0 && std::isfinite(length);
          ++iteration) {
-      std::optional<Iterate> next = search(here, length, iteration == problem_.leg.iterations);
+      std::optional<Iterate> next = search(here, length, iteration);
       if (!next) break;
       history_.misfits.push_back(next->misfit);
       report(iteration);
@@ -103,12 +108,17 @@ class ProximalDescent {
   }
 
   /// Shortens `length` until the misfit falls. No iteration follows the last to use its gradient.
-  std::optional<Iterate> search(const Iterate& from, double& length, bool is_last) {
+  std::optional<Iterate> search(const Iterate& from, double& length, int iteration) {
+    // Total variation buys smoothness with misfit, so it need only stay below the highest of the last few.
+    const auto memory = std::min<std::ptrdiff_t>(has_tv(stage_, problem_.leg) ? 3 : 1, iteration);
+    const double ceiling =
+        memory > 1 ? *std::max_element(history_.misfits.end() - memory, history_.misfits.end()) : from.misfit;
+    const bool is_last = iteration == problem_.leg.iterations;
     length = std::min(length, largest_change / largest(from.direction));
     for (int trial = 0; trial < most_trials_per_iteration; ++trial) {
       Values x = stepped(from, length);
       const Evaluation found = problem_.objective(unknowns_.model(x), stage_.band, is_last ? Imaging{} : imaging_);
-      if (found.misfit < from.misfit)
+      if (found.misfit < ceiling)
         return is_last ? Iterate{std::move(x), found.misfit} : with_gradient(std::move(x), found);
       history_.evaluations += is_last ? 0 : 1;
       // To the lowest point of the parabola through what is known.
@@ -120,7 +130,7 @@ class ProximalDescent {
 
   /// The geometric mean of Barzilai and Borwein's two lengths: the long one often overshoots, and the short one crawls.
   [[nodiscard]] double next_length(const Iterate& from, const Iterate& to, double length) const {
-    constexpr double fastest_growth = 4.0;
+    constexpr double fastest_growth = 8.0;
     const Values step = plus_scaled(to.x, -1.0, from.x);
     const Values turn = plus_scaled(to.gradient, -1.0, from.gradient);
     double step_size = 0.0;
@@ -143,8 +153,7 @@ class ProximalDescent {
 }  // namespace
 
 bool needs_proximal_descent(const Stage& stage, const Stage::Leg& leg) {
-  const auto has_tv = [&](Property field) { return stage.tv.contains(field) && stage.tv.at(field) > 0.0; };
-  return std::ranges::any_of(leg.fields, has_tv) || imaging_for(stage, leg.fields).velocity != VelocityImage::exact;
+  return has_tv(stage, leg) || imaging_for(stage, leg.fields).velocity != VelocityImage::exact;
 }
 
 Model descend_proximally(const ProximalProblem& problem, StageHistory& history,

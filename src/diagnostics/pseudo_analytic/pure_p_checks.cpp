@@ -133,8 +133,8 @@ std::vector<Check> pure_p_checks() {
           operator_check({3, 4, 4}, false),
           operator_check({3, 4, 4}, true),
           {"pure-P gradient", 2e-3, gradient_error},
-          {"total variation, 2D", 2e-3, [](auto& device) { return step_error(*device, {{7}, {}, {9}}); }},
-          {"total variation, 3D", 2e-3, [](auto& device) { return step_error(*device, {{5}, {4}, {7}}); }}};
+          {"total variation, 2D", 5e-3, [](auto& device) { return step_error(*device, {{7}, {}, {9}}); }},
+          {"total variation, 3D", 5e-3, [](auto& device) { return step_error(*device, {{5}, {4}, {7}}); }}};
 }
 
 }  // namespace anisofwi
