@@ -1,6 +1,7 @@
 #include "io/text_table.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -66,6 +67,19 @@ std::vector<std::string> split_cells(std::string_view line, char separator) {
   return cells;
 }
 
+/// A row of units under one of names. A dash or nothing stands for no unit.
+bool are_units(const std::vector<std::string>& cells, const std::vector<std::string>& names) {
+  const auto is_unit = [](const std::string& cell) {
+    constexpr std::array<std::string_view, 8> plain = {"", "-", "m", "km", "ft", "s", "ms", "pa"};
+    const bool is_marked =
+        cell.starts_with('(') || cell.starts_with('[') || cell.ends_with("/s") || cell.ends_with("m3");
+    return is_marked || std::ranges::find(plain, lower_case(cell)) != plain.end();
+  };
+  return cells.size() <= names.size() && std::ranges::all_of(cells, is_unit) &&
+         std::ranges::none_of(names,
+                              [](const std::string& name) { return name.empty() || starts_like_a_number(name); });
+}
+
 /// "1,234" and "1.234" are thousands to some and fractions to others.
 bool could_be_grouped(std::string_view cell, char mark) {
   if (cell.starts_with('-') || cell.starts_with('+')) cell.remove_prefix(1);
@@ -105,7 +119,12 @@ void TextTable::take_header(const std::vector<Row>& comments) {
   if (first != rows_.begin()) {
     const Row& above = *std::prev(first);
     const auto digits = std::ranges::find_if(above.cells, starts_like_a_number);
-    if (digits == above.cells.end()) {
+    if (std::prev(first) != rows_.begin() && are_units(above.cells, std::prev(first, 2)->cells)) {
+      header_ = std::prev(first, 2)->cells;
+      for (std::size_t i = 0; i < above.cells.size(); ++i)
+        header_[i] += above.cells[i] == "-" ? "" : " " + above.cells[i];
+      has_header_ = true;
+    } else if (digits == above.cells.end()) {
       if (above.cells.size() >= std::min<std::size_t>(first->cells.size(), 2)) header_ = above.cells;
       has_header_ = !header_.empty();
     } else if (separator_ != ' ' || digits == above.cells.begin()) {

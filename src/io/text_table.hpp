@@ -8,7 +8,8 @@
 namespace anisofwi {
 
 /// A table as people and spreadsheets save it: separated by commas, semicolons, tabs, bars or blanks; with quotes,
-/// blank rows and # comments; with a title and a header, or without. Where commas do not separate, they may be decimal.
+/// blank rows and # comments; with a title, a header and a row of units, or without. Where commas do not separate, they
+/// may be decimal.
 class TextTable {
  public:
   /// `file` is its name in messages.

@@ -49,6 +49,11 @@ void parse_numerics(const Value& table, ElasticOptions& options) {
   options.skip_quiet_nodes = table.get("skip_quiet_nodes", &Value::flag).value_or(true);
 }
 
+FieldSpec::File field_file(const Value& path, ArrayLayout layout, Property property, bool is_scaled) {
+  layout.field = property_names[property];
+  return {path.path(), std::move(layout), is_scaled};
+}
+
 FieldSpec parse_field(const Value& value, Property property) {
   FieldSpec field{.place = value.place(), .source = {}};
   if (value.is_number()) {
@@ -58,7 +63,7 @@ FieldSpec parse_field(const Value& value, Property property) {
     field.source = FieldSpec::Gardner{};
   } else if (value.is_text()) {
     if (parse_number(value.text())) value.must_be("a number without quotes, or a path");
-    field.source = FieldSpec::File{value.path(), {}};
+    field.source = field_file(value, {}, property, false);
   } else if (!value.is_table()) {
     value.must_be("a number, a path or a table");
   }
@@ -69,7 +74,7 @@ FieldSpec parse_field(const Value& value, Property property) {
   value.allow_keys(known);
   if (const std::optional<Value> file = value.find("file")) {
     refuse_keys(value, {"top", "bottom", "ratio"}, "the field already comes from a file");
-    field.source = FieldSpec::File{file->path(), parse_array_layout(value), value.find("unit") || value.find("scale")};
+    field.source = field_file(*file, parse_array_layout(value), property, value.find("unit") || value.find("scale"));
   } else {
     refuse_keys(value, layout_keys, "it describes a file, and none is given");
     if (const std::optional<Value> ratio = value.find("ratio")) {

@@ -184,6 +184,7 @@ TEST_F(FileJobs, ModelsGiveTheSameRecordsFromEveryFormatAndUnit) {
   EXPECT_THAT(refusal("vp={file='t.bin', order='zx', unit='km/s'}"), mentions("big-endian"));
   EXPECT_THAT(refusal("vp={file='t.npy', order='zx'}"), mentions("looks like km/s", "unit"));
   EXPECT_THAT(refusal("rho={file='t.npy', order='zx'}"), mentions("looks like g/cm3"));
+  EXPECT_THAT(refusal("vp=m.npy\" --set \"grid.nx=30"), mentions("m.npy", "gives no spacing"));
   EXPECT_THAT(refusal("vp={file='t.npy', unit='g/cm3'}"), mentions("no unit of vp", "ft/s"));
 
   run("anisofwi convert m.h5 vs.sgy && anisofwi convert vs.sgy a.h5");

@@ -234,6 +234,12 @@ TEST(TextArray, IsAMatrixAColumnOrARowForEachNode) {
   const Array nodes = array_in("Z,X,vp\n5,110,4\n0,100,1\n0,110,3\n5,100,2\n", FileFormat::text);
   EXPECT_THAT(nodes.values, ElementsAre(1, 2, 3, 4));
   EXPECT_EQ(nodes.axes[0].origin, 100.0);
+  const std::string fields = "x;z;vp;vs\n(m);(m);m/s;m/s\n0;0;1;5\n0;5;2;6\n9;0;3;7\n9;5;4;8\n";
+  ArrayLayout vs;
+  vs.field = "vs";
+  EXPECT_THAT(array_in(fields, FileFormat::text, vs).values, ElementsAre(5, 6, 7, 8));
+  EXPECT_THAT(refusal_of([] { return array_in("x,z,vp\nkm,km,-\n0,0,1\n", FileFormat::text); }),
+              mentions("must be in m"));
   EXPECT_THAT(refusal_of([] { return array_in("x,z,vp\n0,0,1\n0,5,2\n9,0,3\n9,0,3\n", FileFormat::text); }),
               mentions("do not fill"));
 }

@@ -1,5 +1,6 @@
 #include "tests/fuzz/targets.hpp"
 
+#include <algorithm>
 #include <memory>
 #include <sstream>
 #include <stdexcept>
@@ -13,6 +14,7 @@
 #include "io/formats/text_array.hpp"
 #include "io/formats/trace_array.hpp"
 #include "io/records/map_frame.hpp"
+#include "io/records/observations.hpp"
 #include "io/records/trace_index.hpp"
 #include "io/survey_files.hpp"
 #include "job/files/file_keys.hpp"
@@ -42,6 +44,10 @@ void parse_traces(std::string_view bytes) {
     if (file.read(shot).empty()) throw std::logic_error("a shot is empty");
   }
   static_cast<void>(frame_for({&file, 1}, {.fit = true}));
+  if (std::ranges::all_of(file.shots, [](const StoredShot& shot) { return shot.time.step > 0.0; })) {
+    const Observations data({file}, {});
+    static_cast<void>(data.read(0));
+  }
   parse_array<Format>(bytes);
 }
 

@@ -18,7 +18,7 @@ FileKeys keys_from(const FileOptions& request) {
     refuse("--field: {} is no name of a field; give one such as vp", in_quotes(request.field));
   }
   FileKeys keys = parse_file_keys(request.keys);
-  keys.field = request.field;
+  keys.field = keys.layout.field = request.field;
   return keys;
 }
 

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "earth/property.hpp"
 #include "io/files.hpp"
 #include "io/text_table.hpp"
 
@@ -18,16 +20,31 @@ std::string text_from(const ByteSource& source, std::uint64_t offset) {
   return at_place(source.name(), [&] { return decode_text(bytes); });
 }
 
-/// Each row is a node, in any order, and every node of a regular grid must have one.
-Array gridded_points(const TextTable& table, const std::vector<std::size_t>& coordinate_columns) {
-  if (table.columns() != coordinate_columns.size() + 1) {
-    refuse("{}: beside the coordinates it must have one column, of values; save each field on its own", table.file());
+/// The column of `field`, or else the only one beside the coordinates, or else the only one that is named as a field.
+std::pair<std::size_t, std::string> value_column(const TextTable& table, const std::vector<std::size_t>& coordinates,
+                                                 const std::string& field) {
+  std::vector<std::pair<std::size_t, std::string>> named;
+  for (const std::string_view name : property_names.words) {
+    const std::optional<std::size_t> column = table.find({name}, "");
+    if (column && name == field) return {*column, field};
+    if (column) named.emplace_back(*column, name);
   }
-  std::size_t value_column = 0;
-  while (std::ranges::find(coordinate_columns, value_column) != coordinate_columns.end()) ++value_column;
-  const std::vector<double> values = table.numbers(value_column);
+  if (named.size() == 1 && field.empty()) return named.front();
+  if (table.columns() != coordinates.size() + 1) {
+    refuse("{}: beside the coordinates it must have one column, or one headed {}", table.file(),
+           field.empty() ? "with the name that --field gives" : in_quotes(field));
+  }
+  std::size_t column = 0;
+  while (std::ranges::find(coordinates, column) != coordinates.end()) ++column;
+  return {column, ""};
+}
 
-  Array array{{}, {}, "text, a row for each node"};
+/// Each row is a node, in any order, and every node of a regular grid must have one.
+Array gridded_points(const TextTable& table, const std::vector<std::size_t>& coordinate_columns,
+                     const std::string& field) {
+  const auto [values_at, name] = value_column(table, coordinate_columns, field);
+  const std::vector<double> values = table.numbers(values_at);
+  Array array{{}, {}, "text, a row for each node", name};
   std::vector<std::size_t> places(values.size());
   double nodes = 1.0;
   for (const std::size_t column : coordinate_columns) {
@@ -59,12 +76,12 @@ Array gridded_points(const TextTable& table, const std::vector<std::size_t>& coo
 
 }  // namespace
 
-Array read_text_array(const ByteSource& source) {
+Array read_text_array(const ByteSource& source, const std::string& field) {
   const TextTable table(source.name(), text_from(source, 0));
   const std::optional<std::size_t> x = table.find({"x"}, "m");
   const std::optional<std::size_t> y = table.find({"y"}, "m");
   const std::optional<std::size_t> z = table.find({"z", "depth"}, "m");
-  if (x && z && x != z) return gridded_points(table, y ? std::vector{*x, *y, *z} : std::vector{*x, *z});
+  if (x && z && x != z) return gridded_points(table, y ? std::vector{*x, *y, *z} : std::vector{*x, *z}, field);
   Array array{{}, table.all_numbers(), "text"};
   array.axes = {{table.rows()}, {array.values.size() / table.rows()}};
   return array;

@@ -4,8 +4,9 @@
 
 namespace anisofwi {
 
-/// A matrix with a row for each line, a single row or column, or columns headed x, z (and y) beside one of values.
-Array read_text_array(const ByteSource& source);
+/// A matrix with a row for each line, a single row or column, or columns headed x, z (and y) beside those of fields, of
+/// which `field` chooses one.
+Array read_text_array(const ByteSource& source, const std::string& field);
 
 /// As `read_values`, for numbers with white space between them.
 void read_listed_values(const ByteSource& source, std::uint64_t offset, Array& array);

@@ -136,17 +136,18 @@ TimeAxis Observations::used_axis(const Part& part) const {
 TimeAxis Observations::common_axis(const Gather& gather) const {
   if (!frequencies().empty()) return {};
   double start = -HUGE_VAL;
-  double end = HUGE_VAL;
+  for (const Part& part : gather) start = std::max(start, stored(part).time.start);
+  double held = HUGE_VAL;  // Steps from the start that every part covers.
   for (const Part& part : gather) {
-    start = std::max(start, stored(part).time.start);
-    end = std::min(end, stored(part).time.end());
+    const TimeAxis& time = stored(part).time;
+    const double ratio = same_step(time.step, step_) ? 1.0 : time.step / step_;
+    held = std::min(held, std::floor((time.samples - 1) * ratio - (start - time.start) / step_ + 1e-3));
   }
-  const double held = std::floor((end - start) / step_ * (1.0 + 1e-6) + 1e-3);
   const double samples = std::min(held, std::round((request_.duration - start) / step_)) + 1.0;
   const TimeAxis& first = stored(gather.front()).time;
   if (samples > most_trace_samples || (held < 1.0 && !same_step(first.step, step_))) {
     refuse("{}: a dt of {:g} s makes {:.0f} samples of its {:g} s; dt is in seconds", stored(gather.front()).place,
-           step_, samples, end - start);
+           step_, samples, first.end() - first.start);
   }
   return {static_cast<int>(std::max(samples, 1.0)), step_, start};
 }

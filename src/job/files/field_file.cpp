@@ -14,6 +14,13 @@ std::vector<Axis> axes_of(const Grid& grid) {
   return grid.is_3d() ? std::vector{grid.x, grid.y, grid.z} : std::vector{grid.x, grid.z};
 }
 
+/// A section has the shape of a 3D grid if it has that of the grid's sections.
+bool has_shape_of(const Grid& grid, const Array& array) {
+  return std::cmp_equal(array.axes.front().count, grid.x.count) &&
+         std::cmp_equal(array.axes.back().count, grid.z.count) &&
+         (array.axes.size() == 2 || std::cmp_equal(array.axes[1].count, grid.y.count));
+}
+
 void check_is_grid(const std::filesystem::path& file, const Array& array) {
   const bool has_single_node = std::ranges::any_of(array.axes, [](const ArrayAxis& axis) { return axis.count < 2; });
   if (array.axes.size() < 2 || array.axes.size() > 3 || has_single_node) {
@@ -53,9 +60,7 @@ void keep_stated_spacing(Array& array, const ArrayLayout& layout) {
 /// The headers of a SEG-Y model are trusted only where the job has nothing better.
 void settle_spacing(const std::filesystem::path& file, Array& array, const ArrayLayout& layout, const Grid& job_grid,
                     Progress& progress) {
-  const std::vector<Axis> job = axes_of(job_grid);
-  const bool has_job_shape = std::ranges::equal(
-      array.axes, job, [](const ArrayAxis& a, const Axis& b) { return std::cmp_equal(a.count, b.count); });
+  const bool has_job_shape = has_shape_of(job_grid, array);
   if (!has_job_shape && !layout.x.step) {
     const Grid grid = placed_grid(array, job_grid);
     progress.warn(
@@ -101,8 +106,12 @@ StoredField read_field_file(const std::filesystem::path& file, const ArrayLayout
   Array array = read_array(file, layout, expected);
   array.in_time = array.in_time && !layout.z.step;
   check_is_grid(file, array);
-  if (array.spacing_is_doubtful) settle_spacing(file, array, layout, job_grid, progress);
   if (layout.order.empty()) check_orientation(file, array, job_grid, property, progress);
+  if (!array.axes.front().step && !layout.x.count && !layout.z.count && !has_shape_of(job_grid, array)) {
+    refuse("{}: its shape is {} and the grid's {}, but it gives no spacing; state dx (and dz) beside its name",
+           file.string(), array.describe_shape(), job_grid.describe_shape());
+  }
+  if (array.spacing_is_doubtful) settle_spacing(file, array, layout, job_grid, progress);
 
   if (const std::optional<Unit> unit = find_unit(array.unit); unit && !as_stored && unit->own == unit_of(property)) {
     for (double& value : array.values) value *= unit->factor;

@@ -48,6 +48,15 @@ bool has_component(const RecordFile& file) {
   });
 }
 
+/// Unlabelled traces at one position are often components.
+bool repeats_positions(const StoredShot& shot) {
+  std::set<std::array<double, 3>> seen;
+  return std::ranges::any_of(shot.channels, [&](const StoredTrace& channel) {
+    return channel.samples.sensor == Sensor::unstated && !channel.samples.dead &&
+           !seen.insert(position_key(channel.position)).second;
+  });
+}
+
 RecordFile open_labelled(const std::filesystem::path& path, const DataSpec& data, std::vector<Component> labels,
                          const SurveySpec& survey, std::set<std::string>& notes) {
   RecordOptions options = data.keys.records;
@@ -56,6 +65,11 @@ RecordFile open_labelled(const std::filesystem::path& path, const DataSpec& data
   if (file.frequencies.empty() &&
       std::ranges::any_of(file.shots, [](const StoredShot& shot) { return shot.time.step < 1e-12; })) {
     refuse("{}: it gives no sample interval; state dt under [data], in seconds", file.name);
+  }
+  if (labels.size() < 2 && file.geometry == Geometry::positions && repeats_positions(file.shots.front())) {
+    file.warnings.emplace_back(
+        "it has several traces at one position, which are all taken as one component; if they are not, list them in "
+        "data.component");
   }
   if (labels.empty() && has_unlabelled_traces(file)) labels = {assumed_component(file, survey, notes)};
   if (!labels.empty()) label_traces(file, labels);
@@ -100,6 +114,11 @@ void report_tally(const std::string& place, const Observations& data, Progress& 
   if (tally.merged_shots > 0) {
     progress.note(fmt::format("{} records are stacked into {} shots, by source position", tally.stored_shots,
                               tally.stored_shots - tally.merged_shots));
+  }
+  if (tally.merged_shots > 0 && tally.source_positions == 1 && data.shots().front().source.x == 0.0) {
+    progress.warn(fmt::format(
+        "{}: all {} records have their source at x = 0, and are stacked; if the headers lack it, state data.headers",
+        place, tally.stored_shots));
   }
   if (tally.resampled_shots > 0) {
     progress.note(

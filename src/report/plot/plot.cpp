@@ -59,7 +59,7 @@ Scale colour_scale(const Picture& picture, std::optional<double> clipped, const 
 ImageFigure figure_of(Picture picture, const std::string& title, const Scale& across, const Scale& down,
                       Palette palette, const std::string& unit, double height_over_width) {
   std::optional<double> clipped;
-  if (palette != Palette::sequential) clipped = palette == Palette::grey ? 0.02 : 0.005;
+  if (palette != Palette::sequential) clipped = palette == Palette::grey ? 0.04 : 0.005;
   const Scale colours = colour_scale(picture, clipped, unit);
   for (double& value : picture.values) value = std::isnan(value) ? 0.5 * (colours.from + colours.to) : value;
   const auto shared = std::make_shared<const Picture>(std::move(picture));
@@ -108,7 +108,7 @@ ImageFigure slice_figure(const Array& array, std::size_t across, std::size_t dow
   const bool has_signs = std::ranges::any_of(array.values, [](double value) { return value < 0.0; });
   Palette palette = has_signs && !property ? Palette::grey : Palette::sequential;
   if (property && is_gradient) palette = Palette::diverging;
-  const Scale x = scale_along(array.axes[across], names[across]);
+  const Scale x = scale_along(array.in_time ? ArrayAxis{array.axes[across].count} : array.axes[across], names[across]);
   const Scale z = scale_along(array.axes[down], names[down], names[down] == "time" ? "s" : "m");
   const bool to_scale = !array.in_time && array.axes[across].step.has_value() == array.axes[down].step.has_value();
   return figure_of(std::move(picture), title, x, z, palette,
