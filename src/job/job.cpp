@@ -14,6 +14,7 @@ constexpr int most_positions = 1'000'000;
 GridKeys parse_grid_keys(const Value& table) {
   const ArrayLayout stated = parse_array_layout(table);
   GridKeys keys{stated.x, stated.z, stated.y};
+  if (!keys.y.step) keys.y.step = keys.x.step;
   if (!keys.z.step) keys.z.step = keys.x.step;
   return keys;
 }

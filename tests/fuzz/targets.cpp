@@ -111,7 +111,7 @@ std::string written_shots(bool su, ByteOrder order, double step) {
       trace.record = i % 2;
       trace.start = -0.0125;
       trace.source = {100.0 * (i % 2), 0.0, 0.0, 7.5};
-      trace.receiver = {12.5 * i, 3.0 * i, -10.0};
+      trace.receiver = {12.5 + trace.record, 3.0, -10.0};
       visit(trace);
     }
   };

@@ -89,6 +89,12 @@ void export_hdf5(RecordFile records, const std::filesystem::path& file, const Fi
   if (data.tally().dead > 0) {
     progress.warn(fmt::format("{}: {} traces that are flagged as dead are written as zeros", name, data.tally().dead));
   }
+  std::size_t rows = 0;
+  for (const Shot& shot : data.shots()) rows += shot.receivers.size() * data.components().size();
+  if (rows > data.tally().traces) {
+    progress.warn(fmt::format("{}: {} traces that its receivers lack are written as zeros; --field takes one component",
+                              name, rows - data.tally().traces));
+  }
   if (data.tally().resampled_shots > 0) {
     progress.warn(fmt::format("{}: {} shots are resampled to the others' {:g} s", name, data.tally().resampled_shots,
                               data.shots().front().time.step));
