@@ -23,7 +23,7 @@ function(add_test_program name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600 ${argument_PROPERTIES})
 endfunction()
 
-file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} unit/*.cpp physics/*.cpp program/*.cpp
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} unit/*.cpp physics/*.cpp pseudo_analytic/*.cpp program/*.cpp
      formats/*.cpp fuzz/targets.cpp)
 add_test_program(anisofwi_tests SOURCES ${sources} backends/real_devices_test.cpp)
 compile_by_folder(anisofwi_tests ${sources})

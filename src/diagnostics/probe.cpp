@@ -56,6 +56,7 @@ SoleWorker::~SoleWorker() {
 double gradient_difference(const Model& model, const ThomsenGradient& a, const ThomsenGradient& b) {
   double largest = 0.0;
   for (const Property member : members_of(Parameterization::thomsen)) {
+    if (!model.has(member)) continue;
     largest = std::max(largest, relative_difference(member_gradient(model, a, Parameterization::thomsen, member),
                                                     member_gradient(model, b, Parameterization::thomsen, member)));
   }

@@ -5,6 +5,7 @@
 #include "device/cpu/cpu_device.hpp"
 #include "device/gpu_backend.hpp"
 #include "diagnostics/probe.hpp"
+#include "diagnostics/pseudo_analytic/pure_p_probe.hpp"
 #include "diagnostics/selftest.hpp"
 #include "inversion/fwi.hpp"
 
@@ -65,6 +66,24 @@ TEST_P(BackendTest, TheGradientOfPressureUnderAFreeSurfaceEqualsThatOfThePlainCp
   const auto evaluate = [&](Workforce& workforce) {
     return ShotRunner(probe.physics(), probe.survey, workforce, progress)
         .evaluate(probe.model, probe.silence(), {3.0, 20.0}, {true, true, true});
+  };
+  Workforce cpu = plain_cpu(alone);
+  const Evaluation expected = evaluate(cpu);
+  const Evaluation found = evaluate(tested());
+  EXPECT_NEAR(found.misfit / expected.misfit, 1.0, 5e-6);
+  EXPECT_LT(gradient_difference(probe.model, found.sensitivity.gradient, expected.sensitivity.gradient), 5e-5);
+  EXPECT_LT(relative_difference(found.sensitivity.illumination, expected.sensitivity.illumination), 5e-6);
+}
+
+TEST_P(BackendTest, PurePGradientsOfShotsOnTheirOwnAperturesEqualThoseOfThePlainCpu) {
+  PurePProbe probe({26, 1, 7}, 0.05, true, 3);
+  probe.options.aperture = 20.0;
+  probe.options.free_surface = true;
+  for (Shot& shot : probe.survey.shots)
+    shot.receivers = {{shot.source.x + 70.0, 0.0, 50.0}, {shot.source.x - 31.0, 0.0, 9.0}};
+  const auto evaluate = [&](Workforce& workforce) {
+    return ShotRunner(probe.physics(), probe.survey, workforce, progress)
+        .evaluate(probe.model, silence_of(probe.survey), {}, {.gradient = true, .illumination = true});
   };
   Workforce cpu = plain_cpu(alone);
   const Evaluation expected = evaluate(cpu);

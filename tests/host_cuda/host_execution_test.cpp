@@ -10,6 +10,7 @@
 #include "diagnostics/bench.hpp"
 #include "diagnostics/device_choice.hpp"
 #include "diagnostics/probe.hpp"
+#include "diagnostics/pseudo_analytic/pure_p_probe.hpp"
 #include "physics/time_loop.hpp"
 #include "tests/backends/backend_test.hpp"
 #include "tests/host_cuda/control.hpp"
@@ -91,6 +92,31 @@ TEST_F(HostExecution, NothingIsTransferredAllocatedOrAwaitedInATimeLoop) {
   EXPECT_EQ(counters().allocations, before.allocations);
   EXPECT_EQ(counters().synchronizations, before.synchronizations);
   EXPECT_GT(std::ranges::max(propagator->image(1, 1.0)), 0.0);
+}
+
+TEST_F(HostExecution, APurePTimeLoopIn3DStaysOnTheDeviceAndEqualsTheCpus) {
+  const PurePProbe cube({4, 3, 4}, 0.01, false, 2);
+  const std::unique_ptr<TimePhysics> physics = cube.physics()(cube.model);
+  const auto image_on = [&](const std::string& name) {
+    Workforce workforce = hire(name);
+    Device& device = *workforce.devices.front();
+    const Storage with_replay{physics->time().segments / 3 + 1, 1};
+    const std::unique_ptr<Propagator> propagator = physics->make_propagator(device, 2, {.gradient = true}, with_replay);
+    const Buffer<float> memory(device, product(2, padded_receivers(cube.survey), 16));
+    const DeviceRecords records{memory.data(), 1, padded_receivers(cube.survey), 16};
+    propagator->begin(std::array{0, 1});
+
+    const host_cuda::Counters before = counters();
+    run_forward_and_back(*propagator, physics->time().segments, with_replay, [&] {
+      propagator->read_records(records);
+      propagator->begin_adjoint(records);
+    });
+    EXPECT_EQ(counters().transfers, before.transfers);
+    EXPECT_EQ(counters().allocations, before.allocations);
+    EXPECT_EQ(counters().synchronizations, before.synchronizations);
+    return propagator->image(1, 1.0);
+  };
+  EXPECT_LT(relative_difference(image_on("cuda:0"), image_on("cpu")), 5e-5);
 }
 
 TEST_F(HostExecution, ALaunchCoversABatchOfShots) {

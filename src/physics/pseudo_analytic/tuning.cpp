@@ -8,7 +8,8 @@ namespace {
 
 double nearest_rung(double speed) {
   constexpr double rungs_per_octave = 3.0;
-  return std::exp2(std::round(rungs_per_octave * std::log2(speed)) / rungs_per_octave);
+  constexpr double rung = 2085.0;  // No round speed then lies half-way between two rungs.
+  return rung * std::exp2(std::round(rungs_per_octave * std::log2(speed / rung)) / rungs_per_octave);
 }
 
 /// Over the nodes from `first` up to `end`.
