@@ -119,22 +119,24 @@ TEST(PurePGradient, HasTheTermsThatAnIsotropicModelDoesNotPropagate) {
     for (Thomsen<double>& node : probe.model.nodes) node.epsilon = node.delta = 0.0;
     const PurePExperiment experiment = experiment_of(probe);
     const RecordsInMemory observed = experiment.simulate(sped_up(probe.model, 1.04));
-    const std::size_t node = probe.model.grid.index(17, 8);
-    const double slope =
-        experiment.evaluate(probe.model, observed, {.gradient = true}).sensitivity.gradient[node].epsilon;
+    const ThomsenGradient gradient =
+        experiment.evaluate(probe.model, observed, {.gradient = true}).sensitivity.gradient;
+    const std::span<Thomsen<double>> strip = std::span(probe.model.nodes).subspan(probe.model.grid.index(14, 0), 57);
+    double slope = 0.0;
+    for (const Thomsen<double>& node : strip) slope += gradient[&node - probe.model.nodes.data()].epsilon;
     const auto misfit = [&](double epsilon) {
-      probe.model.nodes[node].epsilon = epsilon;
+      for (Thomsen<double>& node : strip) node.epsilon = epsilon;
       return experiment.evaluate(probe.model, observed, {}).misfit;
     };
     // Taylor's remainder is of second order from the model itself, so no jump comes with the added transforms.
     const auto remainder = [&](double epsilon) { return misfit(epsilon) - misfit(0.0) - slope * epsilon; };
-    EXPECT_NEAR((misfit(0.02) - misfit(-0.02)) / (0.04 * slope), 1.0, 3e-3);
-    EXPECT_NEAR(remainder(0.1) / remainder(0.05), 4.0, 0.4);
+    EXPECT_NEAR((misfit(0.005) - misfit(-0.005)) / (0.01 * slope), 1.0, 3e-3);
+    EXPECT_NEAR(remainder(0.02) / remainder(0.01), 4.0, 0.4);
   }
 }
 
 TEST(PurePGradient, IsTheSameToTheLastBitWithCheckpointsOrThreads) {
-  const PurePProbe probe({14, 20, 20}, 0.12, false);
+  const PurePProbe probe({14, 20, 20}, 0.02, false);
   PurePExperiment experiment = experiment_of(probe);
   const auto gradient = [&] {
     return experiment.evaluate(probe.model, silence_of(probe.survey), {.gradient = true}).sensitivity.gradient;

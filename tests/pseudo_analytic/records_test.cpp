@@ -66,9 +66,9 @@ TEST(PurePRecords, ThePublishedSchemeIsExactAtItsReferenceVelocityAlone) {
 
 TEST(PurePRecords, EdgesNeitherEchoNorWrapAround) {
   // In two seconds a wave would cross the whole grid twice.
-  EXPECT_LT(measured("VTI", worst_error(plane, vti, shot_in_plane(2.0))), 0.015);
-  EXPECT_LT(measured("TTI", worst_error(plane, tti, shot_in_plane(2.0))), 0.015);
-  EXPECT_LT(measured("VTI, 64 nodes", worst_error(plane, vti, shot_in_plane(2.0), {.absorbing_nodes = 64})), 0.008);
+  EXPECT_LT(measured("VTI", worst_error(plane, vti, shot_in_plane(2.0))), 0.008);
+  EXPECT_LT(measured("TTI", worst_error(plane, tti, shot_in_plane(2.0))), 0.008);
+  EXPECT_LT(measured("VTI, 20 nodes", worst_error(plane, vti, shot_in_plane(2.0), {.absorbing_nodes = 20})), 0.05);
 }
 
 TEST(PurePRecords, AFreeSurfaceAddsTheImageOfTheSource) {

@@ -33,10 +33,12 @@ NodeSpan span_of(const Shot& shot, int axis, const Axis& nodes, double reach, do
           node(std::ceil(nodes.node_of(std::clamp(0.5 * (source + highest + reach), to, to + aperture))))};
 }
 
-/// Thicker layers cost less in 2D, and their echoes spread less.
-int layer_nodes(double wavelength, const Axis& axis, bool is_3d) {
-  const double nodes = wavelength / axis.step;
-  return static_cast<int>(is_3d ? std::clamp(2.0 * nodes, 12.0, 28.0) : std::clamp(4.0 * nodes, 20.0, 64.0));
+/// Thicker layers cost less in 2D, and their echoes spread less. Fast rock at an edge gets no more than a limit, since
+/// little comes back from it.
+int layer_nodes(const Tuning& tuning, double edge_speed, const Axis& axis, bool is_3d) {
+  const auto nodes = [&](double speed) { return (is_3d ? 2.0 : 5.0) * speed / (tuning.frequency * axis.step); };
+  if (is_3d) return static_cast<int>(std::clamp(nodes(edge_speed), 12.0, 28.0));
+  return static_cast<int>(std::clamp(nodes(edge_speed), 20.0, std::clamp(nodes(tuning.slowest), 64.0, 128.0)));
 }
 
 int padded_length(int nodes, int axis) {
@@ -79,8 +81,8 @@ Domain::Domain(const Grid& user_grid, const Survey& survey, const Tuning& tuning
 
     std::array<int, 2> layers{};
     for (const int side : {0, 1}) {
-      layers[side] = options.absorbing_nodes.value_or(
-          layer_nodes(tuning.edge_speeds[a][side] / tuning.frequency, axis.user, grid.is_3d()));
+      layers[side] =
+          options.absorbing_nodes.value_or(layer_nodes(tuning, tuning.edge_speeds[a][side], axis.user, grid.is_3d()));
     }
     const auto length_for = [&](int window) {
       return padded_length(axis.mirrored ? 2 * (window + layers[1]) : window + layers[0] + layers[1], a);
