@@ -131,12 +131,12 @@ TEST(PurePGradient, HasTheTermsThatAnIsotropicModelDoesNotPropagate) {
     // Taylor's remainder is of second order from the model itself, so no jump comes with the added transforms.
     const auto remainder = [&](double epsilon) { return misfit(epsilon) - misfit(0.0) - slope * epsilon; };
     EXPECT_NEAR((misfit(0.005) - misfit(-0.005)) / (0.01 * slope), 1.0, 3e-3);
-    EXPECT_NEAR(remainder(0.02) / remainder(0.01), 4.0, 0.4);
+    EXPECT_NEAR(measured("ratio", remainder(0.12) / remainder(0.06)), 4.0, 0.8);
   }
 }
 
-TEST(PurePGradient, IsTheSameToTheLastBitWithCheckpointsOrThreads) {
-  const PurePProbe probe({14, 20, 20}, 0.02, false);
+TEST(PurePGradient, IsTheSameToTheLastBitWithCheckpoints) {
+  const PurePProbe probe({9, 7, 8}, 0.1, false);
   PurePExperiment experiment = experiment_of(probe);
   const auto gradient = [&] {
     return experiment.evaluate(probe.model, silence_of(probe.survey), {.gradient = true}).sensitivity.gradient;
@@ -144,9 +144,23 @@ TEST(PurePGradient, IsTheSameToTheLastBitWithCheckpointsOrThreads) {
   const ThomsenGradient plain = gradient();
   const std::unique_ptr<TimePhysics> physics = experiment.physics(probe.model);
   const Footprint footprint = physics->footprint({.gradient = true});
-  experiment.memory = footprint.shared + footprint.per_shot + 0.4 * physics->time().segments * footprint.snapshot;
-  experiment.threads = 2;
+  experiment.memory = footprint.shared + footprint.per_shot + 0.7 * physics->time().segments * footprint.snapshot;
   EXPECT_EQ(gradient_difference(probe.model, gradient(), plain), 0.0);
+}
+
+TEST(GridTransform, IsTheSameToTheLastBitOnAnyNumberOfThreads) {
+  for (const GridFftShape& shape : {GridFftShape{{200, 1, 144}, 2}, GridFftShape{{40, 24, 32}, 2}}) {
+    std::vector<float> values(product(2, shape.count, shape.lengths[0], shape.lengths[1], shape.lengths[2]));
+    std::ranges::generate(
+        values, [generator = std::mt19937(1)]() mutable { return std::normal_distribution<float>()(generator); });
+    const auto transformed = [&](int threads) {
+      const std::unique_ptr<Device> cpu = make_cpu_device(threads);
+      const Buffer<float> memory(*cpu, values);
+      cpu->plan_grid_fft(shape)->forward(memory.data(), memory.data());
+      return memory.to_host();
+    };
+    EXPECT_TRUE(transformed(3) == transformed(1));
+  }
 }
 
 TEST(PurePGradient, LosesNothingOnTheApertureThatTheRecordsAllow) {

@@ -87,7 +87,7 @@ template <class Work>
 auto with_pure_p_runner(const PurePExperiment& experiment, const Work& work) {
   Communicator alone;
   Progress progress(Verbosity::silent);
-  Workforce workforce = make_cpu_workforce(alone, experiment.threads, experiment.memory);
+  Workforce workforce = make_cpu_workforce(alone, 1, experiment.memory);
   ShotRunner runner([&](const Model& model) { return experiment.physics(model); }, experiment.survey, workforce,
                     progress);
   return work(runner, workforce.own_share(count_of(experiment.survey.shots)));

@@ -34,7 +34,6 @@ struct PurePExperiment {
   Survey survey;
   Wavelet wavelet;
   PseudoAnalyticOptions options;
-  int threads = 1;
   std::optional<double> memory{};
 };
 

@@ -9,16 +9,29 @@
 
 namespace anisofwi {
 
+namespace {
+
+/// A few segments forward and back, with every kind of imaging.
+void run_some_segments(Device& device, const PurePProbe& probe, int segments) {
+  const std::unique_ptr<TimePhysics> physics = probe.physics()(probe.model);
+  std::vector<int> shots(probe.survey.shots.size());
+  std::iota(shots.begin(), shots.end(), 0);
+  const std::unique_ptr<Propagator> propagator = physics->make_propagator(
+      device, count_of(shots), {.gradient = true, .velocity = VelocityImage::reflectivity}, {1, 0});
+  propagator->begin(shots);
+  for (int segment = 0; segment < segments; ++segment) propagator->forward(segment, 0, true);
+  for (int segment = segments - 1; segment >= 0; --segment) propagator->adjoint(segment, 0);
+}
+
+}  // namespace
+
 std::vector<KernelCosts> time_pure_p_kernels(Device& device, int nx, int nz) {
   constexpr int layers = 12;
-  const double duration = std::clamp(2e-6 * nx * nz, 0.01, 0.2);
-  std::unique_ptr<Device> timed = std::make_unique<KernelTimer>(device);
-  auto& timer = static_cast<KernelTimer&>(*timed);
+  KernelTimer timer(device);
   std::vector<KernelCosts> costs;
   for (const bool turning : {false, true}) {
-    PurePProbe probe({nx - layers, 1, nz - layers}, duration, turning, device.preferred_batch(product(nx, nz)));
-    for (Shot& shot : probe.survey.shots) shot.receivers.back().z = probe.model.grid.z.end();  // No window is cut off.
-    static_cast<void>(probe.evaluate(timed, probe.model, {.gradient = true, .velocity = VelocityImage::reflectivity}));
+    const PurePProbe probe({nx - layers, 1, nz - layers}, 0.3, turning, device.preferred_batch(product(nx, nz)));
+    run_some_segments(timer, probe, static_cast<int>(std::clamp(2e-4 * nx * nz, 1.0, 20.0)));
     costs.push_back(timer.costs());
     timer.reset();
     if (!turning) continue;
