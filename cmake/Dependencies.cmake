@@ -11,6 +11,13 @@ find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3 fftw3f)
 find_library(LBFGSB_LIBRARY lbfgsb REQUIRED)
+find_library(OPENBLAS_LIBRARY openblas REQUIRED)
+find_library(METIS_LIBRARY metis REQUIRED)
+find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
+# MUMPS is loaded on demand, by the name of its file.
+find_library(MUMPS_LIBRARY NAMES zmumps_seq zmumps REQUIRED)
+find_path(MUMPS_INCLUDE_DIR zmumps_c.h PATH_SUFFIXES MUMPS REQUIRED)
+file(REAL_PATH ${MUMPS_LIBRARY} mumps_file)
 
 set(anisofwi_has_mpi OFF)
 set(MPI_CXX_SKIP_MPICXX ON)

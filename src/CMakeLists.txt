@@ -1,6 +1,6 @@
 # The demos are the job files of examples/, compiled in.
 set(demo_entries "")
-foreach(demo valhall tv 3d)
+foreach(demo valhall ewi rewi tv 3d)
   set(file ${PROJECT_SOURCE_DIR}/examples/${demo}.toml)
   file(READ ${file} text)
   string(APPEND demo_entries "{\"${demo}\", R\"toml(${text})toml\"},")
@@ -25,7 +25,9 @@ target_include_directories(anisofwi PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_compile_features(anisofwi PUBLIC cxx_std_20)
 target_link_libraries(
   anisofwi PRIVATE anisofwi_internal OpenMP::OpenMP_CXX Threads::Threads HDF5::HDF5 PNG::PNG PkgConfig::FFTW
-                   tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json ${LBFGSB_LIBRARY} ${CMAKE_DL_LIBS})
+                   tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json ${LBFGSB_LIBRARY}
+                   ${OPENBLAS_LIBRARY} ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
+target_include_directories(anisofwi SYSTEM PRIVATE ${METIS_INCLUDE_DIR} ${MUMPS_INCLUDE_DIR})
 compile_by_folder(anisofwi ${sources})
 
 if(anisofwi_has_mpi)

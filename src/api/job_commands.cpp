@@ -2,6 +2,7 @@
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
 #include "diagnostics/bench.hpp"
+#include "diagnostics/helmholtz/helmholtz_checks.hpp"
 #include "diagnostics/pseudo_analytic/pure_p_timing.hpp"
 #include "job/output_directory.hpp"
 #include "job/summary.hpp"
@@ -30,15 +31,28 @@ void announce_end(const Run& run, const OutputDirectory& directory, Progress& pr
     progress.note(
         fmt::format("error of {}: {:.2f}% -> {:.2f}%", property_names[property], 100.0 * before, 100.0 * error));
   }
-  for (const auto& [property, error] : run.errors_without_tv()) {
+  for (const auto& [property, error] : run.baseline_errors()) {
     if (std::abs(error - start_errors.at(property)) <= 1e-6) continue;
-    progress.note(fmt::format("error of {} without total variation: {:.2f}%", property_names[property], 100.0 * error));
+    progress.note(
+        fmt::format("error of {} {}: {:.2f}%", property_names[property], run.outcome.baseline->label, 100.0 * error));
   }
   if (run.plan.task == Task::gradient) progress.note(fmt::format("misfit: {:.6g}", run.outcome.misfit.value_or(0.0)));
-  progress.note(fmt::format("done in {}, at {:.0f} million node updates per second", format_duration(run.seconds),
-                            1e-6 * run.outcome.node_updates / run.outcome.seconds_in_shots));
+  const double rate = run.outcome.node_updates / run.outcome.seconds_in_shots;
+  progress.note("done in " + format_duration(run.seconds) +
+                (rate > 0.0 ? fmt::format(", at {:.0f} million node updates per second", 1e-6 * rate) : ""));
   progress.note(
       fmt::format("wrote {} and {}", directory.result().string(), (directory.path() / "report.html").string()));
+}
+
+double estimated_seconds(const Plan& plan, const Layout& layout, Workforce& workforce) {
+  const double work = layout.forward_runs * layout.node_updates_per_shot;
+  if (plan.in_frequency()) return work / solve_throughput(workforce);
+  const double replay =
+      layout.forecast.work_per_shot / (plan.task == Task::model ? 1.0 : 1.0 + ShotRunner::adjoint_work);
+  return work * replay /
+         (plan.kind == Physics::pseudo_analytic
+              ? measured_throughput(*plan.physics()(plan.model), workforce, count_of(layout.forecast.allocations))
+              : quick_throughput(workforce));
 }
 
 Result run_task(Task task, const Job& job, const Options& options) {
@@ -100,13 +114,7 @@ std::string check(const Job& job, const Options& options) {
     const Layout layout = at_place(spec.name, [&] { return lay_out(plan, workforce, session.progress); });
 
     Facts facts = describe_plan(plan, layout);
-    const double replay =
-        layout.forecast.work_per_shot / (plan.task == Task::model ? 1.0 : 1.0 + ShotRunner::adjoint_work);
-    const double throughput =
-        plan.kind == Physics::pseudo_analytic
-            ? measured_throughput(*plan.physics()(plan.model), workforce, count_of(layout.forecast.allocations))
-            : quick_throughput(workforce);
-    const double seconds = layout.forward_runs * replay * layout.node_updates_per_shot / throughput;
+    const double seconds = estimated_seconds(plan, layout, workforce);
     facts.emplace_back("estimated time", fmt::format("{} to {}", format_duration(seconds), task_names[plan.task]));
     return session.communicator.is_root() ? as_lines(facts) : std::string();
   });

@@ -2,6 +2,8 @@
 
 // Direct solvers for complex systems in double precision, in a device's memory.
 
+#include <algorithm>
+#include <cmath>
 #include <complex>
 #include <cstdint>
 #include <span>
@@ -19,18 +21,19 @@ enum class SolverKind : std::uint8_t { automatic, dissection, mumps, cusolver, c
 
 inline constexpr Names<SolverKind, 5> solver_names{"solver", {"auto", "dissection", "mumps", "cusolver", "cudss"}};
 
-/// The nonzeros of a matrix that couples each node of a grid, z fastest, with its eight neighbours. They are in
-/// compressed rows, numbered from 0, with each row's columns in ascending order.
+/// The nonzeros of a matrix that couples each node of a grid, z fastest, with those up to `reach` away in x and one in
+/// z. They are in compressed rows, numbered from 0, with each row's columns in ascending order.
 struct SparsePattern {
   int nx = 0;
   int nz = 0;
+  int reach = 1;
   std::vector<int> row_starts;
   std::vector<int> columns;
 
-  SparsePattern(int nodes_x, int nodes_z) : nx(nodes_x), nz(nodes_z), row_starts{0} {
+  SparsePattern(int nodes_x, int nodes_z, int reach_x = 1) : nx(nodes_x), nz(nodes_z), reach(reach_x), row_starts{0} {
     for (int row = 0; row < rows(); ++row) {
-      for (int neighbour = 0; neighbour < 9; ++neighbour) {
-        const int ix = row / nz + neighbour / 3 - 1;
+      for (int neighbour = 0; neighbour < 3 * (2 * reach + 1); ++neighbour) {
+        const int ix = row / nz + neighbour / 3 - reach;
         const int iz = row % nz + neighbour % 3 - 1;
         if (ix >= 0 && ix < nx && iz >= 0 && iz < nz) columns.push_back(ix * nz + iz);
       }
@@ -40,6 +43,15 @@ struct SparsePattern {
 
   [[nodiscard]] int rows() const { return nx * nz; }
 };
+
+/// About how many entries nested dissection leaves in the factors of such a pattern, and the operations that make them.
+inline double dissection_entries(int nx, int nz, int reach) {
+  return 14.0 * reach * nx * nz * std::log2(std::min(nx / reach, nz) + 1);
+}
+
+inline double dissection_flops(int nx, int nz, int reach) {
+  return 200.0 * reach * reach * nx * nz * std::min(nx / reach, nz);
+}
 
 /// The matrix, or its conjugate transpose.
 enum class Operation : std::uint8_t { plain, adjoint };

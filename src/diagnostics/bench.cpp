@@ -9,6 +9,7 @@
 #include "core/build_info.hpp"
 #include "core/error.hpp"
 #include "device/buffer.hpp"
+#include "diagnostics/helmholtz/helmholtz_checks.hpp"
 #include "diagnostics/kernel_timer.hpp"
 #include "diagnostics/probe.hpp"
 #include "diagnostics/pseudo_analytic/pure_p_timing.hpp"
@@ -74,6 +75,7 @@ DeviceBench bench_device(Device& device, int nx, int nz) {
                      {}};
   add_rates(result, time_kernels(device, nx, nz, steps, true));
   for (const KernelCosts& costs : time_pure_p_kernels(device, nx, nz)) add_rates(result, costs);
+  add_rates(result, time_helmholtz_kernels(device, std::min(nx, 240), std::min(nz, 120)));
   return result;
 }
 
@@ -116,10 +118,10 @@ std::string bench_table(const std::vector<DeviceBench>& results) {
   for (const DeviceBench& result : results) {
     table += fmt::format("{}: {} x {} nodes, {} shot(s) at a time; measured bandwidth {:.1f} GB/s\n\n", result.device,
                          result.nodes[0], result.nodes[1], result.threads * result.batch, 1e-9 * result.bandwidth);
-    table += fmt::format("{:<20}{:>10}{:>10}{:>10}{:>14}{:>10}\n", "kernel", "Mcells/s", "GB/s", "GFLOP/s",
+    table += fmt::format("{:<24}{:>10}{:>10}{:>10}{:>14}{:>10}\n", "kernel", "Mcells/s", "GB/s", "GFLOP/s",
                          "of bandwidth", "of time");
     for (const KernelRates& row : result.kernels) {
-      table += fmt::format("{:<20}{:>10.0f}{:>10.1f}{:>10}{:>13.0f}%{:>9.1f}%\n", row.kernel, 1e-6 * row.cells,
+      table += fmt::format("{:<24}{:>10.4g}{:>10.1f}{:>10}{:>13.0f}%{:>9.1f}%\n", row.kernel, 1e-6 * row.cells,
                            1e-9 * row.bytes, row.flops > 0.0 ? fmt::format("{:.1f}", 1e-9 * row.flops) : "-",
                            100.0 * row.bytes / result.bandwidth, 100.0 * row.share_of_time);
     }
@@ -127,7 +129,8 @@ std::string bench_table(const std::vector<DeviceBench>& results) {
   }
   if (results.empty()) return table;
   return table +
-         "Each share of time is within a gradient of the kernel's own physics, or within total variation.\n"
+         "Each share of time is within a gradient of the kernel's own physics, total variation,\n"
+         "or an update of EWI, which has at most 240 x 120 nodes.\n"
          "GB/s counts the bytes of a kernel that keeps nothing in cache between launches or steps;\n"
          "one that does can exceed the bandwidth.\n";
 }

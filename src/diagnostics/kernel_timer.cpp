@@ -76,31 +76,30 @@ class KernelTimer::TimedSolver final : public SparseSolver {
       : timer_(timer),
         solver_(timer.timed_.analyse(kind, pattern)),
         rows_(pattern.rows()),
-        side_(std::min(pattern.nx, pattern.nz)) {}
+        entries_(dissection_entries(pattern.nx, pattern.nz, pattern.reach)),
+        flops_(dissection_flops(pattern.nx, pattern.nz, pattern.reach)) {}
 
   [[nodiscard]] SolverKind kind() const override { return solver_->kind(); }
 
   void factor(const Complex* values) override {
-    const kernels::Cost cost{rows_, sizeof(Complex) * entries(), 160.0 * rows_ * side_};
+    const kernels::Cost cost{rows_, sizeof(Complex) * entries_, flops_};
     timer_.measure("factorization", cost, [&] { solver_->factor(values); });
   }
 
   void solve(Operation operation, const Block& block, const Support& support) override {
     const double cells = rows_ * block.count;
-    const kernels::Cost cost{cells, sizeof(Complex) * (entries() + 4.0 * cells), 8.0 * entries() * block.count};
+    const kernels::Cost cost{cells, sizeof(Complex) * (entries_ + 4.0 * cells), 8.0 * entries_ * block.count};
     const bool whole = support.nonzero.empty() && support.wanted.empty();
     timer_.measure(whole ? "block solve" : "block solve, sparse", whole ? cost : kernels::Cost{cells, cost.bytes, 0.0},
                    [&] { solver_->solve(operation, block, support); });
   }
 
  private:
-  /// Of both factors.
-  [[nodiscard]] double entries() const { return 14.0 * rows_ * std::log2(side_); }
-
   KernelTimer& timer_;
   std::unique_ptr<SparseSolver> solver_;
   double rows_;
-  double side_;
+  double entries_;
+  double flops_;
 };
 
 std::unique_ptr<SparseSolver> KernelTimer::analyse(SolverKind kind, const SparsePattern& pattern) {

@@ -7,6 +7,7 @@
 #include "device/cpu/cpu_device.hpp"
 #include "diagnostics/device_choice.hpp"
 #include "diagnostics/elastic_reference.hpp"
+#include "diagnostics/helmholtz/helmholtz_checks.hpp"
 #include "diagnostics/probe.hpp"
 #include "diagnostics/pseudo_analytic/pure_p_checks.hpp"
 
@@ -102,8 +103,10 @@ std::vector<Comparison> run_selftest(const std::string& device, const Communicat
   std::vector<Comparison> comparisons;
   const DeviceRequest request = DeviceRequest::parse(device);
   if (!communicator.is_root()) return comparisons;
-  const std::vector<Check> checks = all_checks();
+  const std::vector<Check> common = all_checks();
   for (std::unique_ptr<Device>& tested : devices_to_test(request, progress)) {
+    std::vector<Check> checks = common;
+    std::ranges::move(helmholtz_checks(tested->solvers()), std::back_inserter(checks));
     for (const Check& check : checks) {
       Comparison& comparison =
           comparisons.emplace_back(Comparison{tested->name(), check.name, HUGE_VAL, check.tolerance, {}});

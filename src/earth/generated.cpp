@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "earth/parameterization.hpp"
+
 namespace anisofwi {
 namespace {
 
@@ -68,6 +70,41 @@ Thomsen<double> channel_node(double across, double along, double down) {
   return sediment_node(down, 250.0 * std::exp(-square((across - centre) / 0.1) - square((down - 0.3) / 0.12)));
 }
 
+/// The VTI EWI paper's test: in an isotropic background, one Gaussian anomaly of vh and another of η, with ε zero.
+Thomsen<double> anomalies_node(double across, double down) {
+  const auto bell = [&](double centre) {
+    return std::exp(-0.5 * (square(across - centre) + square(down - 0.5)) / square(0.06));
+  };
+  const double vh = 2000.0 + 300.0 * bell(0.7);
+  return to_thomsen<double>(Parameterization::horizontal, {vh, vh / 1.8, 0.1 * bell(0.3), 0.0, 2000.0});
+}
+
+/// Thin, gently folded beds under a broad slow lens, which is too deep for short diving waves to measure.
+Thomsen<double> lens_node(double across, double down) {
+  const double horizon = down + 0.03 * down * std::sin(2.0 * pi * (across - 0.1));
+  double beds = 0.0;
+  for (const double depth : {0.28, 0.45, 0.62, 0.76, 0.9}) beds += soft_box(horizon - depth, 0.017, 0.01);
+  const double lens = std::exp(-square((across - 0.5) / 0.2) - square((down - 0.45) / 0.2));
+  const double vp = (1800.0 + 900.0 * down) * (1.0 - 0.18 * lens) * (1.0 + 0.2 * beds);
+  return {vp, vp / 1.8, 0.0, 0.0, 2000.0};
+}
+
+Thomsen<double> generated_node(GeneratedModel which, double across, double along, double down) {
+  switch (which) {
+    case GeneratedModel::leakage:
+      return leakage_node(across, down);
+    case GeneratedModel::channel:
+      return channel_node(across, along, down);
+    case GeneratedModel::anomalies:
+      return anomalies_node(across, down);
+    case GeneratedModel::lens:
+      return lens_node(across, down);
+    case GeneratedModel::valhall:
+      break;
+  }
+  return valhall_node(across, down);
+}
+
 }  // namespace
 
 Model generate_model(GeneratedModel which, const Grid& grid) {
@@ -77,13 +114,7 @@ Model generate_model(GeneratedModel which, const Grid& grid) {
     const auto share = [](const Axis& axis, double coordinate) {
       return axis.count > 1 ? axis.node_of(coordinate) / (axis.count - 1) : 0.5;
     };
-    const double across = share(grid.x, at.x);
-    const double down = share(grid.z, at.z);
-    if (which == GeneratedModel::channel) {
-      model.nodes[i] = channel_node(across, share(grid.y, at.y), down);
-    } else {
-      model.nodes[i] = which == GeneratedModel::leakage ? leakage_node(across, down) : valhall_node(across, down);
-    }
+    model.nodes[i] = generated_node(which, share(grid.x, at.x), share(grid.y, at.y), share(grid.z, at.z));
   }
   return model;
 }

@@ -7,9 +7,10 @@
 namespace anisofwi {
 
 /// Models that the program draws itself, so that the demos need no data.
-enum class GeneratedModel : std::uint8_t { valhall, leakage, channel };
+enum class GeneratedModel : std::uint8_t { valhall, leakage, channel, anomalies, lens };
 
-inline constexpr Names<GeneratedModel, 3> generated_model_names{"built-in model", {"valhall", "leakage", "channel"}};
+inline constexpr Names<GeneratedModel, 5> generated_model_names{"built-in model",
+                                                                {"valhall", "leakage", "channel", "anomalies", "lens"}};
 
 /// Draws the model so that it fills the grid.
 Model generate_model(GeneratedModel which, const Grid& grid);

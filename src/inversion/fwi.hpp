@@ -16,6 +16,9 @@ struct StageHistory {
   int evaluations = 0;
   /// In the frequency domain, the frequency that each misfit is for; zero for the sum over all.
   std::vector<double> frequencies{};
+
+  /// In the frequency domain the first misfit is not that before an update.
+  [[nodiscard]] std::size_t iterations() const { return misfits.size() - (frequencies.empty() ? 1 : 2); }
 };
 
 struct Inversion {

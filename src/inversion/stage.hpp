@@ -53,6 +53,8 @@ struct Stage {
   std::optional<double> weight;     ///< α² over the largest eigenvalue of H; if empty, it is chosen from the data.
   int inner = 2;
   Variant variant = Variant::improved;
+  bool joint = false;             ///< One step of EWI changes all the fields of a leg.
+  bool compare_with_fwi = false;  ///< Run the whole inversion a second time, by FWI.
   SolverKind solver{};
 
   /// The runs of the optimiser that one sweep consists of.

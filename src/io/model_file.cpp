@@ -61,7 +61,7 @@ ModelFile read_model_file(const std::filesystem::path& file, const std::optional
   return result;
 }
 
-void write_model_file(const std::filesystem::path& file, const Grid& grid, const Fields& fields) {
+void write_arrays(const std::filesystem::path& file, const Grid& grid, const NamedArrays& arrays) {
   PendingFile pending(file);
   hdf5::Group root = hdf5::Group::create_file(pending.path(), file);
   const auto describe_axis = [&](const std::string& name, const Axis& axis) {
@@ -71,16 +71,24 @@ void write_model_file(const std::filesystem::path& file, const Grid& grid, const
   describe_axis("x", grid.x);
   if (grid.is_3d()) describe_axis("y", grid.y);
   describe_axis("z", grid.z);
-  for (const auto& [property, field] : fields) {
-    std::vector<float> values(field.size());
-    std::ranges::transform(field, values.begin(), [](double value) { return static_cast<float>(value); });
+  for (const auto& [name, field] : arrays) {
+    std::vector<float> values(field->size());
+    std::ranges::transform(*field, values.begin(), [](double value) { return static_cast<float>(value); });
     if (!std::ranges::all_of(values, [](float value) { return std::isfinite(value); })) {
-      fail("{}: {} is not finite in float32, so the file was not written", file.string(), property_names[property]);
+      fail("{}: {} is not finite in float32, so the file was not written", file.string(), name);
     }
-    root.write(std::string(property_names[property]), shape_of(grid), values);
+    hdf5::Shape shape = shape_of(grid);
+    if (values.size() != grid.size()) shape.insert(shape.begin(), values.size() / grid.size());
+    root.write(std::string(name), shape, values);
   }
   root.close();
   pending.commit();
+}
+
+void write_model_file(const std::filesystem::path& file, const Grid& grid, const Fields& fields) {
+  NamedArrays arrays;
+  for (const auto& [property, field] : fields) arrays.emplace_back(property_names[property], &field);
+  write_arrays(file, grid, arrays);
 }
 
 }  // namespace anisofwi

@@ -21,4 +21,9 @@ ModelFile read_model_file(const std::filesystem::path& file, const std::optional
 /// Writes fields as float32. Fails, and leaves nothing, if a value is not finite.
 void write_model_file(const std::filesystem::path& file, const Grid& grid, const Fields& fields);
 
+using NamedArrays = std::vector<std::pair<std::string_view, const Field*>>;
+
+/// Likewise, for any arrays on a grid. One with several values for each node gets a first axis for them.
+void write_arrays(const std::filesystem::path& file, const Grid& grid, const NamedArrays& arrays);
+
 }  // namespace anisofwi

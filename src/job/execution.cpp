@@ -7,6 +7,8 @@
 #include "core/text.hpp"
 #include "inversion/trace_filter.hpp"
 #include "io/model_file.hpp"
+#include "job/frequency/frequency_execution.hpp"
+#include "survey/noise.hpp"
 
 namespace anisofwi {
 namespace {
@@ -67,6 +69,7 @@ class Execution {
     std::optional<DataFileWriter> writer;
     if (communicator_.is_root()) writer.emplace(file, plan_.survey, plan_.model.grid.is_3d());
     const auto deliver = [&](int shot, Record record) {
+      add_noise(std::span(record), plan_.noise, shot);
       if (writer) writer->write(shot, record);
       if (shot == outcome_.example.shot) outcome_.example.start = std::move(record);
     };
@@ -102,7 +105,10 @@ class Execution {
   void simulate_observations(const Model& truth) {
     progress_.describe("simulating the data in the true model");
     measured(1.0, [&] {
-      runner_.simulate(truth, own_shots_, [&](int shot, Record record) { simulated_.store(shot, std::move(record)); });
+      runner_.simulate(truth, own_shots_, [&](int shot, Record record) {
+        add_noise(std::span(record), plan_.noise, shot);
+        simulated_.store(shot, std::move(record));
+      });
     });
   }
 
@@ -144,9 +150,10 @@ class Execution {
       progress_.note("once more, without total variation");
       std::vector<Stage> stages = plan_.stages;
       for (Stage& stage : stages) stage.tv.clear();
-      outcome_.without_tv = run_fwi(plan_.model, stages, plan_.bounds.value(), objective, progress_,
-                                    shots * (1.0 + ShotRunner::adjoint_work))
-                                .model;
+      outcome_.baseline = {"without total variation", "without_tv",
+                           run_fwi(plan_.model, stages, plan_.bounds.value(), objective, progress_,
+                                   shots * (1.0 + ShotRunner::adjoint_work))
+                               .model};
     }
 
     progress_.describe("comparing the start and final models");
@@ -185,14 +192,16 @@ class Execution {
 }  // namespace
 
 Layout lay_out(const Plan& plan, Workforce& workforce, Progress& progress) {
+  Layout layout;
+  layout.device = describe_devices(workforce);
+  layout.threads = workforce.threads;
+  layout.ranks = workforce.communicator.size();
+  if (plan.in_frequency()) return lay_out_frequencies(plan, std::move(layout), workforce, progress);
+
   const std::unique_ptr<TimePhysics> physics = plan.physics()(plan.model);
   const ShotRunner runner = make_runner(plan, workforce, progress);
-  Layout layout{describe_devices(workforce),
-                workforce.threads,
-                workforce.communicator.size(),
-                physics->nodes(),
-                physics->time(),
-                {}};
+  layout.nodes = physics->nodes();
+  layout.time = physics->time();
   layout.transforms_per_step = physics->transforms_per_step();
 
   const TimeAxis longest = plan.survey.longest_axis();
@@ -221,6 +230,7 @@ std::string result_name(Task task) {
 
 Outcome execute(const Plan& plan, const Layout& layout, Workforce& workforce, Progress& progress,
                 const std::filesystem::path& result_file) {
+  if (plan.in_frequency()) return execute_frequencies(plan, layout, workforce, progress, result_file);
   return Execution(plan, layout, workforce, progress).run(result_file);
 }
 

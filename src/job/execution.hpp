@@ -21,14 +21,25 @@ struct Layout {
   double node_updates_per_shot = 0.0;  ///< In a forward run.
   double forward_runs = 0.0;           ///< The work of the whole task in one process, in forward runs of a shot.
   int transforms_per_step = 0;
+  /// In the frequency domain, where the work is in solves of one right-hand side, each through so many entries of
+  /// factors.
+  std::string solver{};
 };
 
 /// One shot's records, to look at. An inversion's are in the band of its last stage.
 struct ExampleShot {
   int shot = 0;
-  Record observed;  ///< Empty when modelling.
-  Record start;     ///< Predicted by the start model.
-  Record final;     ///< Predicted by the inverted one, or empty.
+  Record observed;                  ///< Empty when modelling.
+  Record start;                     ///< Predicted by the start model.
+  Record final;                     ///< Predicted by the inverted one, or empty.
+  std::vector<double> frequencies;  ///< Of spectra.
+};
+
+/// The result of the same stages run in another way, if one of them asks for it.
+struct Baseline {
+  std::string label;  ///< "without total variation"
+  std::string key;    ///< "without_tv"
+  Model model;
 };
 
 /// What a task produced. Only the root's holds the example shot.
@@ -38,7 +49,7 @@ struct Outcome {
   std::optional<double> misfit_start;
   std::optional<double> misfit;
   std::optional<Inversion> inversion;
-  std::optional<Model> without_tv;  ///< The result of the same stages without total variation, if one asks for it.
+  std::optional<Baseline> baseline;
   Fields gradient;
   ExampleShot example;
   double seconds_in_shots = 0.0;
@@ -50,6 +61,9 @@ Layout lay_out(const Plan& plan, Workforce& workforce, Progress& progress);
 
 /// The file that a task writes.
 std::string result_name(Task task);
+
+/// Beside the model, from reflection EWI.
+inline constexpr const char* perturbation_name = "perturbation.h5";
 
 /// Runs a plan. The root process writes its result to `result_file`.
 Outcome execute(const Plan& plan, const Layout& layout, Workforce& workforce, Progress& progress,

@@ -25,7 +25,7 @@ void parse_grid(const Value& table, JobSpec& job) {
   job.grid_place = table.place();
   job.grid = parse_grid_keys(table);
   job.numerics.free_surface = table.get("free_surface", &Value::flag).value_or(false);
-  job.pseudo_analytic.free_surface = job.numerics.free_surface;
+  job.pseudo_analytic.free_surface = job.helmholtz.free_surface = job.numerics.free_surface;
 }
 
 void parse_numerics(const Value& table, PseudoAnalyticOptions& options) {
@@ -48,6 +48,13 @@ void parse_numerics(const Value& table, ElasticOptions& options) {
     options.order = order->whole(4, 8);
   }
   options.skip_quiet_nodes = table.get("skip_quiet_nodes", &Value::flag).value_or(true);
+}
+
+void parse_numerics(const Value& table, helmholtz::Options& options) {
+  refuse_keys(table, {"order", "skip_quiet_nodes"}, "it applies to the elastic physics");
+  table.allow_keys({"equations"});
+  if (const std::optional<Value> equations = table.find("equations"))
+    options.equations = equations->choice(helmholtz::equations_names);
 }
 
 FieldSpec::File field_file(const Value& path, ArrayLayout layout, Property property, bool is_scaled) {
@@ -149,10 +156,23 @@ PositionsSpec parse_lines(const Value& table) {
   return {table.place(), points, has_y};
 }
 
+PositionsSpec parse_several_lines(const Value& list) {
+  const bool has_y = parse_lines(list.list().front()).has_y;
+  std::vector<Point> points;
+  for (const Value& entry : list.list()) {
+    const PositionsSpec line = parse_lines(entry);
+    if (line.has_y != has_y) entry.refuse("give y in every line, or in none");
+    std::ranges::copy(std::get<std::vector<Point>>(line.source), std::back_inserter(points));
+    if (points.size() > most_positions) list.refuse("these are more than {} positions", most_positions);
+  }
+  return {list.place(), points, has_y};
+}
+
 PositionsSpec parse_positions(const Value& value) {
   if (value.is_text()) return {value.place(), value.path()};
   if (!value.is_list()) return parse_lines(value);
   const std::vector<Value> entries = value.list();
+  if (entries.front().is_table()) return parse_several_lines(value);
   const bool has_y = entries.front().list().size() == 3;
   std::vector<Point> points;
   points.reserve(entries.size());
@@ -194,22 +214,29 @@ SurveySpec parse_survey(const Value& table, Physics physics) {
   return survey;
 }
 
+WaveletEstimate parse_estimate(const Value& table) {
+  const std::optional<Value> value = table.find("estimate");
+  if (!value) return WaveletEstimate::none;
+  if (!value->is_text()) return value->flag() ? WaveletEstimate::common : WaveletEstimate::none;
+  if (value->text() != "per-shot") value->must_be("true for one wavelet, \"per-shot\" for one for each shot, or false");
+  return WaveletEstimate::per_shot;
+}
+
 WaveletSpec parse_wavelet(const Value& table) {
   table.allow_keys({"ricker", "delay", "spike", "file", "dt", "estimate"});
-  if (table.get("estimate", &Value::flag).value_or(false)) {
-    refuse_keys(table, {"estimate"}, "this release does not estimate wavelets");
-  }
+  const WaveletEstimate estimate = parse_estimate(table);
   const std::optional<double> ricker = table.get("ricker", &Value::positive);
   const std::optional<std::filesystem::path> file = table.get("file", &Value::path);
-  const bool spike = table.get("spike", &Value::flag).value_or(false);
+  const bool spike = table.get("spike", &Value::flag).value_or(estimate != WaveletEstimate::none && !ricker && !file);
   if (std::ranges::count(std::array{ricker.has_value(), file.has_value(), spike}, true) != 1) {
     table.refuse("give exactly one of ricker (its peak frequency in Hz), spike = true, and file");
   }
   if (!ricker) refuse_keys(table, {"delay"}, "it applies to a Ricker wavelet");
   if (!file) refuse_keys(table, {"dt"}, "it applies to a wavelet from a file");
-  if (file) return {table.place(), WaveletSpec::File{*file, table.get("dt", &Value::positive)}};
-  if (!ricker) return {table.place(), WaveletSpec::Spike{}};
-  return {table.place(), WaveletSpec::Ricker{*ricker, table.get("delay", &Value::number).value_or(1.5 / *ricker)}};
+  if (file) return {table.place(), WaveletSpec::File{*file, table.get("dt", &Value::positive)}, estimate};
+  if (!ricker) return {table.place(), WaveletSpec::Spike{}, estimate};
+  return {table.place(), WaveletSpec::Ricker{*ricker, table.get("delay", &Value::number).value_or(1.5 / *ricker)},
+          estimate};
 }
 
 std::map<Property, Interval> parse_bounds(const Value& table, Physics physics) {
@@ -242,8 +269,9 @@ JobSpec parse_job(const std::string& name, const std::string& text, const std::f
   job.overrides = overrides;
   if (const std::optional<Value> grid = root.find("grid")) parse_grid(*grid, job);
   if (const std::optional<Value> numerics = root.find("numerics")) {
-    job.physics == Physics::pseudo_analytic ? parse_numerics(*numerics, job.pseudo_analytic)
-                                            : parse_numerics(*numerics, job.numerics);
+    if (job.physics == Physics::elastic) parse_numerics(*numerics, job.numerics);
+    if (job.physics == Physics::pseudo_analytic) parse_numerics(*numerics, job.pseudo_analytic);
+    if (job.physics == Physics::helmholtz) parse_numerics(*numerics, job.helmholtz);
   }
   job.model = parse_model(root.require("model", "[model] with file = \"start.h5\""));
   if (const std::optional<Value> truth = root.find("truth")) job.truth = parse_model(*truth);

@@ -15,8 +15,10 @@
 #include "inversion/stage.hpp"
 #include "job/files/data_spec.hpp"
 #include "physics/elastic/elastic.hpp"
+#include "physics/helmholtz/options.hpp"
 #include "physics/pseudo_analytic/pseudo_analytic.hpp"
 #include "survey/survey.hpp"
+#include "survey/wavelet_estimate.hpp"
 
 namespace anisofwi {
 
@@ -96,6 +98,7 @@ struct WaveletSpec {
   };
   std::string place;
   std::variant<Ricker, Spike, File> source;
+  WaveletEstimate estimate = WaveletEstimate::none;
 };
 
 struct StageSpec {
@@ -113,6 +116,7 @@ struct JobSpec {
   GridKeys grid;
   ElasticOptions numerics;
   PseudoAnalyticOptions pseudo_analytic;
+  helmholtz::Options helmholtz;
   ModelSpec model;
   std::optional<ModelSpec> truth;
   SurveySpec survey;

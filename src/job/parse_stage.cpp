@@ -77,6 +77,8 @@ void parse_frequency_domain_keys(const Value& table, Stage& stage) {
     }
     stage.weight = weight->number();
   }
+  stage.joint = table.get("joint", &Value::flag).value_or(false);
+  stage.compare_with_fwi = table.get("compare_with_fwi", &Value::flag).value_or(false);
   if (stage.method == Method::wri) stage.inner = 1;
   if (const std::optional<Value> inner = table.find("inner"); inner && stage.method != Method::wri)
     stage.inner = inner->whole(1, 100);
@@ -113,12 +115,16 @@ std::vector<double> parse_frequencies(const Value& value) {
 
 StageSpec parse_stage(const Value& table, Physics physics) {
   if (physics != Physics::helmholtz) {
-    refuse_keys(table, {"frequencies", "weight", "inner", "variant", "solver"},
+    refuse_keys(table, {"frequencies", "weight", "inner", "variant", "solver", "joint", "compare_with_fwi"},
                 "it applies to frequency-domain inversion");
   }
-  table.allow_keys({"method", "parameterization", "update", "iterations", "sweeps", "max_frequency", "min_frequency",
-                    "smooth", "freeze_above", "kernel", "precondition", "tv", "frequencies", "weight", "inner",
-                    "variant", "solver", "freeze_water", "compare_without_tv"});
+  table.allow_keys({"method",           "parameterization", "update",
+                    "iterations",       "sweeps",           "max_frequency",
+                    "min_frequency",    "smooth",           "freeze_above",
+                    "kernel",           "precondition",     "tv",
+                    "frequencies",      "weight",           "inner",
+                    "variant",          "solver",           "joint",
+                    "compare_with_fwi", "freeze_water",     "compare_without_tv"});
   if (physics == Physics::helmholtz)
     refuse_keys(table, {"freeze_water", "compare_without_tv"}, "it applies to time-domain inversion");
   Stage stage;

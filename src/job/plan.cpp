@@ -9,6 +9,7 @@
 #include "job/build_model.hpp"
 #include "job/build_survey.hpp"
 #include "job/files/wavelet_file.hpp"
+#include "job/frequency/frequency_plan.hpp"
 
 namespace anisofwi {
 namespace {
@@ -35,6 +36,7 @@ double coarsest_spacing(const Grid& grid) {
 }
 
 double nodes_per_wavelength_needed(const Plan& plan) {
+  if (plan.in_frequency()) return helmholtz::nodes_per_wavelength_needed;
   return plan.kind == Physics::pseudo_analytic ? pseudo_analytic_nodes_per_wavelength
                                                : nodes_per_wavelength_needed(plan.numerics);
 }
@@ -66,12 +68,16 @@ std::vector<Stage> default_stages(Task task, const Model& model, const Wavelet& 
   return stages;
 }
 
-void check_stage(const StageSpec& spec, const Plan& plan) {
+void check_something_can_change(const StageSpec& spec, const Plan& plan) {
   const Stage& stage = spec.stage;
   if (plan.task == Task::invert && stage.freeze_above > plan.model.grid.z.end()) {
     refuse("{}: freeze_above is {:g} m, below the grid's last node at {:g} m, so nothing could change; raise it",
            spec.place, stage.freeze_above, plan.model.grid.z.end());
   }
+}
+
+void check_stage(const StageSpec& spec, const Plan& plan) {
+  const Stage& stage = spec.stage;
   constexpr int probes = 400;
   const double top = std::min(plan.wavelet.highest_frequency, 0.5 / plan.survey.shots.front().time.step);
   double whole = 0.0;
@@ -88,11 +94,7 @@ void check_stage(const StageSpec& spec, const Plan& plan) {
   }
 }
 
-void check_sampling(const JobSpec& job, Plan& plan, double slowest, Progress& progress) {
-  double band_top = plan.stages.empty() ? HUGE_VAL : 0.0;
-  for (const Stage& stage : plan.stages) band_top = std::max(band_top, stage.band.max);
-  plan.highest_frequency = std::min(plan.wavelet.significant_frequency, band_top);
-
+void check_resolution(const JobSpec& job, Plan& plan, double slowest, Progress& progress) {
   const Grid& grid = plan.model.grid;
   const double wavelength = slowest / plan.highest_frequency;
   const double needed = nodes_per_wavelength_needed(plan);
@@ -107,6 +109,13 @@ void check_sampling(const JobSpec& job, Plan& plan, double slowest, Progress& pr
     if (plan.nodes_per_wavelength < 2.0) refuse("{}", message);
     progress.warn(message);
   }
+}
+
+void check_sampling(const JobSpec& job, Plan& plan, double slowest, Progress& progress) {
+  double band_top = plan.stages.empty() ? HUGE_VAL : 0.0;
+  for (const Stage& stage : plan.stages) band_top = std::max(band_top, stage.band.max);
+  plan.highest_frequency = std::min(plan.wavelet.significant_frequency, band_top);
+  check_resolution(job, plan, slowest, progress);
 
   const double step = plan.survey.shots.front().time.step;
   if (plan.wavelet.significant_frequency > 0.5 / step) {
@@ -137,6 +146,31 @@ void check_wavelet_step(const WaveletSpec& spec, const Observations& data) {
   at_place(spec.place, [&] { return read_wavelet_file(file->path, std::nullopt, 0.0); });
 }
 
+void plan_in_time(const JobSpec& job, Plan& plan, double resolved, Progress& progress) {
+  const bool compares = plan.task != Task::model;
+  const Grid& grid = plan.model.grid;
+  if (plan.estimate != WaveletEstimate::none)
+    refuse("{}: this release estimates wavelets for the helmholtz physics alone", job.wavelet.place);
+  if (job.data && (compares || !describes_geometry(job.survey))) {
+    using enum Observations::Purpose;
+    plan.data = open_data(*job.data, job.survey, grid, compares ? fitting : geometry, progress);
+    if (!plan.data->frequencies().empty()) {
+      refuse("{}: these are frequency-domain data; use physics = \"helmholtz\", or records in time", job.data->place);
+    }
+    check_wavelet_step(job.wavelet, *plan.data);
+  }
+  plan.survey = build_survey(job.survey, plan.data.get(), grid, progress);
+  if (plan.model.acoustic) plan.survey.mechanism.explosion = true;
+  plan.wavelet = build_wavelet(job.wavelet, plan.survey, resolved, progress);
+  if (!compares) return;
+  for (const StageSpec& spec : job.stages) {
+    check_stage(spec, plan);
+    plan.stages.push_back(spec.stage);
+    if (plan.task == Task::gradient) break;
+  }
+  if (plan.stages.empty()) plan.stages = default_stages(plan.task, plan.model, plan.wavelet);
+}
+
 }  // namespace
 
 Task intended_task(const JobSpec& job) {
@@ -156,31 +190,25 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
   plan.kind = job.physics;
   plan.numerics = job.numerics;
   plan.pseudo_analytic = job.pseudo_analytic;
+  plan.helmholtz = job.helmholtz;
+  plan.estimate = job.wavelet.estimate;
+  plan.noise = job.survey.noise;
   plan.model = build_model(job.model, job.physics, grid, progress);
   if (compares && job.truth) plan.truth = build_model(*job.truth, job.physics, grid, progress);
-  if (job.data && (compares || !describes_geometry(job.survey))) {
-    using enum Observations::Purpose;
-    plan.data = open_data(*job.data, job.survey, grid, compares ? fitting : geometry, progress);
-    check_wavelet_step(job.wavelet, *plan.data);
+  if (task == Task::invert) {
+    for (const StageSpec& spec : job.stages) check_something_can_change(spec, plan);
+    at_place(job.bounds_place, [&] { plan.bounds.emplace(plan.model, job.bounds); });
   }
-  plan.survey = build_survey(job.survey, plan.data.get(), grid, progress);
-  if (plan.model.acoustic) plan.survey.mechanism.explosion = true;
-
   const double slowest =
-      std::min(slowest_speed(plan.model), plan.truth && !plan.data ? slowest_speed(*plan.truth) : HUGE_VAL);
+      std::min(slowest_speed(plan.model), plan.truth && !job.data ? slowest_speed(*plan.truth) : HUGE_VAL);
   const double resolved = slowest / (nodes_per_wavelength_needed(plan) * coarsest_spacing(grid));
-  plan.wavelet = build_wavelet(job.wavelet, plan.survey, resolved, progress);
-
-  if (compares) {
-    for (const StageSpec& spec : job.stages) {
-      check_stage(spec, plan);
-      plan.stages.push_back(spec.stage);
-      if (task == Task::gradient) break;
-    }
-    if (plan.stages.empty()) plan.stages = default_stages(task, plan.model, plan.wavelet);
+  if (plan.in_frequency()) {
+    plan_frequencies(job, plan, resolved, progress);
+    check_resolution(job, plan, slowest, progress);
+  } else {
+    plan_in_time(job, plan, resolved, progress);
+    check_sampling(job, plan, slowest, progress);
   }
-  if (task == Task::invert) at_place(job.bounds_place, [&] { plan.bounds.emplace(plan.model, job.bounds); });
-  check_sampling(job, plan, slowest, progress);
   return plan;
 }
 
@@ -200,7 +228,7 @@ double Plan::host_bytes(std::size_t own_shots) const {
     for (const Stage& stage : stages) together = std::max(together, stage.legs().front().fields.size());
     per_node += static_cast<double>(together) * (Lbfgsb::bytes_per_variable + bookkeeping);
   }
-  const bool holds_records = task != Task::model && !data;
+  const bool holds_records = task != Task::model && !data && !in_frequency();
   const std::size_t record_bytes =
       product(sizeof(float), survey.components.size(), survey.most_receivers(), survey.most_samples());
   return per_node * static_cast<double>(model.nodes.size()) +

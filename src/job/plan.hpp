@@ -8,6 +8,7 @@
 #include "inversion/shot_runner.hpp"
 #include "io/data_file.hpp"
 #include "io/records/observations.hpp"
+#include "job/frequency/spectra.hpp"
 #include "job/job.hpp"
 
 namespace anisofwi {
@@ -27,12 +28,18 @@ struct Plan {
   Wavelet wavelet;
   ElasticOptions numerics;
   PseudoAnalyticOptions pseudo_analytic;
+  helmholtz::Options helmholtz;
+  WaveletEstimate estimate = WaveletEstimate::none;
+  double noise = 0.0;
   std::unique_ptr<Observations> data;  ///< Null if the data are to be simulated in the truth, or not needed.
+  Spectra spectra;                     ///< Of the data, at the survey's frequencies.
   std::vector<Stage> stages;           ///< Those that the task runs.
   std::optional<Bounds> bounds;        ///< For an inversion.
   double nodes_per_wavelength = 0.0;
   double highest_frequency = 0.0;  ///< The one that `nodes_per_wavelength` is for.
 
+  [[nodiscard]] bool in_frequency() const { return kind == Physics::helmholtz; }
+  /// For a plan in time.
   [[nodiscard]] PhysicsFactory physics() const;
   /// What the task holds in host memory besides the shots' own needs, in a process with `own_shots`.
   [[nodiscard]] double host_bytes(std::size_t own_shots) const;

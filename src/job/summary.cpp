@@ -22,13 +22,17 @@ Json by_name(const std::map<Property, double>& values) {
 Json stage_json(const Stage& stage, const StageHistory& history) {
   Json update = Json::array();
   for (const Property field : stage.update) update.push_back(property_names[field]);
-  return {{"parameterization", parameterization_names[stage.parameterization]},
-          {"update", update},
-          {"min_frequency", stage.band.min},
-          {"max_frequency", std::isfinite(stage.band.max) ? Json(stage.band.max) : Json()},
-          {"iterations", history.misfits.size() - 1},
-          {"gradients", history.evaluations},
-          {"misfits", history.misfits}};
+  Json result = {{"method", method_names[stage.method]},
+                 {"parameterization", parameterization_names[stage.parameterization]},
+                 {"update", update},
+                 {"min_frequency", stage.band.min},
+                 {"max_frequency", std::isfinite(stage.band.max) ? Json(stage.band.max) : Json()},
+                 {"iterations", history.iterations()},
+                 {"gradients", history.evaluations},
+                 {"misfits", history.misfits}};
+  if (!stage.frequencies.empty())
+    result.update({{"frequencies", stage.frequencies}, {"misfit_frequencies", history.frequencies}});
+  return result;
 }
 
 std::string describe_storage(const Layout& layout) {
@@ -51,9 +55,9 @@ std::map<Property, double> Run::final_errors() const {
   return relative_errors(outcome.inversion->model, *plan.truth);
 }
 
-std::map<Property, double> Run::errors_without_tv() const {
-  if (!plan.truth || !outcome.without_tv) return {};
-  return relative_errors(*outcome.without_tv, *plan.truth);
+std::map<Property, double> Run::baseline_errors() const {
+  if (!plan.truth || !outcome.baseline) return {};
+  return relative_errors(outcome.baseline->model, *plan.truth);
 }
 
 std::string summary_json(const Run& run) {
@@ -73,11 +77,15 @@ std::string summary_json(const Run& run) {
                   {"peak_memory", peak_memory()},
                   {"shots", run.plan.survey.shots.size()},
                   {"nodes", layout.nodes},
-                  {"steps", layout.time.steps()},
-                  {"time_step", layout.time.step},
                   {"nodes_per_wavelength", run.plan.nodes_per_wavelength}};
   if (layout.transforms_per_step > 0) summary["transforms_per_step"] = layout.transforms_per_step;
-  if (run.plan.task != Task::model) {
+  if (run.plan.in_frequency()) {
+    summary.erase("node_updates");
+    summary.update({{"frequencies", run.plan.survey.frequencies}, {"solver", layout.solver}});
+  } else {
+    summary.update({{"steps", layout.time.steps()}, {"time_step", layout.time.step}});
+  }
+  if (run.plan.task != Task::model && !run.plan.in_frequency()) {
     const Storage& storage = layout.forecast.allocations.front().storage;
     summary["storage"] = {{"steps_per_snapshot", layout.time.stride},
                           {"snapshots", layout.time.segments},
@@ -89,7 +97,7 @@ std::string summary_json(const Run& run) {
   if (run.plan.truth) summary["error_start"] = by_name(run.start_errors());
   if (outcome.inversion) {
     if (run.plan.truth) summary["error"] = by_name(run.final_errors());
-    if (run.plan.truth && outcome.without_tv) summary["error_without_tv"] = by_name(run.errors_without_tv());
+    if (run.plan.truth && outcome.baseline) summary["error_" + outcome.baseline->key] = by_name(run.baseline_errors());
     for (std::size_t i = 0; i < run.plan.stages.size(); ++i) {
       summary["stages"].push_back(stage_json(run.plan.stages[i], outcome.inversion->stages[i]));
     }
@@ -128,7 +136,17 @@ Facts describe_plan(const Plan& plan, const Layout& layout) {
       {"points per wavelength",
        fmt::format("{:.1f} at {:.3g} Hz, {}", plan.nodes_per_wavelength, plan.highest_frequency, scheme)},
       {"memory", memory}};
-  if (plan.task != Task::model) facts.emplace_back("wavefield", describe_storage(layout));
+  if (plan.in_frequency()) {
+    const std::vector<double>& frequencies = survey.frequencies;
+    facts[2].second = fmt::format("{} shots, up to {} receivers (p)", survey.shots.size(), survey.most_receivers());
+    facts[3] = {"frequencies", frequencies.size() == 1 ? fmt::format("{:g} Hz", frequencies.front())
+                                                       : fmt::format("{} from {:g} to {:g} Hz", frequencies.size(),
+                                                                     frequencies.front(), frequencies.back())};
+    facts[4].second = fmt::format("{:.1f} at {:.3g} Hz, {} equations", plan.nodes_per_wavelength,
+                                  plan.highest_frequency, helmholtz::equations_names[plan.helmholtz.equations]);
+    facts.emplace_back("solver", layout.solver);
+  }
+  if (plan.task != Task::model && !plan.in_frequency()) facts.emplace_back("wavefield", describe_storage(layout));
   return facts;
 }
 

@@ -20,7 +20,7 @@ struct Run {
   /// The relative errors of the start and the final model; empty without a truth, or without a final model.
   [[nodiscard]] std::map<Property, double> start_errors() const;
   [[nodiscard]] std::map<Property, double> final_errors() const;
-  [[nodiscard]] std::map<Property, double> errors_without_tv() const;
+  [[nodiscard]] std::map<Property, double> baseline_errors() const;
 };
 
 /// The text of summary.json.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "report/figures.hpp"
 
@@ -130,19 +131,25 @@ std::string misfit_panel(const std::vector<StageHistory>& stages) {
   std::vector<Curve> curves;
   double iteration = 0.0;
   double lowest = 0.5;
+  double highest = 1.0;
   for (const StageHistory& stage : stages) {
     const int index = count_of(curves);
     Curve& curve = curves.emplace_back(
         Curve{stages.size() <= most_labels ? fmt::format("stage {}", index + 1) : "", {}, {}, index + 1});
-    for (const double misfit : stage.misfits) {
+    std::map<double, double> first;  // In the frequency domain, each frequency is measured against its own first.
+    for (std::size_t i = 0; i < stage.misfits.size(); ++i) {
+      const double frequency = stage.frequencies.empty() ? 0.0 : stage.frequencies[i];
+      if (frequency == 0.0 && !stage.frequencies.empty() && stage.frequencies[1] != 0.0) continue;
+      const double start = first.emplace(frequency, stage.misfits[i]).first->second;
       curve.x.push_back(iteration + count_of(curve.x));
-      curve.y.push_back(misfit > 0.0 ? misfit / stage.misfits.front() : 1.0);
+      curve.y.push_back(stage.misfits[i] > 0.0 && start > 0.0 ? stage.misfits[i] / start : 1.0);
       lowest = std::min(lowest, curve.y.back());
+      highest = std::max(highest, curve.y.back());
     }
     iteration = curve.x.back();
   }
   const Scale across{0.0, std::max(iteration, 8.0), "iteration"};
-  const Scale down{1.1, 0.9 * lowest, "relative to the stage's start", true};
+  const Scale down{1.1 * highest, 0.9 * lowest, "relative to the stage's start", true};
   return draw(LineFigure{"misfit", across, down, curves});
 }
 
@@ -190,6 +197,32 @@ std::string trace_panel(const Survey& survey, int shot, int component, const std
       {geometry.time.start, geometry.time.end(), "time (s)"},
       amplitude,
       curves});
+}
+
+std::vector<std::string> spectra_panels(std::span<const double> frequencies,
+                                        const std::vector<Labelled<Record>>& records) {
+  const std::size_t count = frequencies.size();
+  std::vector<std::string> panels;
+  for (const std::size_t k : std::set<std::size_t>{0, count / 2, count - 1}) {
+    std::vector<Curve> curves;
+    for (const auto& [label, record] : records) {
+      Curve& curve = curves.emplace_back(Curve{label, {}, {}, colour_of(label)});
+      for (std::size_t sample = 2 * k; sample < record->size(); sample += 2 * count) {
+        curve.x.push_back(count_of(curve.x));
+        curve.y.push_back((*record)[sample]);
+      }
+    }
+    // The few traces at the source would flatten all the others.
+    const double clip = 1.5 * clip_level(curves.front().y, 0.05);
+    for (Curve& curve : curves) {
+      for (double& value : curve.y) value = std::clamp(value, -clip, clip);
+    }
+    panels.push_back(draw(LineFigure{fmt::format("p at {:g} Hz", frequencies[k]),
+                                     {-0.5, curves.front().x.back() + 0.5, "receiver"},
+                                     {clip, -clip, "real part (Pa s)"},
+                                     curves}));
+  }
+  return panels;
 }
 
 }  // namespace anisofwi

@@ -37,4 +37,8 @@ std::vector<std::string> record_panels(const Survey& survey, int shot, int compo
 /// The same records at a receiver a quarter of the way along the spread.
 std::string trace_panel(const Survey& survey, int shot, int component, const std::vector<Labelled<Record>>& records);
 
+/// The real parts of a shot's spectra along its receivers, at up to three of their frequencies.
+std::vector<std::string> spectra_panels(std::span<const double> frequencies,
+                                        const std::vector<Labelled<Record>>& records);
+
 }  // namespace anisofwi

@@ -30,6 +30,18 @@ std::string describe_shot(const Plan& plan, int shot) {
   return fmt::format("Shot {}, at {}", shot, plan.model.grid.describe(plan.survey.shots[shot].source));
 }
 
+std::string describe_band(const Stage& stage) {
+  if (stage.frequencies.size() == 1) return fmt::format("{:g} Hz", stage.frequencies.front());
+  return (stage.frequencies.empty() ? stage.band : Band{stage.frequencies.front(), stage.frequencies.back()})
+      .describe();
+}
+
+void add_spectra(HtmlPage& page, const Plan& plan, const ExampleShot& example,
+                 const std::vector<Labelled<Record>>& records) {
+  page.paragraph(describe_shot(plan, example.shot) + ". The largest amplitudes are clipped.");
+  page.figures(spectra_panels(example.frequencies, records));
+}
+
 void add_model(HtmlPage& page, const Model& model) {
   page.heading("Model");
   std::vector<std::string> panels;
@@ -45,6 +57,7 @@ void add_model(HtmlPage& page, const Model& model) {
 void add_simulation(HtmlPage& page, const Run& run) {
   const ExampleShot& example = run.outcome.example;
   page.heading("Records");
+  if (run.plan.in_frequency()) return add_spectra(page, run.plan, example, {{"simulated", &example.start}});
   page.paragraph(describe_shot(run.plan, example.shot) + ". The largest 3% of the amplitudes are clipped.");
   std::vector<std::string> panels;
   panels.reserve(run.plan.survey.components.size());
@@ -52,14 +65,13 @@ void add_simulation(HtmlPage& page, const Run& run) {
     panels.push_back(record_panels(run.plan.survey, example.shot, component, {{"simulated", &example.start}}).front());
   }
   page.figures(panels);
-  add_model(page, run.plan.model);
 }
 
 void add_gradient(HtmlPage& page, const Run& run) {
   const Stage& stage = run.plan.stages.front();
   page.heading("Gradient");
   page.paragraph(fmt::format("The misfit is {:.6g} ({}). The other members of '{}' are held fixed.",
-                             run.outcome.misfit.value_or(0.0), stage.band.describe(),
+                             run.outcome.misfit.value_or(0.0), describe_band(stage),
                              parameterization_names[stage.parameterization]));
   std::vector<std::string> panels;
   for (const auto& [property, field] : run.outcome.gradient) {
@@ -96,15 +108,15 @@ void add_inverted_models(HtmlPage& page, const Plan& plan, const Model& result) 
   for (const Property property : fields) page.figures(profile_panels(property, models));
 }
 
-void add_effect_of_tv(HtmlPage& page, const Plan& plan, const Model& with, const Model& without) {
-  page.heading("With and without total variation");
+void add_baseline(HtmlPage& page, const Plan& plan, const Model& with, const Baseline& baseline) {
+  page.heading("Beside the same " + baseline.label);
   for (const Property property : updated_fields(plan)) {
     const std::string name(property_names[property]);
     const Field start = plan.model.field(property);
-    const Field plain = difference(without.field(property), start);
-    const Field denoised = difference(with.field(property), start);
+    const Field plain = difference(baseline.model.field(property), start);
+    const Field own = difference(with.field(property), start);
     const Field needed = plan.truth ? difference(plan.truth->field(property), start) : Field{};
-    std::vector<Labelled<Field>> changes = {{name + " update, without", &plain}, {name + " update, with", &denoised}};
+    std::vector<Labelled<Field>> changes = {{name + " update", &own}, {name + " update " + baseline.label, &plain}};
     if (plan.truth) changes.push_back({name + ", true − start", &needed});
     page.figures(signed_panels(with.grid, changes, std::string(unit_of(property))));
   }
@@ -119,8 +131,8 @@ void add_errors(HtmlPage& page, const Run& run) {
     table[1].push_back(fmt::format("{:.2f}%", 100.0 * error));
     table[2].push_back(fmt::format("{:.2f}%", 100.0 * final_errors.at(property)));
   }
-  if (run.outcome.without_tv) table.push_back({"without total variation"});
-  for (const auto& [property, error] : run.errors_without_tv())
+  if (run.outcome.baseline) table.push_back({run.outcome.baseline->label});
+  for (const auto& [property, error] : run.baseline_errors())
     table.back().push_back(fmt::format("{:.2f}%", 100.0 * error));
   page.table(table);
 }
@@ -128,14 +140,14 @@ void add_errors(HtmlPage& page, const Run& run) {
 void add_convergence(HtmlPage& page, const Plan& plan, const std::vector<StageHistory>& histories) {
   page.heading("Misfit");
   page.figures({misfit_panel(histories)});
-  HtmlPage::Table table = {
-      {"stage", "band", "parameterization", "updated", "iterations", "gradients", "misfit at start", "at end"}};
+  HtmlPage::Table table = {{"stage", "method", "band", "parameterization", "updated", "iterations", "gradients",
+                            "misfit at start", "at end"}};
   for (std::size_t i = 0; i < histories.size(); ++i) {
     const Stage& stage = plan.stages[i];
     const std::vector<double>& misfits = histories[i].misfits;
-    table.push_back({std::to_string(i + 1), stage.band.describe(),
+    table.push_back({std::to_string(i + 1), std::string(method_names[stage.method]), describe_band(stage),
                      std::string(parameterization_names[stage.parameterization]), property_names.list(stage.update),
-                     std::to_string(misfits.size() - 1), std::to_string(histories[i].evaluations),
+                     std::to_string(histories[i].iterations()), std::to_string(histories[i].evaluations),
                      fmt::format("{:.4g}", misfits.front()), fmt::format("{:.4g}", misfits.back())});
   }
   page.table(table);
@@ -143,6 +155,11 @@ void add_convergence(HtmlPage& page, const Plan& plan, const std::vector<StageHi
 
 void add_data_fit(HtmlPage& page, const Plan& plan, const ExampleShot& example) {
   page.heading("Observed and predicted records");
+  if (plan.in_frequency()) {
+    return add_spectra(
+        page, plan, example,
+        {{"observed", &example.observed}, {"start model", &example.start}, {"final model", &example.final}});
+  }
   page.paragraph(fmt::format("{}, in the last stage's band ({}). All panels of a component share one scale.",
                              describe_shot(plan, example.shot), plan.stages.back().band.describe()));
   const Record start_residual = difference(example.start, example.observed);
@@ -165,14 +182,20 @@ std::string run_report(const Run& run) {
   for (const std::string& warning : run.warnings) page.warning(warning);
   if (const std::optional<Inversion>& inversion = run.outcome.inversion) {
     add_errors(page, run);
-    if (run.outcome.without_tv) add_effect_of_tv(page, run.plan, inversion->model, *run.outcome.without_tv);
+    if (run.outcome.baseline) add_baseline(page, run.plan, inversion->model, *run.outcome.baseline);
     add_inverted_models(page, run.plan, inversion->model);
+    if (!inversion->perturbation.empty()) {
+      page.heading("Reflectivity");
+      page.figures(signed_panels(run.plan.model.grid, {{"perturbation of squared slowness", &inversion->perturbation}},
+                                 "s²/m²"));
+    }
     add_convergence(page, run.plan, inversion->stages);
     add_data_fit(page, run.plan, run.outcome.example);
   } else if (run.plan.task == Task::gradient) {
     add_gradient(page, run);
   } else {
     add_simulation(page, run);
+    add_model(page, run.plan.model);
   }
 
   page.heading("Run");

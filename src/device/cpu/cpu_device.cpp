@@ -11,7 +11,7 @@
 #include "device/cpu/fftw_fft.hpp"
 #include "device/cpu/fftw_grid_fft.hpp"
 #include "device/cpu/host_memory.hpp"
-#include "device/linear_algebra.hpp"
+#include "device/solvers/cpu_solvers.hpp"
 #include "kernels/cpu/launchers.hpp"
 
 namespace anisofwi {
@@ -23,6 +23,14 @@ kernels::cpu::Launcher launcher_for([[maybe_unused]] InstructionSet instruction_
   if (instruction_set == InstructionSet::avx2) return kernels::cpu::avx2::launch;
 #endif
   return kernels::cpu::baseline::launch;
+}
+
+kernels::cpu::RowMultiplier multiplier_for([[maybe_unused]] InstructionSet instruction_set) {
+#ifdef __x86_64__
+  if (instruction_set == InstructionSet::avx512) return kernels::cpu::avx512::multiply;
+  if (instruction_set == InstructionSet::avx2) return kernels::cpu::avx2::multiply;
+#endif
+  return kernels::cpu::baseline::multiply;
 }
 
 class CpuDevice final : public Device {
@@ -67,11 +75,12 @@ class CpuDevice final : public Device {
     return plan_fftw_grid(*this, shape, threads_);
   }
 
-  [[nodiscard]] std::vector<SolverKind> solvers() const override { return {}; }
-  [[nodiscard]] std::unique_ptr<SparseSolver> analyse(SolverKind /*kind*/, const SparsePattern& /*pattern*/) override {
-    return {};
+  [[nodiscard]] std::vector<SolverKind> solvers() const override { return {SolverKind::dissection, SolverKind::mumps}; }
+  [[nodiscard]] std::unique_ptr<SparseSolver> analyse(SolverKind kind, const SparsePattern& pattern) override {
+    if (kind == SolverKind::mumps) return make_mumps_solver(*this, pattern, threads_);
+    return make_dissection_solver(pattern, multiplier_for(instruction_set_), threads_);
   }
-  [[nodiscard]] std::unique_ptr<CholeskyBatch> make_cholesky() override { return {}; }
+  [[nodiscard]] std::unique_ptr<CholeskyBatch> make_cholesky() override { return make_lapack_cholesky(threads_); }
 
   void launch(const kernels::Launch& launch) override {
     launcher_(launch, {threads_, cache_bytes_ > 0 ? cache_bytes_ : core_cache_bytes()});

@@ -1,0 +1,55 @@
+#pragma once
+
+// The few routines of BLAS and LAPACK that are used. Matrices are column-major, with no gaps unless a pitch is given.
+
+#include <omp.h>
+
+#include <complex>
+#include <cstddef>
+
+// The lengths of Fortran's character arguments follow the others.
+extern "C" {
+void zgemm_(const char* op_a, const char* op_b, const int* m, const int* n, const int* k, const void* alpha,
+            const void* a, const int* lda, const void* b, const int* ldb, const void* beta, void* c, const int* ldc,
+            std::size_t, std::size_t);
+void zgetrf_(const int* m, const int* n, void* a, const int* lda, int* pivots, int* info);
+void zgetri_(const int* n, void* a, const int* lda, const int* pivots, void* work, const int* lwork, int* info);
+void zpotrf_(const char* triangle, const int* n, void* a, const int* lda, int* info, std::size_t);
+void zpotrs_(const char* triangle, const int* n, const int* nrhs, const void* a, const int* lda, void* b,
+             const int* ldb, int* info, std::size_t);
+}
+
+namespace anisofwi::lapack {
+
+using Number = std::complex<double>;
+
+/// OpenBLAS takes as many threads as OpenMP would, and one inside a parallel region. This sets that number for a scope.
+class ThreadLimit {
+ public:
+  explicit ThreadLimit(int threads) : before_(omp_get_max_threads()) { omp_set_num_threads(threads); }
+  ~ThreadLimit() { omp_set_num_threads(before_); }
+  ThreadLimit(const ThreadLimit&) = delete;
+  ThreadLimit& operator=(const ThreadLimit&) = delete;
+
+ private:
+  int before_;
+};
+
+/// c = alpha·a·b + beta·c, with c of m × n and a of m × k.
+inline void multiply(int m, int n, int k, Number alpha, const Number* a, const Number* b, Number beta, Number* c) {
+  if (m > 0 && n > 0 && k > 0) zgemm_("N", "N", &m, &n, &k, &alpha, a, &m, b, &k, &beta, c, &m, 1, 1);
+}
+
+/// Leaves the factor in the lower triangle. False if the matrix is not positive definite.
+[[nodiscard]] inline bool cholesky(int n, Number* matrix) {
+  int info = 0;
+  zpotrf_("L", &n, matrix, &n, &info, 1);
+  return info == 0;
+}
+
+inline void cholesky_solve(int n, const Number* factor, int count, Number* vectors) {
+  int info = 0;
+  zpotrs_("L", &n, &count, factor, &n, vectors, &n, &info, 1);
+}
+
+}  // namespace anisofwi::lapack

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "inversion/frequency/data_weight.hpp"
+#include "inversion/frequency/model_steps.hpp"
+#include "inversion/frequency/runner.hpp"
+
+namespace anisofwi::frequency {
+
+/// The fields of each update at one frequency, in order.
+std::vector<std::vector<Property>> update_order(const Stage& stage);
+
+/// The stage's weight, or the one that suits the noise in a residual.
+double weight_share(const Stage& stage, const helmholtz::Spread& spread, std::span<const Complex> h,
+                    const Traces& residual);
+
+/// Efficient wavefield inversion at one frequency; with one inner iteration, wavefield reconstruction inversion. An
+/// update reconstructs wavefields that fit the data, and divides the sources that this takes by those that a change of
+/// one field would make. The paper adds that quotient as it is. By default it is scaled, and joined with the field's
+/// previous step, to what lowers the weighted residual most.
+class Ewi {
+ public:
+  Ewi(Runner& runner, const Stage& stage, const ModelSteps& steps, const Observation& observation);
+
+  /// Returns the misfit of the model before the update.
+  double update(Model& model, const std::vector<Property>& fields);
+
+ private:
+  /// One of the changes that a step combines.
+  struct Direction {
+    Property member;
+    Field change;
+  };
+
+  [[nodiscard]] double q_share(const Model& model, const std::vector<Property>& fields) const;
+  [[nodiscard]] std::vector<Direction> directions(const Model& model, const std::vector<Property>& fields);
+  [[nodiscard]] std::vector<double> step_lengths(const Model& model, const std::vector<Direction>& directions,
+                                                 const Traces& weighted);
+
+  Runner& runner_;
+  Crew& crew_;
+  const Stage& stage_;
+  const Observation& observation_;
+  const ModelSteps& steps_;
+  std::map<double, DataWeight> weights_;  ///< For each share of the q equation.
+  const DataWeight* weight_ = nullptr;
+  Fields previous_;
+};
+
+}  // namespace anisofwi::frequency

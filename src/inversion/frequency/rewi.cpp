@@ -1,0 +1,225 @@
+#include "inversion/frequency/rewi.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/field_filters.hpp"
+
+namespace anisofwi::frequency {
+using helmholtz::knob;
+namespace {
+
+std::vector<Terms> as_slowness(const Field& change) {
+  return helmholtz::scaled({change.size(), {.m = 1.0}}, change);
+}
+
+Quotient image_of(Crew& crew, const Traces& weighted) {
+  return crew.divide(&weighted, std::array{Divisor{{crew.setting().mesh.grid.size(), {.m = 1.0}}, 0.0}}).front();
+}
+
+double dot(const Field& a, const Field& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+/// 1 up to half of `longest`, and 0 from there on: longer offsets hold diving waves, and cycle skips.
+std::vector<double> offset_taper(const Survey& survey, double longest) {
+  std::vector<double> taper;
+  for (const Shot& shot : survey.shots) {
+    for (const Point& at : shot.receivers) {
+      const double offset = std::hypot(at.x - shot.source.x, at.z - shot.source.z);
+      taper.push_back(square(std::cos(0.5 * pi * std::clamp(2.0 * offset / longest - 1.0, 0.0, 1.0))));
+    }
+  }
+  return taper;
+}
+
+Traces born_data(Crew& crew, const Field& reflectivity) {
+  return crew.respond(std::array{as_slowness(reflectivity)}).front();
+}
+
+}  // namespace
+
+Rewi::Rewi(Runner& runner, const Stage& stage, const ModelSteps& steps, std::span<const Observation> observations)
+    : runner_(runner),
+      stage_(stage),
+      observations_(observations),
+      steps_(steps),
+      member_(stage.update.front()),
+      states_(observations.size()) {}
+
+double Rewi::update(Model& model) {
+  terms_ = steps_.form().terms(model);
+  reflectivity_.assign(model.nodes.size(), 0.0);
+  return stage_.variant == Variant::paper ? update_as_published(model) : update_by_default(model);
+}
+
+double Rewi::begin(Crew& crew, const Observation& observation, State& state, bool needed_again) {
+  const helmholtz::Spread& spread = runner_.setting().spread;
+  crew.prepare(terms_, observation.frequency, observation.wavelet);
+  state.remainder = crew.residual(observation.traces, runner_.estimate(), needed_again);
+  state.strengths = crew.strengths();
+  if (!state.weight || stage_.variant == Variant::paper || knob("REFRESH", 0) != 0) {
+    const std::vector<Complex> h = crew.data_space_operator(0.0);
+    state.weight.emplace(crew, h, weight_share(stage_, spread, h, state.remainder), stage_.inner);
+  }
+  return 0.5 * real_product(state.remainder, state.remainder);
+}
+
+std::vector<double> Rewi::for_each_state(std::size_t size, const Work& work) {
+  return runner_.sum_over_frequencies(count_of(states_), size, true,
+                                      [&](Crew& crew, int index, std::span<double> sums) {
+                                        crew.resume(terms_, observations_[index].frequency, states_[index].strengths);
+                                        work(crew, states_[index], sums);
+                                        runner_.progress().advance(runner_.setting().spread.shots());
+                                      });
+}
+
+Quotient Rewi::stack(const std::function<Quotient(Crew&, State&)>& quotient) {
+  const auto nodes = static_cast<std::ptrdiff_t>(terms_.size());
+  const std::vector<double> total = for_each_state(2 * nodes, [&](Crew& crew, State& state, std::span<double> sums) {
+    const Quotient part = quotient(crew, state);
+    for (std::ptrdiff_t i = 0; i < nodes; ++i) {
+      sums[i] += part.numerator[i];
+      sums[nodes + i] += part.denominator[i];
+    }
+  });
+  return {{total.begin(), total.begin() + nodes}, {total.begin() + nodes, total.end()}};
+}
+
+Traces Rewi::weigh(Crew& crew, const State& state, Traces traces) const {
+  std::ranges::transform(traces, taper_, traces.begin(), std::multiplies<>());
+  traces = state.weight->apply(crew, traces);
+  std::ranges::transform(traces, taper_, traces.begin(), std::multiplies<>());
+  return traces;
+}
+
+/// Conjugate gradients on the weighted remainder. The high-pass keeps the background's error out of the reflectivity.
+void Rewi::migrate(const Grid& grid) {
+  constexpr int iterations = 4;
+  const auto high_pass = [&](Field field) {
+    steps_.freeze(grid, field);
+    std::ranges::transform(field, smooth_symmetrically(grid, field, knob("HP", 0.27) * wavelength_), field.begin(),
+                           std::minus<>());
+    steps_.freeze(grid, field);
+    return field;
+  };
+  Field direction(grid.size());
+  double last_descent = 0.0;
+  for (int iteration = 0; iteration < iterations; ++iteration) {
+    const Quotient image = stack([&](Crew& crew, State& state) {
+      const Traces weighted = weigh(crew, state, state.remainder);
+      return image_of(crew, weighted);
+    });
+    if (iteration == 0) illumination_ = image.denominator;
+    const Field preconditioned = high_pass(divided(grid, {high_pass(image.numerator), image.denominator}, 0.0, 0.0));
+    const double descent = dot(preconditioned, image.numerator);
+    for (std::size_t i = 0; i < direction.size(); ++i)
+      direction[i] = preconditioned[i] + (iteration > 0 ? descent / last_descent * direction[i] : 0.0);
+    last_descent = descent;
+
+    const double curvature = for_each_state(1, [&](Crew& crew, State& state, std::span<double> sums) {
+      state.response = born_data(crew, direction);
+      sums[0] += real_product(state.response, weigh(crew, state, state.response));
+    })[0];
+    if (!(descent > 0.0 && curvature > 0.0)) return;
+    for (std::size_t i = 0; i < direction.size(); ++i) reflectivity_[i] += descent / curvature * direction[i];
+    for (State& state : states_) add_scaled(state.remainder, -descent / curvature, state.response);
+  }
+}
+
+double Rewi::update_by_default(Model& model) {
+  const Grid& grid = model.grid;
+  if (taper_.empty()) {
+    wavelength_ = mean_wavelength(model, 0.5 * (observations_.front().frequency + observations_.back().frequency));
+    taper_ = offset_taper(runner_.survey(), knob("TAPER", 8.2) * wavelength_);
+  }
+  const double misfit =
+      runner_.sum_over_frequencies(count_of(states_), 1, true, [&](Crew& crew, int index, std::span<double> sums) {
+        sums[0] += begin(crew, observations_[index], states_[index], true);
+        runner_.progress().advance(runner_.factor_work() + 3.0 * runner_.setting().spread.shots());
+      })[0];
+  migrate(grid);
+
+  const std::vector<Terms> reflectivity = as_slowness(reflectivity_);
+  Quotient paths = stack([&](Crew& crew, State& state) {
+    return crew.correlate_reflections(reflectivity, weigh(crew, state, state.remainder));
+  });
+  paths.denominator = illumination_;
+  const double across = stage_.smooth.contains(member_) ? stage_.smooth.at(member_) : knob("ACROSS", 1.1) * wavelength_;
+  Field change = divided(grid, std::move(paths), across, 0.5 * across);
+  steps_.confine(model, member_, change);
+
+  // This is no gradient that a line search could follow, so the step has a set size, which shrinks when it turns back.
+  const Field now = steps_.unknown(model, member_);
+  double largest = 0.0;
+  for (std::size_t i = 0; i < now.size(); ++i) largest = std::max(largest, std::abs(change[i]) / now[i]);
+  if (largest == 0.0) return misfit;
+  const double turn = last_change_.empty() ? 1.0
+                                           : dot(change, last_change_) /
+                                                 std::sqrt(dot(change, change) * dot(last_change_, last_change_));
+  if (turn < knob("TURN", -2.0)) largest_change_ *= knob("SHRINK", 0.7);
+  if (knob("V", 0) != 0)
+    fmt::print(stderr, "rewi misfit {:.4e} turn {:.2f} step {:.3f}\n", misfit, turn, largest_change_);
+  for (double& value : change) value *= largest_change_ / largest;
+  model = steps_.moved(model, member_, change);
+  last_change_ = std::move(change);
+  return misfit;
+}
+
+double Rewi::update_as_published(Model& model) {
+  const Grid& grid = model.grid;
+  // Eq. 14: the background wavefield that fits the data less the scattered ones. Returns what it leaves of the data.
+  const auto reconstruct = [&](Crew& crew, const State& state, const Observation& observation,
+                               const Traces& scattered) {
+    Traces left = state.remainder;
+    if (!scattered.empty()) add_scaled(left, -1.0, scattered);
+    crew.extend(state.weight->apply(crew, left), 0.0);
+    left = observation.traces;
+    add_scaled(left, -1.0, crew.record(true));
+    return left;
+  };
+
+  // Eqs. 10 to 12, twice at each frequency, and stacked.
+  reflectivity_ = runner_.sum_over_frequencies(
+      count_of(states_), grid.size() + 1, false, [&](Crew& crew, int index, std::span<double> sums) {
+        State state;
+        sums.back() += begin(crew, observations_[index], state, false);
+        const Traces left = reconstruct(crew, state, observations_[index], {});
+        Field found(grid.size());
+        for (int pass = 0; pass < 2; ++pass) {
+          Traces unexplained = left;
+          if (pass > 0) add_scaled(unexplained, -1.0, born_data(crew, found));
+          const Traces weighted = state.weight->apply(crew, unexplained);
+          std::ranges::transform(found, divided(grid, image_of(crew, weighted), 0.0, 0.0), found.begin(),
+                                 std::plus<>());
+          steps_.freeze(grid, found);
+        }
+        std::ranges::transform(found, sums, sums.begin(), std::plus<>());
+      });
+  const double misfit = reflectivity_.back();
+  reflectivity_.pop_back();
+
+  // Eqs. 13 to 16, once at each frequency.
+  Crew& crew = runner_.crew();
+  for (const Observation& observation : observations_) {
+    State state;
+    terms_ = steps_.form().terms(model);
+    begin(crew, observation, state, false);
+    Traces unexplained;
+    for (int pass = 0; pass < 2; ++pass) {
+      unexplained = reconstruct(crew, state, observation, state.response);
+      state.response = born_data(crew, reflectivity_);
+      add_scaled(unexplained, -1.0, state.response);
+    }
+    const Quotient quotient =
+        crew.divide_reflections(as_slowness(reflectivity_), state.weight->apply(crew, unexplained));
+    const double sigma = stage_.smooth.contains(member_) ? stage_.smooth.at(member_)
+                                                         : 0.5 * mean_wavelength(model, observation.frequency);
+    model = steps_.moved(model, member_, divided(grid, quotient, sigma, sigma));
+    runner_.progress().advance(runner_.factor_work() + 12.0 * runner_.setting().spread.shots());
+  }
+  return misfit;
+}
+
+}  // namespace anisofwi::frequency

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "inversion/frequency/ewi.hpp"
+
+namespace anisofwi::frequency {
+
+/// Reflection EWI: it finds a reflectivity δm that explains the reflections, and changes the smooth background along
+/// the paths to and from it. docs/frequency-domain.md gives both variants.
+class Rewi {
+ public:
+  Rewi(Runner& runner, const Stage& stage, const ModelSteps& steps, std::span<const Observation> observations);
+
+  /// One outer iteration. Returns the misfit of the model before it.
+  double update(Model& model);
+  /// Of the last iteration: a change of the velocity's squared slowness.
+  [[nodiscard]] const Field& reflectivity() const { return reflectivity_; }
+
+ private:
+  /// What is known of one frequency during an iteration. Only the process that works on it has it.
+  struct State {
+    std::vector<Complex> strengths;
+    std::optional<DataWeight> weight;
+    Traces remainder;  ///< Of the data, after the background's and the reflectivity's.
+    Traces response;
+  };
+  using Work = std::function<void(Crew&, State&, std::span<double> sums)>;
+
+  /// Models the background at one frequency, and makes its weight. Returns its misfit.
+  double begin(Crew& crew, const Observation& observation, State& state, bool needed_again);
+  std::vector<double> for_each_state(std::size_t size, const Work& work);
+  /// The sum over frequencies of some quotient.
+  Quotient stack(const std::function<Quotient(Crew&, State&)>& quotient);
+  /// T·W·T, with T the taper in offset.
+  [[nodiscard]] Traces weigh(Crew& crew, const State& state, Traces traces) const;
+
+  double update_by_default(Model& model);
+  void migrate(const Grid& grid);
+  double update_as_published(Model& model);
+
+  Runner& runner_;
+  const Stage& stage_;
+  std::span<const Observation> observations_;
+  const ModelSteps& steps_;
+  Property member_;
+  std::vector<Terms> terms_;
+  std::vector<State> states_;
+  double wavelength_ = 0.0;
+  std::vector<double> taper_;
+  Field reflectivity_;
+  Field illumination_;
+  Field last_change_;
+  double largest_change_ = 0.06;  ///< Of squared slowness, relative.
+};
+
+}  // namespace anisofwi::frequency

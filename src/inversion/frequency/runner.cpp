@@ -1,0 +1,241 @@
+#include "inversion/frequency/runner.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "core/text.hpp"
+#include "inversion/frequency/data_weight.hpp"
+#include "inversion/illumination.hpp"
+
+namespace anisofwi::frequency {
+namespace {
+
+/// Wider blocks no longer save passes over the factors that matter, and fall out of cache.
+constexpr int widest_group = 48;
+
+void require_finite(std::span<const double> values) {
+  if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); })) {
+    fail("the wavefields are not finite; check the scale of the data and of the wavelet");
+  }
+}
+
+}  // namespace
+
+Runner::Runner(const Model& model, const Survey& survey, const helmholtz::Options& options, WaveletEstimate estimate,
+               Workforce& workforce, Progress& progress, double host_bytes)
+    : survey_(survey),
+      setting_(model, survey, options.free_surface),
+      estimate_(estimate),
+      workforce_(workforce),
+      progress_(progress),
+      host_bytes_(host_bytes),
+      workers_(device().uses_host_memory() ? 1 : count_of(workforce.devices)),
+      form_{.equations = options.equations} {
+  admit(model);
+  double workers = workers_;
+  workforce.communicator.sum({&workers, 1});
+  all_workers_ = static_cast<int>(workers);
+}
+
+void Runner::use(const Stage& stage, const Model& model) {
+  const SolverKind kind = choose_solver(device(), stage.solver);
+  if (const std::vector<SolverKind> kinds = device().solvers(); std::ranges::find(kinds, kind) == kinds.end()) {
+    static_cast<void>(device().analyse(kind, SparsePattern(2, 2)));  // It refuses, with the reason.
+  }
+  form_.parameterization = stage.parameterization;
+  const bool changes_q = std::ranges::any_of(stage.update, [&](Property member) { return form_.changes_q(member); });
+  const helmholtz::Solving solving{stage.solver, changes_q || helmholtz::has_q(form_.terms(model))};
+  const bool weighted = stage.method != Method::fwi;
+  if (solving != solving_ || weighted != weighted_) crews_.clear();
+  solving_ = solving;
+  weighted_ = weighted;
+}
+
+std::vector<Terms> Runner::admit(const Model& model) {
+  std::vector<Terms> terms = form_.terms(model);
+  if (!solving_.with_q && helmholtz::has_q(terms)) {
+    solving_.with_q = true;
+    crews_.clear();
+  }
+  return terms;
+}
+
+double Runner::factor_work() const {
+  const int nx = setting_.mesh.x.count;
+  const int nz = setting_.mesh.z.count;
+  constexpr double overhead = 60.0;  // Of small fronts, assembly and the check of the residual.
+  return overhead + dissection_flops(nx, nz, solving_.reach()) / (8.0 * factor_entries());
+}
+
+Runner::Fit Runner::fit(const Device& device, int shots, int crews) const {
+  const helmholtz::Mesh& mesh = setting_.mesh;
+  const bool on_host = device.uses_host_memory();
+  const double allowed = on_host ? workforce_.host_memory - host_bytes_
+                                 : std::min(0.9 * device.free_memory(), workforce_.memory_limit.value_or(HUGE_VAL));
+  const SolverKind kind = choose_solver(device, solving_.solver);
+  const double system = helmholtz::System::bytes(mesh, {kind, solving_.with_q});
+  const double weights = weighted_ ? (crews + 1) * DataWeight::bytes(setting_.spread, shots) +
+                                         sizeof(Complex) * square(1.0 * setting_.spread.probes.rows())
+                                   : 0.0;
+  const int scratch_blocks = kind == SolverKind::dissection ? 2 : 5;  // Libraries take columns, and may be refined.
+
+  const int groups = divide_up(std::max(shots, 1), widest_group);
+  const int widest = round_up(std::max(divide_up(shots, groups), weighted_ ? 32 : 1), Block::granule);
+  const double scratch = scratch_blocks * BlockBuffer::bytes(mesh.size(), widest);
+  const double per_crew = system + (crews > 1 ? 1.0 : 2.0) * BlockBuffer::bytes(mesh.size(), shots);
+  const auto fitting = static_cast<int>(std::min<double>((allowed - weights - scratch) / per_crew, crews));
+  if (fitting >= 1) return {{widest, shots}, fitting, weights + scratch + fitting * per_crew};
+
+  double least = 0.0;
+  for (int width = widest; width > 0; width -= Block::granule) {
+    const double block = BlockBuffer::bytes(mesh.size(), width);
+    least = weights + system + (scratch_blocks + 2) * block;
+    const double held_groups = std::floor((allowed - least) / (2.0 * block));
+    if (held_groups >= 0.0)
+      return {{width, static_cast<int>(held_groups) * width}, 1, least + 2.0 * held_groups * block};
+  }
+  refuse("the job needs at least {} of memory on {}, but it can have only {}; use a coarser or smaller grid{}",
+         format_bytes(least + (on_host ? host_bytes_ : 0.0)), device.name(),
+         format_bytes(allowed + (on_host ? host_bytes_ : 0.0)), workforce_.memory_limit ? ", or raise --memory" : "");
+}
+
+double Runner::forecast(int at_once) const {
+  const bool alone = divides_frequencies(at_once);
+  return fit(device(), count_of(shots_of(0, alone)), alone ? divide_up(at_once, all_workers_) : at_once).bytes;
+}
+
+std::vector<int> Runner::shots_of(int worker, bool alone) const {
+  std::vector<int> shots(survey_.shots.size());
+  std::iota(shots.begin(), shots.end(), 0);
+  if (alone) return shots;
+  // Neighbouring shots, whose sources prune the same branches of a solve.
+  const auto share = [](std::span<const int> all, std::size_t part, std::size_t parts) {
+    return all.first(all.size() * (part + 1) / parts).subspan(all.size() * part / parts);
+  };
+  const std::span<const int> own =
+      share(share(shots, workforce_.communicator.rank(), workforce_.communicator.size()), worker, workers_);
+  return {own.begin(), own.end()};
+}
+
+void Runner::arrange(bool alone, int crews) {
+  if (!crews_.empty() && arrangement_ == std::pair(alone, crews)) return;
+  crews_.clear();
+  benches_.clear();
+  arrangement_ = {alone, crews};
+  std::vector<Fit> fits;
+  for (int worker = 0; worker < workers_; ++worker) {
+    benches_.push_back(std::make_unique<Workbench>(*workforce_.devices[worker], setting_.mesh.size()));
+    fits.push_back(fit(*workforce_.devices[worker], count_of(shots_of(worker, alone)), crews));
+  }
+  // Processes that share shots must factor at the same moments.
+  std::vector<double> fitting(workforce_.communicator.size());
+  fitting[workforce_.communicator.rank()] = std::ranges::min(fits, {}, &Fit::crews).crews;
+  workforce_.communicator.sum(fitting);
+
+  crews_.resize(alone ? workers_ : 1);
+  for (int slot = 0; slot < std::ranges::min(fitting); ++slot) {
+    std::vector<std::unique_ptr<Station>> stations;
+    for (int worker = 0; worker < workers_; ++worker) {
+      stations.push_back(std::make_unique<Station>(*benches_[worker], setting_, solving_, shots_of(worker, alone),
+                                                   fits[worker].grouping));
+      if (alone) crews_[worker].push_back(std::make_unique<Crew>(setting_, std::exchange(stations, {}), nullptr));
+    }
+    if (!alone) crews_.front().push_back(std::make_unique<Crew>(setting_, std::move(stations), &workforce_));
+  }
+}
+
+Crew& Runner::crew() {
+  arrange(false, 1);
+  return *crews_.front().front();
+}
+
+std::vector<double> Runner::sum_over_frequencies(int count, std::size_t size, bool keep, const Work& work) {
+  const bool alone = divides_frequencies(count);
+  arrange(alone, !keep ? 1 : (alone ? divide_up(count, all_workers_) : count));
+  std::vector<std::vector<double>> sums(crews_.size(), std::vector<double>(size));
+  std::vector<int> own(count);
+  std::iota(own.begin(), own.end(), 0);
+  if (alone) own = workforce_.own_share(count);
+  const auto serve = [&](int lane, const std::atomic<bool>& stop) {
+    const int lanes = count_of(crews_);
+    for (int turn = lane; turn < count_of(own) && !stop; turn += lanes) {
+      work(*crews_[lane][std::min(turn / lanes, count_of(crews_[lane]) - 1)], own[turn], sums[lane]);
+    }
+  };
+  if (!alone) {
+    serve(0, false);
+  } else {
+    workforce_.run(workers_,
+                   [&](int worker, Device& /*device*/, const std::atomic<bool>& stop) { serve(worker, stop); });
+    for (std::size_t lane = 1; lane < sums.size(); ++lane)
+      std::ranges::transform(sums.front(), sums[lane], sums.front().begin(), std::plus<>());
+    workforce_.communicator.sum(sums.front());
+  }
+  require_finite(sums.front());
+  return std::move(sums.front());
+}
+
+std::vector<Traces> Runner::simulate(const Model& model, std::span<const Observation> observations) {
+  const std::vector<Terms> terms = admit(model);
+  const std::size_t traces = setting_.spread.traces();
+  std::vector<double> all =
+      sum_over_frequencies(count_of(observations), 2 * traces * observations.size(), false,
+                           [&](Crew& crew, int index, std::span<double> sums) {
+                             const Observation& observation = observations[index];
+                             crew.prepare(terms, observation.frequency, observation.wavelet);
+                             Traces predicted = observation.traces;
+                             if (estimate_ == WaveletEstimate::none || predicted.empty()) {
+                               predicted = crew.record(false);
+                             } else {
+                               add_scaled(predicted, -1.0, crew.residual(observation.traces, estimate_, false));
+                             }
+                             std::ranges::copy(predicted, reinterpret_cast<Complex*>(sums.data()) + index * traces);
+                             progress_.advance(factor_work());
+                           });
+  std::vector<Traces> result;
+  for (const auto* first = reinterpret_cast<const Complex*>(all.data()); result.size() < observations.size();
+       first += traces)
+    result.emplace_back(first, first + traces);
+  return result;
+}
+
+Evaluation Runner::evaluate(const Model& model, std::span<const Observation> observations, const Imaging& imaging) {
+  const std::vector<Terms> terms = admit(model);
+  // Every member that can be differentiated for: without q, those that leave η alone.
+  std::vector<Property> members;
+  std::vector<Divisor> divisors;
+  for (const Property member : members_of(form_.parameterization)) {
+    if (!imaging.gradient || is_elastic_only(member) || (form_.changes_q(member) && !solving_.with_q)) continue;
+    if (!members.empty() && !imaging.anisotropy) continue;
+    members.push_back(member);
+    divisors.push_back({form_.unit_changes(model, member), 1.0});
+  }
+  const std::size_t nodes = imaging.gradient ? model.nodes.size() : 0;
+  const std::vector<double> totals = sum_over_frequencies(
+      count_of(observations), 4 * nodes + 1, false, [&](Crew& crew, int index, std::span<double> sums) {
+        crew.prepare(terms, observations[index].frequency, observations[index].wavelet);
+        const Traces residual = crew.residual(observations[index].traces, estimate_, imaging.gradient);
+        sums.back() += 0.5 * real_product(residual, residual);
+        progress_.advance(factor_work() + (imaging.gradient ? 2.0 * setting_.spread.shots() : 0.0));
+        if (!imaging.gradient) return;
+        const std::vector<Quotient> images = crew.divide(&residual, divisors);
+        for (std::size_t i = 0; i < nodes; ++i) {
+          for (std::size_t member = 0; member < divisors.size(); ++member)
+            sums[4 * i + member] -= images[member].numerator[i];
+          sums[4 * i + 3] += images.front().denominator[i];
+        }
+      });
+
+  Evaluation evaluation{totals.back(), {}};
+  for (std::size_t i = 0; i < nodes; ++i) {
+    evaluation.sensitivity.gradient.push_back(form_.thomsen_gradient(model.nodes[i], members, &totals[4 * i]));
+    if (imaging.illumination) evaluation.sensitivity.illumination.push_back(totals[4 * i + 3]);
+  }
+  if (imaging.illumination)
+    spread_to_receivers(evaluation.sensitivity.illumination, model, survey_, observations.back().frequency);
+  return evaluation;
+}
+
+}  // namespace anisofwi::frequency

@@ -1,0 +1,171 @@
+#include "inversion/frequency/station.hpp"
+
+#include <algorithm>
+
+namespace anisofwi::frequency {
+
+using helmholtz::Extension;
+using helmholtz::Wave;
+
+Station::Station(Workbench& bench, const Setting& setting, const helmholtz::Solving& solving,
+                 std::span<const int> shots, const Grouping& grouping)
+    : bench_(bench),
+      spread_(setting.spread),
+      system_(bench.device, setting.mesh, setting.spread, solving),
+      shots_(shots.begin(), shots.end()),
+      group_size_(grouping.group_size) {
+  const int rows = setting.mesh.size();
+  for (int first = 0; first < count_of(shots_); first += group_size_) {
+    const std::span<const int> members =
+        std::span(shots_).subspan(first, std::min(group_size_, count_of(shots_) - first));
+    groups_.push_back({members,
+                       {device(), setting.mesh, spread_, members},
+                       first + count_of(members) <= grouping.held_shots,
+                       {device(), rows},
+                       {device(), rows}});
+  }
+}
+
+void Station::forget_waves() {
+  for (Group& group : groups_) group.current = false;
+}
+
+void Station::factor(std::span<const Terms> terms, double frequency) {
+  system_.factor(terms, frequency);
+  forget_waves();
+}
+
+void Station::set_strengths(std::span<const Complex> strengths) {
+  for (Group& group : groups_) group.sources.set(strengths);
+  forget_waves();
+}
+
+void Station::extend(const Traces* v, double q_share) {
+  if (v != nullptr || extension_ != nullptr) forget_waves();
+  extension_ = v;
+  q_share_ = q_share;
+}
+
+Block Station::back_propagate(const Group& group, const Traces& v, BlockBuffer& into) {
+  const std::size_t probes = spread_.probes.rows();
+  std::vector<Complex> at_probes(group.shots.size() * probes);
+  for (std::size_t lane = 0; lane < group.shots.size(); ++lane) {
+    const int shot = group.shots[lane];
+    spread_.layouts[spread_.layout_of_shot[shot]].add_transposed(&v[spread_.first_trace[shot]],
+                                                                 &at_probes[lane * probes]);
+  }
+  return system_.back_propagate(at_probes, into);
+}
+
+void Station::to_receivers(const Group& group, std::span<const Complex> at_probes, Traces& into) const {
+  for (std::size_t lane = 0; lane < group.shots.size(); ++lane) {
+    const int shot = group.shots[lane];
+    spread_.layouts[spread_.layout_of_shot[shot]].multiply(&at_probes[lane * spread_.probes.rows()],
+                                                           &into[spread_.first_trace[shot]]);
+  }
+}
+
+Wave Station::wave_of(Group& group) {
+  BlockBuffer& y = group.held ? group.y : bench_.y;
+  BlockBuffer& lambda = group.held ? group.lambda : bench_.lambda;
+  const bool extended = extension_ != nullptr;
+  if (!group.current && extended) back_propagate(group, *extension_, lambda);
+  const Wave wave{
+      y.shape(count_of(group.shots)), group.sources.view(), {extended ? lambda.block() : Block{}, q_share_}};
+  if (!group.current) {
+    system_.excite(wave, wave.y);
+    system_.solve(Operation::plain, wave.y, extended ? std::span<const int>{} : group.sources.support());
+  }
+  group.current = group.held;
+  return wave;
+}
+
+void Station::record(Traces& into, bool needed_again) {
+  for (Group& group : groups_) {
+    if (group.current || extension_ != nullptr || (needed_again && group.held)) {
+      to_receivers(group, system_.sample(wave_of(group).y), into);
+      continue;
+    }
+    const Block block = bench_.first.shape(count_of(group.shots));
+    system_.excite({{}, group.sources.view(), {}}, block);
+    to_receivers(group, system_.solve_at_probes(block, group.sources.support()), into);
+  }
+}
+
+// Two solves for each probe, each pruned at one end, take a third of the arithmetic of forming G and multiplying, and
+// G is never stored.
+void Station::data_space_columns(int first, int end, double q_share, std::span<Complex> h) {
+  const std::size_t probes = spread_.probes.rows();
+  for (; first < end; first += group_size_) {
+    const int count = std::min(group_size_, end - first);
+    std::vector<Complex> units(count * probes);
+    for (int lane = 0; lane < count; ++lane) units[lane * probes + first + lane] = 1.0;
+    const Extension extension{system_.back_propagate(units, bench_.first), q_share};
+    const Block block = bench_.second.shape(count);
+    system_.excite({{}, {}, extension}, block);
+    std::ranges::copy(system_.solve_at_probes(block), &h[first * probes]);
+  }
+}
+
+void Station::divide(const Traces* v, std::span<const Divisor> divisors, std::span<Quotient> into) {
+  for (Group& group : groups_) {
+    const Wave wave = wave_of(group);
+    const Extension e = v != nullptr ? Extension{back_propagate(group, *v, bench_.first), 1.0} : wave.extension;
+    for (std::size_t i = 0; i < divisors.size(); ++i) {
+      if (divisors.size() > 1 || &group == &groups_.front()) system_.set_change(divisors[i].unit_changes);
+      system_.divide(wave, e, divisors[i].q_weight);
+      if (divisors.size() > 1 || &group == &groups_.back()) system_.collect(into[i]);
+    }
+  }
+}
+
+void Station::respond(std::span<const std::vector<Terms>> changes, std::span<Traces> into) {
+  for (Group& group : groups_) {
+    const Wave wave = wave_of(group);
+    for (std::size_t i = 0; i < changes.size(); ++i) {
+      if (changes.size() > 1 || &group == &groups_.front()) system_.set_change(changes[i]);
+      const Block block = bench_.first.shape(wave.y.count);
+      system_.scatter(wave, block);
+      to_receivers(group, system_.solve_at_probes(block), into[i]);
+    }
+  }
+}
+
+void Station::correlate_reflections(std::span<const Terms> reflectivity, const Traces& v, Quotient& into) {
+  const std::vector<Terms> slowness(reflectivity.size(), {.m = 1.0});
+  for (Group& group : groups_) {
+    const Wave wave = wave_of(group);
+    const Extension e{back_propagate(group, v, bench_.first), 0.0};
+    const Block block = bench_.second.shape(wave.y.count);
+    const auto divide_for_slowness = [&](const Wave& by, const Extension& what) {
+      system_.set_change(slowness);
+      system_.divide(by, what, 0.0);
+    };
+    system_.set_change(reflectivity);
+    system_.scatter(wave, block);
+    system_.solve(Operation::plain, block);
+    divide_for_slowness({block, {}, {}}, e);
+    system_.set_change(reflectivity);
+    system_.scatter_adjoint(e, block);
+    system_.solve(Operation::adjoint, block);
+    divide_for_slowness(wave, {block, 0.0});
+  }
+  system_.collect(into);
+}
+
+void Station::divide_reflections(std::span<const Terms> reflectivity, const Traces& v, Quotient& into) {
+  const std::vector<Terms> slowness(reflectivity.size(), {.m = 1.0});
+  for (Group& group : groups_) {
+    const Wave wave = wave_of(group);
+    const Wave scattered{bench_.second.shape(wave.y.count), {}, {back_propagate(group, v, bench_.first), 0.0}};
+    system_.set_change(reflectivity);
+    system_.scatter(wave, scattered.y);
+    system_.excite(scattered, scattered.y, true);
+    system_.solve(Operation::plain, scattered.y);
+    system_.set_change(slowness);
+    system_.divide(scattered, scattered.extension, 0.0);
+  }
+  system_.collect(into);
+}
+
+}  // namespace anisofwi::frequency
