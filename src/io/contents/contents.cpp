@@ -14,8 +14,8 @@ namespace anisofwi {
 namespace {
 
 std::optional<Property> property_in_names(const std::filesystem::path& a, const std::filesystem::path& b) {
-  const std::optional<Property> property = property_in_name(a.stem().string());
-  return property ? property : property_in_name(b.stem().string());
+  const std::optional<Property> property = property_in_name(a.filename().string());
+  return property ? property : property_in_name(b.filename().string());
 }
 
 bool names_a_model(const std::filesystem::path& a, const std::filesystem::path& b) {

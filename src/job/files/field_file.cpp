@@ -139,7 +139,7 @@ std::optional<Grid> grid_of_field_file(const std::filesystem::path& file, const 
 
 Property property_of_field_file(const std::filesystem::path& file) {
   const std::optional<Property> own = property_in_name(read_stored_array(ByteSource(file), format_of(file), {}).name);
-  return own.value_or(property_in_name(file.stem().string()).value_or(Property::vp));
+  return own.value_or(property_in_name(file.filename().string()).value_or(Property::vp));
 }
 
 }  // namespace anisofwi
