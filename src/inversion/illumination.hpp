@@ -5,8 +5,8 @@
 
 namespace anisofwi {
 
-/// What a node scatters must also get back. Beyond a wavelength or so its energy falls as 1 / distance, or in 3D as the
-/// square of that.
+/// What a node scatters must also get back. In 2D its energy falls as 1 / distance, beyond a wavelength or so. In 3D
+/// the sources' own illumination falls steeply, and weighting more would fill the dark depths with artefacts.
 void spread_to_receivers(Field& illumination, const Model& model, const Survey& survey, double frequency);
 
 }  // namespace anisofwi
