@@ -84,7 +84,7 @@ def main() -> None:
             alone = 1e3 * bare.seconds(transforms)
             turns.append((step, alone, step / alone))
         medians = " | ".join(f"{statistics.median(column):.3g}" for column in zip(*turns, strict=True))
-        print(f"| {' × '.join(map(str, nodes))} | {transforms} | {medians} |", flush=True)
+        print(f"| {' x '.join(map(str, nodes))} | {transforms} | {medians} |", flush=True)
 
 
 if __name__ == "__main__":

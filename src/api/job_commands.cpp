@@ -55,6 +55,24 @@ double estimated_seconds(const Plan& plan, const Layout& layout, Workforce& work
               : quick_throughput(workforce));
 }
 
+void keep_first_gradient(Plan& plan) {
+  plan.task = Task::gradient;
+  plan.stages.resize(1);
+}
+
+/// In 3D the optimiser can take more memory than the shots, so a job may have room for `gradient` alone.
+Layout lay_out_what_fits(Plan& plan, Workforce& workforce, Progress& progress) {
+  try {
+    return lay_out(plan, workforce, progress);
+  } catch (const InputError& error) {
+    if (plan.task != Task::invert || !plan.model.grid.is_3d()) throw;
+    keep_first_gradient(plan);
+    Layout layout = lay_out(plan, workforce, progress);
+    progress.warn(fmt::format("what follows is for `gradient`, since `invert` would be refused: {}", error.what()));
+    return layout;
+  }
+}
+
 Result run_task(Task task, const Job& job, const Options& options) {
   const Stopwatch stopwatch;
   Session session(options);
@@ -110,12 +128,16 @@ std::string check(const Job& job, const Options& options) {
   return session.together([&] {
     const JobSpec& spec = spec_of(job);
     Workforce workforce = session.hire();
-    const Plan plan = make_plan(spec, intended_task(spec), workforce.host_memory, session.progress);
-    const Layout layout = at_place(spec.name, [&] { return lay_out(plan, workforce, session.progress); });
+    Plan plan = make_plan(spec, intended_task(spec), workforce.host_memory, session.progress);
+    const Layout layout = at_place(spec.name, [&] { return lay_out_what_fits(plan, workforce, session.progress); });
 
     Facts facts = describe_plan(plan, layout);
     const double seconds = estimated_seconds(plan, layout, workforce);
     facts.emplace_back("estimated time", fmt::format("{} to {}", format_duration(seconds), task_names[plan.task]));
+    if (plan.task == Task::invert && plan.model.grid.is_3d()) {
+      keep_first_gradient(plan);
+      facts.emplace_back("one gradient", format_bytes(lay_out(plan, workforce, session.progress).forecast.host_bytes));
+    }
     return session.communicator.is_root() ? as_lines(facts) : std::string();
   });
 }

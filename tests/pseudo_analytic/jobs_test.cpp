@@ -111,6 +111,52 @@ TEST_F(PurePJob, InvertsItsOwnDataIn3DWithTotalVariation) {
               mentions("24 x 24 x 32", "2 transforms per step", "estimated time"));
 }
 
+TEST_F(PurePJob, CheckDescribesTheGradientOfAVolumeThatHasNoRoomForTheOptimiser) {
+  scratch.write("job.toml",
+                std::string(job_in_3d) + "[truth]\nvp = 2000.0\n[[stage]]\nupdate = ['vp', 'epsilon', 'delta']\n");
+  const std::string command =
+      "anisofwi check job.toml --threads 1 --set 'grid={nx=52,ny=52,nz=36,dx=20.0,y0=-70.0}' --memory ";
+  EXPECT_THAT(shell(command + "1GB").output, mentions("to invert", "one gradient:"));
+  const Ending tight = shell(command + "80MB");
+  EXPECT_EQ(tight.status, 0);
+  EXPECT_THAT(tight.output, mentions("checkpoints", "to gradient"));
+  EXPECT_THAT(tight.messages, mentions("`invert` would be refused", "--memory"));
+  EXPECT_EQ(shell(command + "30MB").status, 2);
+}
+
+TEST_F(PurePJob, EwiInvertsItsRecordsOfAnEllipticalModel) {
+  const Grid grid{{51, 25.0}, {}, {51, 25.0}};
+  const auto with_lens = [](const Point& at) {
+    return Rock{2000.0 + 200.0 * std::exp(-(square(at.x - 700.0) + square(at.z - 600.0)) / (2.0 * square(120.0))), 0.15,
+                0.15};
+  };
+  write_model_file(scratch / "truth.h5", grid, acoustic_model(grid, with_lens).fields());
+  std::string ring;  // The first of its sides lies along the absorbing top.
+  for (int along = 30; along < 1250; along += 100) ring += fmt::format("{0},25\n{0},1210\n25,{0}\n1210,{0}\n", along);
+  scratch.write("ring.csv", ring);
+  scratch.write("time.toml", R"(physics = "pseudo-analytic"
+model = { file = "truth.h5" }
+wavelet = { ricker = 6.0 }
+[survey]
+sources = { x = 110.0, z = 60.0, step = 255.0, count = 5 }
+receivers = "ring.csv"
+duration = 1.6
+dt = 0.008
+)");
+  scratch.write("job.toml", R"(physics = "helmholtz"
+truth = { file = "truth.h5" }
+model = { file = "truth.h5", vp = 2000.0 }
+data = { file = "data/data.h5" }
+wavelet = { ricker = 6.0 }
+stage = [{ method = "ewi", update = ["vh"], iterations = 4, frequencies = [3.0, 5.0, 7.0, 9.0] }]
+)");
+  succeed("anisofwi model time.toml --threads 1", "data");
+  const nlohmann::json summary = succeed("anisofwi invert job.toml --threads 1", "out");
+  EXPECT_LT(measured("share of the error left",
+                     summary["error"]["vp"].get<double>() / summary["error_start"]["vp"].get<double>()),
+            0.5);
+}
+
 TEST_F(PurePJob, TotalVariationHalvesTheImprintOfALensOnEpsilon) {
   const std::string demo =
       "anisofwi demo tv --threads 1 --set stage.compare_without_tv=false --set stage.iterations=8 --set "

@@ -71,6 +71,17 @@ TEST(PurePRecords, EdgesNeitherEchoNorWrapAround) {
   EXPECT_LT(measured("VTI, 20 nodes", worst_error(plane, vti, shot_in_plane(2.0), {.absorbing_nodes = 20})), 0.05);
 }
 
+TEST(PurePRecords, ADirectWaveAlongAnAbsorbingEdgeStaysTrue) {
+  const auto at_offset = [](double wavelengths) {
+    return Shot{{107.0, 0.0, 23.0},
+                {{107.0 + 245.0 * wavelengths, 0.0, 31.0}},
+                {static_cast<int>(80.0 + 25.0 * wavelengths), 0.004}};
+  };
+  const Grid strip{{165, 20.0}, {}, {60, 20.0}};
+  EXPECT_LT(measured("6 wavelengths", worst_error(strip, vti, at_offset(6.0))), 0.01);
+  EXPECT_LT(measured("12 wavelengths", worst_error(strip, vti, at_offset(12.0))), 0.03);
+}
+
 TEST(PurePRecords, AFreeSurfaceAddsTheImageOfTheSource) {
   const Shot shot{{1007.0, 0.0, 47.0}, {{1507.0, 0.0, 33.0}, {1333.0, 0.0, 449.0}, {811.0, 0.0, 7.0}}, {151, 0.004}};
   EXPECT_LT(measured("VTI", worst_error(plane, vti, shot, {.free_surface = true})), 0.01);

@@ -46,8 +46,51 @@ int padded_length(int nodes, int axis) {
                       : fast_grid_length(nodes);  // z is transformed in pairs.
 }
 
-/// The profiles are those of tools/fit_sponge.py. Slowing shortens the waves and turns them into the layer.
-void fill_layers(PaddedAxis& axis, const std::array<double, 2>& speeds) {
+/// At the depth d in a layer, from 0 to 1, γ is (onset·d^power + wall·d⁸) · speed / thickness. Slowing shortens the
+/// waves and turns them into the layer. tools/sponge_echoes.py prints what each profile sends back.
+struct SpongeProfile {
+  double onset;
+  double power;
+  double wall;
+  double slowing;
+  double slowing_power;
+};
+
+constexpr SpongeProfile for_crossing_waves{3.1, 1.8, 12.3, 0.62, 1.25};
+constexpr SpongeProfile for_grazing_waves{6.0, 3.5, 16.0, 0.65, 3.3};
+
+struct Sponge {
+  int nodes = 0;  ///< At least.
+  double speed = 0.0;
+  SpongeProfile profile = for_crossing_waves;
+};
+
+/// Whether a path from a source to a receiver, by way of a wavelength beyond an edge, meets it at more than 50°.
+bool is_grazed(const Survey& survey, int axis, double edge, double wavelength) {
+  return std::ranges::any_of(survey.shots, [&](const Shot& shot) {
+    const PerAxis<double> from = coordinates_of(shot.source);
+    return std::ranges::any_of(shot.receivers, [&](const Point& receiver) {
+      const PerAxis<double> to = coordinates_of(receiver);
+      const double along =
+          square(to[(axis + 1) % 3] - from[(axis + 1) % 3]) + square(to[(axis + 2) % 3] - from[(axis + 2) % 3]);
+      return along > square(1.2 * (std::abs(from[axis] - edge) + std::abs(to[axis] - edge) + 2.0 * wavelength));
+    });
+  });
+}
+
+Sponge sponge_at(const Grid& grid, int axis, int side, const Survey& survey, const Tuning& tuning,
+                 std::optional<int> nodes) {
+  const Axis user = axes_of(grid)[axis];
+  const double speed = tuning.edge_speeds[axis][side];
+  const double wavelength = speed / tuning.frequency;
+  const bool grazed = is_grazed(survey, axis, side == 0 ? user.origin : user.end(), wavelength);
+  Sponge sponge{nodes.value_or(layer_nodes(tuning, speed, user, grid.is_3d()) * (grazed ? 7 : 5) / 5), speed};
+  // A gentle onset takes room from the rest, which a thin layer cannot spare.
+  if (grazed && sponge.nodes * user.step > 2.4 * wavelength) sponge.profile = for_grazing_waves;
+  return sponge;
+}
+
+void fill_layers(PaddedAxis& axis, const std::array<Sponge, 2>& sponges) {
   axis.damping.assign(axis.length, 0.0);
   axis.slowing.assign(axis.length, 0.0);
   for (int node = 0; node < axis.length; ++node) {
@@ -56,9 +99,10 @@ void fill_layers(PaddedAxis& axis, const std::array<double, 2>& speeds) {
     const double thickness =
         (place < 0 ? axis.before : axis.length - axis.before - axis.window) + (axis.mirrored ? 1.0 : 0.5);
     const double depth = (place < 0 ? -place : place - axis.window + 1) / thickness;
-    axis.damping[node] = speeds[place < 0 ? 0 : 1] / (thickness * axis.user.step) *
-                         (3.1 * std::pow(depth, 1.8) + 12.3 * std::pow(depth, 8));
-    axis.slowing[node] = 0.62 * std::pow(depth, 1.25);
+    const auto& [nodes, speed, profile] = sponges[place < 0 ? 0 : 1];
+    axis.damping[node] = speed / (thickness * axis.user.step) *
+                         (profile.onset * std::pow(depth, profile.power) + profile.wall * std::pow(depth, 8));
+    axis.slowing[node] = profile.slowing * std::pow(depth, profile.slowing_power);
   }
 }
 
@@ -79,11 +123,9 @@ Domain::Domain(const Grid& user_grid, const Survey& survey, const Tuning& tuning
       axis.window = std::max(axis.window, span.last - origins[shot][a] + 1);
     }
 
-    std::array<int, 2> layers{};
-    for (const int side : {0, 1}) {
-      layers[side] =
-          options.absorbing_nodes.value_or(layer_nodes(tuning, tuning.edge_speeds[a][side], axis.user, grid.is_3d()));
-    }
+    const std::array sponges = {sponge_at(grid, a, 0, survey, tuning, options.absorbing_nodes),
+                                sponge_at(grid, a, 1, survey, tuning, options.absorbing_nodes)};
+    const std::array layers = {sponges[0].nodes, sponges[1].nodes};
     const auto length_for = [&](int window) {
       return padded_length(axis.mirrored ? 2 * (window + layers[1]) : window + layers[0] + layers[1], a);
     };
@@ -94,7 +136,7 @@ Domain::Domain(const Grid& user_grid, const Survey& survey, const Tuning& tuning
     axis.before = axis.mirrored
                       ? axis.length / 2
                       : static_cast<int>(product(axis.length - axis.window, layers[0]) / (layers[0] + layers[1]));
-    fill_layers(axis, tuning.edge_speeds[a]);
+    fill_layers(axis, sponges);
   }
   if (1.0 * axes[0].length * axes[1].length * axes[2].length > std::numeric_limits<int>::max()) {
     refuse("a shot's grid of {} x {} x {} nodes is too large; use a coarser grid, or set numerics.aperture",
