@@ -8,6 +8,8 @@
 // m times the adjoint field obeys the same equation, with the transpose of the operator. Fields are stored as
 // [shot][x][y][z], and a kernel's extent is nz, nx · ny and the shots unless it says otherwise.
 
+#include <cstdint>
+
 #include "kernels/catalogue.hpp"
 #include "kernels/spectral.hpp"
 
@@ -87,7 +89,7 @@ struct WeighTerms {
 };
 
 /// The fields of a medium whose axis of symmetry n varies. n has the components z, x and, in 3D, y.
-enum TiltedField : int { two_epsilon, delta, axis };
+enum TiltedField : std::uint8_t { two_epsilon, delta, axis };
 
 /// Where a symmetric tensor keeps entry (i, j): zz, zx, xx, zy, xy, yy.
 ANISOFWI_KERNEL constexpr int entry_of(int i, int j) {

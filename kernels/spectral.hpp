@@ -72,7 +72,8 @@ struct Bins {
 
   [[nodiscard]] ANISOFWI_KERNEL P times(const float* symbol_row, int lane) const {
     if constexpr (lanes_of<P> == 1) {
-      return symbol_row[lane / 2 * 2] * own + symbol_row[lane / 2 * 2 + 1] * opposite;
+      const int bin_start = lane - lane % 2;
+      return symbol_row[bin_start] * own + symbol_row[bin_start + 1] * opposite;
     } else {
       const P factors = load<P>(symbol_row + lane);
       return permuted(factors, PartOfBin<0>{}) * own + permuted(factors, PartOfBin<1>{}) * opposite;

@@ -68,7 +68,7 @@ class ReversingFft {
   [[nodiscard]] std::size_t thread_floats() const { return b_ > 1 ? product(2, b_, row_pitch_) : 0; }
 
   void first_passes(float* from, float* scratch, float* own, int thread, int threads) const {
-    const int group = b_ > 1 ? 1 : line_bins;
+    const Index group = b_ > 1 ? 1 : line_bins;
     for (Index a = a_ / group * thread / threads * group; a < a_ / group * (thread + 1) / threads * group; a += group) {
       if (b_ == 1) {
         along_c_(from, a * c_, scratch, a * row_pitch_);
