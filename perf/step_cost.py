@@ -25,7 +25,7 @@ model = {{ builtin = "valhall" }}
 wavelet = {{ ricker = 6.0 }}
 survey = {{ sources = [{first}], receivers = [{last}], duration = {duration}, dt = 0.008 }}
 """
-CASES = [((369, 120), 0.2, 3.0), ((1500, 400), 0.1, 0.7), ((110, 110, 80), 0.02, 0.25)]
+CASES = [((369, 120), 0.2, 3.0), ((1500, 400), 0.1, 0.7), ((110, 110, 80), 0.06, 0.3)]
 
 
 class BareTransforms:
