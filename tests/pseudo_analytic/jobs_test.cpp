@@ -246,7 +246,7 @@ compare_without_tv = true
   const nlohmann::json summary = succeed("anisofwi invert job.toml", "out");
   EXPECT_LT(summary["misfit"].get<double>(), 0.1 * summary["misfit_start"].get<double>());
   EXPECT_NE(summary["error_without_tv"]["epsilon"], summary["error"]["epsilon"]);
-  EXPECT_THAT(read_text_file(scratch / "out/report.html"), mentions("epsilon update, without"));
+  EXPECT_THAT(read_text_file(scratch / "out/report.html"), mentions("without total variation</h2>"));
   const Fields found = result("out").fields;
   EXPECT_EQ(found.at(Property::delta), start.field(Property::delta));
   for (std::size_t i = 0; i < grid.size(); ++i) {

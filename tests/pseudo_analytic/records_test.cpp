@@ -90,6 +90,8 @@ TEST(PurePRecords, AFreeSurfaceAddsTheImageOfTheSource) {
                            .simulate(tilted)
                            .read(0);
   EXPECT_EQ(on_it, Record(60));
+  const PurePExperiment silent({{{1100.0, 0.0, 0.0}, {shot.source}, {60, 0.004}}}, 10.0, {.free_surface = true});
+  EXPECT_THROW(static_cast<void>(silent.physics(tilted)), InputError);
 }
 
 TEST(PurePRecords, UnderAFreeSurfaceATiltedEllipseHasASkewImage) {

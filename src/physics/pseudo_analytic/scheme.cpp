@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "core/error.hpp"
+
 namespace anisofwi::pseudo_analytic {
 namespace {
 
@@ -22,6 +24,15 @@ double longest_path(double fastest, double duration) {
   return duration * std::exp2(std::ceil(rungs_per_octave * std::log2(fastest)) / rungs_per_octave);
 }
 
+void refuse_sources_on_surface(const Survey& survey, const Grid& grid) {
+  for (std::size_t shot = 0; shot < survey.shots.size(); ++shot) {
+    const Point& source = survey.shots[shot].source;
+    if (grid.z.node_of(source.z) >= 1e-6) continue;
+    refuse("source {} at {} lies on the free surface, where a source of pressure sends out nothing; give it its depth",
+           shot, grid.describe(source));
+  }
+}
+
 }  // namespace
 
 Scheme::Scheme(const Model& medium, const Survey& shots, const Wavelet& wavelet, const Tuning& start,
@@ -37,6 +48,7 @@ Scheme::Scheme(const Model& medium, const Survey& shots, const Wavelet& wavelet,
       time(make_time_grid(wavelet, survey.end_time(), laplacian.stable_step(fastest),
                           options.reference_velocity ? Stepping::unwarped : Stepping::long_warped)),
       domain(model.grid, survey, tuning, options, longest_path(fastest, survey.end_time() - time.start)) {
+  if (options.free_surface) refuse_sources_on_surface(survey, model.grid);
   const std::vector<double> series = source_series(wavelet, time).values;
   double peak = 0.0;
   for (const double value : series) peak = std::max(peak, std::abs(value));
