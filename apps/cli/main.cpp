@@ -153,6 +153,7 @@ class CommandLine {
     add_option(radiation, "NAME,--parameterization", arguments_.radiation.parameterization, "NAME",
                "thomsen, velocities, nmo or horizontal (default: all)");
     add_option(radiation, "--vp-vs", arguments_.radiation.vp_over_vs, "RATIO", "Of the background (default: 2)");
+    radiation.add_flag("--acoustic", arguments_.radiation.acoustic, "P waves alone, without vs and rho");
     add_output_options(radiation);
 
     CLI::App& bench = add_command("bench", "Time each kernel on each device", "--nx 2400 --nz 800 --json",

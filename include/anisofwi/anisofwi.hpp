@@ -101,6 +101,8 @@ struct RadiationOptions {
   /// "thomsen", "velocities", "nmo" or "horizontal". If empty, all four.
   std::string parameterization;
   double vp_over_vs = 2.0;
+  /// P waves alone, at constant density, as in the pseudo-analytic and helmholtz physics.
+  bool acoustic = false;
 };
 
 /// Writes P and SV radiation patterns as a table, pictures and a report, and returns the table.

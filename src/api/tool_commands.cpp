@@ -24,7 +24,7 @@ std::string radiation(const RadiationOptions& request, const Options& options) {
     if (!session.communicator.is_root()) return std::string();
 
     const OutputDirectory directory(options.out, "radiation", "radiation.csv", options.overwrite);
-    const RadiationReport report = radiation_report(chosen, request.vp_over_vs);
+    const RadiationReport report = radiation_report(chosen, request.vp_over_vs, request.acoustic);
     std::string csv = report.table;
     std::erase(csv, ' ');
     write_text_file(directory.result(), csv);
@@ -37,7 +37,7 @@ std::string radiation(const RadiationOptions& request, const Options& options) {
                                             {"ranks", session.communicator.size()},
                                             {"cuda_built", build_info::cuda_built},
                                             {"seconds", stopwatch.seconds()},
-                                            {"vp_over_vs", request.vp_over_vs}};
+                                            {"vp_over_vs", request.vp_over_vs}, {"acoustic", request.acoustic}};
     directory.write("summary.json", summary.dump(2) + "\n");
     directory.write("report.html", report.html);
     session.progress.note(fmt::format("wrote {} and pictures beside it", directory.result().string()));

@@ -14,6 +14,6 @@ struct RadiationReport {
   std::string html;
 };
 
-RadiationReport radiation_report(const std::vector<Parameterization>& parameterizations, double vp_over_vs);
+RadiationReport radiation_report(const std::vector<Parameterization>& parameterizations, double vp_over_vs, bool acoustic = false);
 
 }  // namespace anisofwi

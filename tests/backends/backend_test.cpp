@@ -4,10 +4,11 @@
 
 #include "device/cpu/cpu_device.hpp"
 #include "device/gpu_backend.hpp"
+#include "diagnostics/helmholtz/helmholtz_checks.hpp"
 #include "diagnostics/probe.hpp"
 #include "diagnostics/pseudo_analytic/pure_p_probe.hpp"
 #include "diagnostics/selftest.hpp"
-#include "inversion/fwi.hpp"
+#include "inversion/frequency/stages.hpp"
 
 namespace anisofwi {
 
@@ -115,6 +116,40 @@ TEST_P(BackendTest, TwoIterationsEndAtTheModelOfThePlainCpu) {
     return change;
   };
   EXPECT_LT(relative_difference(update(tested()), update(cpu)), 1e-4);
+}
+
+TEST_P(BackendTest, EverySparseSolverMatchesTheDenseReference) {
+  std::unique_ptr<Device>& device = tested().devices.back();
+  for (const Check& check : helmholtz_checks(device->solvers())) EXPECT_LE(check.difference(device), check.tolerance) << check.name;
+}
+
+TEST_P(BackendTest, FrequencyDomainMethodsEndAtTheModelOfThePlainCpuWithEverySolver) {
+  const FrequencyProbe probe(7, 5, 3, 4);
+  const helmholtz::Options options{.free_surface = true};
+  const Model start = smoothed(probe.model, 60.0);
+  Workforce cpu = plain_cpu(alone);
+  std::vector<frequency::Observation> observed = {{20.0, 1.0, {}}, {30.0, 1.0, {}}};
+  for (frequency::Observation& one : observed) {
+    one.traces = frequency::Runner(probe.model, probe.survey, options, {}, cpu, progress).simulate(probe.model, {&one, 1}).front();
+  }
+  const auto update = [&](Workforce& workforce, SolverKind solver) {
+    std::vector<Stage> stages(2);
+    for (Stage& stage : stages) {
+      stage.method = &stage == &stages.front() ? Method::rewi : Method::ewi;
+      stage.update = {Property::vh};
+      stage.iterations = {1};
+      stage.solver = solver;
+    }
+    stages.back().update.push_back(Property::eta);
+    frequency::Runner runner(start, probe.survey, options, {}, workforce, progress);
+    Field change = frequency::run_stages(start, stages, Bounds(start, {}), runner, [&](const Stage&) { return observed; }).model.field(Property::vnmo);
+    std::ranges::transform(change, start.field(Property::vnmo), change.begin(), std::minus<>());
+    return change;
+  };
+  const Field expected = update(cpu, SolverKind::dissection);
+  for (const SolverKind solver : tested().devices.front()->solvers()) {
+    EXPECT_LT(relative_difference(update(tested(), solver), expected), 1e-6) << solver_names[solver];
+  }
 }
 
 }  // namespace

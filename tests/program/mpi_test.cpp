@@ -1,4 +1,5 @@
 #include "io/data_file.hpp"
+#include "tests/helmholtz/small_frequency_job.hpp"
 #include "tests/program/program.hpp"
 
 namespace anisofwi {
@@ -45,6 +46,15 @@ TEST_F(Mpi, RecordsAndInversionsEqualThoseOfOneProcess) {
   succeed("anisofwi invert job.toml", "a");
   succeed(on_ranks(2, "invert job.toml"), "b");
   EXPECT_LT(file_difference("b/model.h5", "a/model.h5"), 1e-6);
+}
+
+TEST_F(Mpi, RanksThatShareFrequenciesOrShotsEndAtTheModelOfOneProcess) {
+  scratch.write("job.toml", small_frequency_job() + "solver = \"mumps\"\n[[stage]]\nmethod = \"rewi\"\nfrequencies = [6.0, 9.0]\niterations = 1\n");
+  succeed("anisofwi invert job.toml", "alone");
+  for (const int ranks : {2, 3}) {
+    succeed(on_ranks(ranks, "invert job.toml"), std::to_string(ranks));
+    EXPECT_LT(file_difference(std::to_string(ranks) + "/model.h5", "alone/model.h5"), 1e-5);
+  }
 }
 
 TEST_F(Mpi, BadInputInOneRankEndsAllWithItsMessage) {

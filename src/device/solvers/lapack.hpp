@@ -12,6 +12,7 @@ extern "C" {
 void zgemm_(const char* op_a, const char* op_b, const int* m, const int* n, const int* k, const void* alpha,
             const void* a, const int* lda, const void* b, const int* ldb, const void* beta, void* c, const int* ldc,
             std::size_t, std::size_t);
+void zgesv_(const int* n, const int* nrhs, void* a, const int* lda, int* pivots, void* b, const int* ldb, int* info);
 void zgetrf_(const int* m, const int* n, void* a, const int* lda, int* pivots, int* info);
 void zgetri_(const int* n, void* a, const int* lda, const int* pivots, void* work, const int* lwork, int* info);
 void zpotrf_(const char* triangle, const int* n, void* a, const int* lda, int* info, std::size_t);

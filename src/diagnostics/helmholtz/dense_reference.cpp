@@ -13,7 +13,7 @@ Dense compact_derivative(const MeshAxis& axis, double frequency) {
       difference(row, column) = {lines[row].at(column - row).re, lines[row].at(column - row).im};
     }
   }
-  return Dense::identity(axis.count).plus(axis.beta(), difference).inverse() * difference;
+  return Dense::identity(axis.count).plus(axis.beta(), difference).solve(difference);
 }
 
 }  // namespace
@@ -32,16 +32,13 @@ Dense Dense::adjoint() const {
   return result;
 }
 
-Dense Dense::inverse() const {
+Dense Dense::solve(Dense sides) const {
   const lapack::ThreadLimit one(1);
-  Dense result = *this;
+  std::vector<Complex> factors = values;
   std::vector<int> pivots(rows);
-  std::vector<Complex> work(product(64, rows));
-  const int room = count_of(work);
   int info = 0;
-  zgetrf_(&rows, &rows, result.values.data(), &rows, pivots.data(), &info);
-  zgetri_(&rows, result.values.data(), &rows, pivots.data(), work.data(), &room, &info);
-  return result;
+  zgesv_(&rows, &sides.columns, factors.data(), &rows, pivots.data(), sides.values.data(), &rows, &info);
+  return sides;
 }
 
 Dense Dense::operator*(const Dense& other) const {

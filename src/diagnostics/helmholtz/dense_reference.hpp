@@ -12,7 +12,8 @@ struct Dense {
   Complex& operator()(int row, int column) { return values[product(column, rows) + row]; }
   Complex operator()(int row, int column) const { return values[product(column, rows) + row]; }
   [[nodiscard]] Dense adjoint() const;
-  [[nodiscard]] Dense inverse() const;
+  /// this⁻¹ · sides
+  [[nodiscard]] Dense solve(Dense sides) const;
   Dense operator*(const Dense& other) const;
   /// this + factor · other
   [[nodiscard]] Dense plus(Complex factor, const Dense& other) const;

@@ -65,7 +65,7 @@ struct Update {
 
   [[nodiscard]] Products reference() const {
     const helmholtz::DenseReference dense(setting.mesh, probe.frequency);
-    const Dense inverse = dense.matrix(terms).inverse();
+    const Dense inverse = dense.matrix(terms).solve(Dense::identity(2 * setting.mesh.size()));
     Products products;
     Quotient quotient;
     for (const Shot& shot : probe.survey.shots) {
@@ -73,7 +73,7 @@ struct Update {
       if (q_share == 0.0) std::fill(g.values.begin() + count_of(g.values) / 2, g.values.end(), 0.0);
       const Dense f = dense.source(terms, shot.source);
       const Dense residual = Dense(g.rows, 1).plus(-1.0, g * f);
-      const Dense weighted = (g * g.adjoint()).plus(alpha_squared, Dense::identity(g.rows)).inverse() * residual;
+      const Dense weighted = (g * g.adjoint()).plus(alpha_squared, Dense::identity(g.rows)).solve(residual);
       const Dense e = g.adjoint() * weighted;
       const Dense scattered = dense.scattered(change, shot.source, inverse * f.plus(1.0, e));
       dense.divide(scattered, e, q_share, quotient);

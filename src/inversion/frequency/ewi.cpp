@@ -58,66 +58,75 @@ double Ewi::update(Model& model, const std::vector<Property>& fields) {
   const Traces weighted = weight_->apply(crew_, residual);
   crew_.extend(weighted, share);
 
-  const std::vector<Direction> candidates = directions(model, fields);
-  const std::vector<double> lengths = stage_.variant == Variant::paper ? std::vector(candidates.size(), 1.0)
-                                                                       : step_lengths(model, candidates, weighted);
-  if (knob("V", 0) != 0)
-    fmt::print(stderr, "{} Hz {} misfit {:.3e} step {:.2f} {:.2f}\n", observation_.frequency, property_names[fields[0]],
-               misfit, lengths[0], lengths.size() > 1 ? lengths[1] : 0.0);
+  const std::vector<Fields> candidates = directions(model, fields);
+  const std::vector<double> lengths = stage_.variant == Variant::paper ? std::vector(candidates.size(), 1.0) : step_lengths(model, candidates, weighted);
+  if (knob("V", 0) != 0) { fmt::print(stderr, "{} Hz misfit {:.3e} step", observation_.frequency, misfit); for (double l : lengths) fmt::print(stderr, " {:.2f}", l); fmt::print(stderr, "\n"); }
+  Fields& made = previous_[fields];
   for (const Property member : fields) {
     Field step(model.nodes.size());
     for (std::size_t k = 0; k < candidates.size(); ++k) {
-      for (std::size_t i = 0; candidates[k].member == member && i < step.size(); ++i)
-        step[i] += lengths[k] * candidates[k].change[i];
+      if (!candidates[k].contains(member)) continue;
+      std::ranges::transform(step, candidates[k].at(member), step.begin(), [&](double sum, double change) { return sum + lengths[k] * change; });
     }
     const Field before = steps_.unknown(model, member);
     model = steps_.moved(model, member, step);
     std::ranges::transform(steps_.unknown(model, member), before, step.begin(), std::minus<>());
-    if (stage_.variant != Variant::paper) previous_[member] = std::move(step);
+    made[member] = std::move(step);
   }
   runner_.progress().advance(runner_.factor_work() + 3.5 * spread.shots());
   return misfit;
 }
 
-std::vector<Ewi::Direction> Ewi::directions(const Model& model, const std::vector<Property>& fields) {
-  std::vector<Divisor> divisors;
-  for (const Property member : fields) {
-    // Velocity comes from the p equation alone, since q is small and mostly the anisotropy's. For the anisotropy that
-    // equation counts ten times as much as the other.
-    divisors.push_back(
-        {steps_.form().unit_changes(model, member), steps_.form().changes_q(member) ? square(knob("WQ", 1.0)) : 0.0});
+Field Ewi::direction(const Model& model, Property member, Quotient quotient) const {
+  const bool changes_q = steps_.form().changes_q(member);
+  const double usual = changes_q ? knob("SM", 0.125) : knob("SMV", 0.0);
+  const double sigma = stage_.smooth.contains(member) ? stage_.smooth.at(member) : usual * mean_wavelength(model, observation_.frequency);
+  Field change = divided(model.grid, std::move(quotient), (changes_q ? knob("WIDE", 1) : 1) * sigma, sigma, changes_q ? knob("WATER", 0.01) : 0.01);
+  if (stage_.variant != Variant::paper && is_velocity(member) && !changes_q) {
+    // Fast rock is deep and poorly lit, and there a small error of squared slowness is a large one of velocity.
+    std::ranges::transform(change, steps_.unknown(model, member), change.begin(), std::multiplies<>());
   }
-  std::vector<Quotient> quotients = crew_.divide(nullptr, divisors);
+  steps_.confine(model, member, change);
+  return change;
+}
 
-  std::vector<Direction> result;
-  for (std::size_t k = 0; k < fields.size(); ++k) {
-    const Property member = fields[k];
-    const double usual = steps_.form().changes_q(member)
-                             ? knob("SM", 0.125) * mean_wavelength(model, observation_.frequency)
-                             : knob("SMV", 0.0) * mean_wavelength(model, observation_.frequency);
-    const double sigma = stage_.smooth.contains(member) ? stage_.smooth.at(member) : usual;
-    result.push_back({member, divided(model.grid, std::move(quotients[k]), sigma, sigma, knob("WATER", 0.01))});
-    if (is_velocity(member)) {
-      const double pw = knob("PW", 2);
-      for (size_t i = 0; i < model.nodes.size(); ++i)
-        result.back().change[i] *= std::pow(2500.0 / model.nodes[i].vp, pw);
+std::vector<Fields> Ewi::directions(const Model& model, const std::vector<Property>& fields) {
+  std::vector<Divisor> divisors;
+  divisors.reserve(fields.size());
+  for (const Property member : fields) {
+    // Velocity comes from the p equation alone, since q is small and mostly the anisotropy's.
+    divisors.push_back({steps_.form().unit_changes(model, member), steps_.form().changes_q(member) ? 1.0 : 0.0});
+  }
+  const std::vector<Quotient> quotients = crew_.divide(nullptr, divisors);
+
+  std::vector<Fields> result;
+  for (std::size_t k = 0; k < fields.size(); ++k) result.push_back({{fields[k], direction(model, fields[k], quotients[k])}});
+  if (stage_.variant == Variant::paper) return result;
+
+  if (fields.size() == 2 && knob("VALLEY", 0) != 0) {
+    Field tie(model.nodes.size());
+    Quotient q = quotients[1];
+    const double kk = knob("VALLEY", 0);
+    for (std::size_t i = 0; i < tie.size(); ++i) {
+      tie[i] = kk * 2.0 / square(value_of(Property::vh, model.nodes[i]));
+      q.numerator[i] += tie[i] * quotients[0].numerator[i];
     }
-    steps_.confine(model, member, result.back().change);
-    if (previous_.contains(member)) {
-      result.push_back({member, previous_.at(member)});
-      steps_.confine(model, member, result.back().change);
-    }
+    Field eta = direction(model, fields[1], q);
+    for (std::size_t i = 0; i < tie.size(); ++i) tie[i] *= eta[i];
+    result.push_back({{fields[0], tie}, {fields[1], eta}});
+  }
+  if (previous_.contains(fields)) {
+    for (auto& [member, change] : result.emplace_back(previous_.at(fields))) steps_.confine(model, member, change);
   }
   return result;
 }
 
 /// The real c that minimise (residual − Σ c·j)ᴴ·W·(residual − Σ c·j), with j the Born data of each direction.
-std::vector<double> Ewi::step_lengths(const Model& model, const std::vector<Direction>& directions,
-                                      const Traces& weighted) {
-  std::vector<std::vector<Terms>> changes;
-  changes.reserve(directions.size());
-  for (const auto& [member, change] : directions)
-    changes.push_back(helmholtz::scaled(steps_.form().unit_changes(model, member), change));
+std::vector<double> Ewi::step_lengths(const Model& model, const std::vector<Fields>& directions, const Traces& weighted) {
+  std::vector<std::vector<Terms>> changes(directions.size(), std::vector<Terms>(model.nodes.size()));
+  for (std::size_t k = 0; k < directions.size(); ++k) {
+    for (const auto& [member, change] : directions[k]) helmholtz::add_scaled(changes[k], change, steps_.form().unit_changes(model, member));
+  }
   const std::vector<Traces> responses = crew_.respond(changes);
 
   const int count = count_of(directions);

@@ -25,16 +25,11 @@ class Ewi {
   double update(Model& model, const std::vector<Property>& fields);
 
  private:
-  /// One of the changes that a step combines.
-  struct Direction {
-    Property member;
-    Field change;
-  };
-
   [[nodiscard]] double q_share(const Model& model, const std::vector<Property>& fields) const;
-  [[nodiscard]] std::vector<Direction> directions(const Model& model, const std::vector<Property>& fields);
-  [[nodiscard]] std::vector<double> step_lengths(const Model& model, const std::vector<Direction>& directions,
-                                                 const Traces& weighted);
+  [[nodiscard]] Field direction(const Model& model, Property member, Quotient quotient) const;
+  /// The changes of the unknowns that a step combines.
+  [[nodiscard]] std::vector<Fields> directions(const Model& model, const std::vector<Property>& fields);
+  [[nodiscard]] std::vector<double> step_lengths(const Model& model, const std::vector<Fields>& directions, const Traces& weighted);
 
   Runner& runner_;
   Crew& crew_;
@@ -43,7 +38,7 @@ class Ewi {
   const ModelSteps& steps_;
   std::map<double, DataWeight> weights_;  ///< For each share of the q equation.
   const DataWeight* weight_ = nullptr;
-  Fields previous_;
+  std::map<std::vector<Property>, Fields> previous_;  ///< The last step of each set of fields.
 };
 
 }  // namespace anisofwi::frequency

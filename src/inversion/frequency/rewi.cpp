@@ -11,7 +11,9 @@ using helmholtz::knob;
 namespace {
 
 std::vector<Terms> as_slowness(const Field& change) {
-  return helmholtz::scaled({change.size(), {.m = 1.0}}, change);
+  std::vector<Terms> terms(change.size());
+  for (std::size_t i = 0; i < terms.size(); ++i) terms[i].m = change[i];
+  return terms;
 }
 
 Quotient image_of(Crew& crew, const Traces& weighted) {

@@ -102,12 +102,10 @@ bool has_q(std::span<const Terms> terms) {
   return std::ranges::any_of(terms, [](const Terms& node) { return node.c != 0.0; });
 }
 
-std::vector<Terms> scaled(std::vector<Terms> terms, const Field& factors) {
-  for (std::size_t i = 0; i < terms.size(); ++i) {
-    const auto [m, a, b, c, d] = terms[i];
-    terms[i] = {factors[i] * m, factors[i] * a, factors[i] * b, factors[i] * c, factors[i] * d};
+void add_scaled(std::vector<Terms>& to, const Field& factors, std::span<const Terms> terms) {
+  for (std::size_t i = 0; i < to.size(); ++i) {
+    for (double Terms::* term : {&Terms::m, &Terms::a, &Terms::b, &Terms::c, &Terms::d}) to[i].*term += factors[i] * terms[i].*term;
   }
-  return terms;
 }
 
 }  // namespace anisofwi::helmholtz

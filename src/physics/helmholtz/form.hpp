@@ -41,7 +41,7 @@ struct Form {
 /// Whether the medium needs the q equation.
 bool has_q(std::span<const Terms> terms);
 
-/// Each node's terms times its factor.
-std::vector<Terms> scaled(std::vector<Terms> terms, const Field& factors);
+/// Adds each node's terms times its factor.
+void add_scaled(std::vector<Terms>& to, const Field& factors, std::span<const Terms> terms);
 
 }  // namespace anisofwi::helmholtz
