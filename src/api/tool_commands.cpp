@@ -37,7 +37,8 @@ std::string radiation(const RadiationOptions& request, const Options& options) {
                                             {"ranks", session.communicator.size()},
                                             {"cuda_built", build_info::cuda_built},
                                             {"seconds", stopwatch.seconds()},
-                                            {"vp_over_vs", request.vp_over_vs}, {"acoustic", request.acoustic}};
+                                            {"vp_over_vs", request.vp_over_vs},
+                                            {"acoustic", request.acoustic}};
     directory.write("summary.json", summary.dump(2) + "\n");
     directory.write("report.html", report.html);
     session.progress.note(fmt::format("wrote {} and pictures beside it", directory.result().string()));

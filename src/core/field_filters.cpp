@@ -100,8 +100,8 @@ Field smooth(const Grid& grid, Field field, double sigma) {
   return gaussian(grid, std::move(field), sigma, sigma, repeat_edge);
 }
 
-Field smooth(const Grid& grid, Field field, double across, double down) {
-  return gaussian(grid, std::move(field), across, down, repeat_edge);
+Field smooth_symmetrically(const Grid& grid, Field field, double across, double down) {
+  return gaussian(grid, std::move(field), across, down, mirror_at_edge);
 }
 
 Field smooth_symmetrically(const Grid& grid, Field field, double sigma) {

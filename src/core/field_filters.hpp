@@ -9,11 +9,10 @@ namespace anisofwi {
 /// Gaussian smoothing with standard deviation `sigma` in metres. Edge values are repeated outward.
 Field smooth(const Grid& grid, Field field, double sigma);
 
-/// As `smooth`, with one σ across and another down.
-Field smooth(const Grid& grid, Field field, double across, double down);
-
 /// As `smooth`, but with the field mirrored at the edges, which makes the operator its own transpose.
 Field smooth_symmetrically(const Grid& grid, Field field, double sigma);
+/// With one σ across and another down.
+Field smooth_symmetrically(const Grid& grid, Field field, double across, double down);
 
 /// Smooths among the nodes where `mask` is not zero; the others keep their values and do not leak in.
 Field smooth_within(const Grid& grid, Field field, double sigma, const Field& mask);

@@ -20,7 +20,9 @@ struct Medium {
   double vp_over_vs;
   bool acoustic;
 
-  [[nodiscard]] std::vector<WaveMode> modes() const { return acoustic ? std::vector{WaveMode::p} : std::vector{WaveMode::p, WaveMode::sv}; }
+  [[nodiscard]] std::vector<WaveMode> modes() const {
+    return acoustic ? std::vector{WaveMode::p} : std::vector{WaveMode::p, WaveMode::sv};
+  }
 
   [[nodiscard]] std::vector<Property> members(Parameterization parameterization) const {
     const Members all = members_of(parameterization);
@@ -67,7 +69,8 @@ HtmlPage::Table tabulate(Parameterization parameterization, const Medium& medium
 
 }  // namespace
 
-RadiationReport radiation_report(const std::vector<Parameterization>& parameterizations, double vp_over_vs, bool acoustic) {
+RadiationReport radiation_report(const std::vector<Parameterization>& parameterizations, double vp_over_vs,
+                                 bool acoustic) {
   const Medium medium{vp_over_vs, acoustic};
   RadiationReport report;
   HtmlPage page("anisofwi radiation");

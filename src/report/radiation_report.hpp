@@ -14,6 +14,7 @@ struct RadiationReport {
   std::string html;
 };
 
-RadiationReport radiation_report(const std::vector<Parameterization>& parameterizations, double vp_over_vs, bool acoustic = false);
+RadiationReport radiation_report(const std::vector<Parameterization>& parameterizations, double vp_over_vs,
+                                 bool acoustic = false);
 
 }  // namespace anisofwi

@@ -120,7 +120,8 @@ TEST_P(BackendTest, TwoIterationsEndAtTheModelOfThePlainCpu) {
 
 TEST_P(BackendTest, EverySparseSolverMatchesTheDenseReference) {
   std::unique_ptr<Device>& device = tested().devices.back();
-  for (const Check& check : helmholtz_checks(device->solvers())) EXPECT_LE(check.difference(device), check.tolerance) << check.name;
+  for (const Check& check : helmholtz_checks(device->solvers()))
+    EXPECT_LE(check.difference(device), check.tolerance) << check.name;
 }
 
 TEST_P(BackendTest, FrequencyDomainMethodsEndAtTheModelOfThePlainCpuWithEverySolver) {
@@ -130,7 +131,9 @@ TEST_P(BackendTest, FrequencyDomainMethodsEndAtTheModelOfThePlainCpuWithEverySol
   Workforce cpu = plain_cpu(alone);
   std::vector<frequency::Observation> observed = {{20.0, 1.0, {}}, {30.0, 1.0, {}}};
   for (frequency::Observation& one : observed) {
-    one.traces = frequency::Runner(probe.model, probe.survey, options, {}, cpu, progress).simulate(probe.model, {&one, 1}).front();
+    one.traces = frequency::Runner(probe.model, probe.survey, options, {}, cpu, progress)
+                     .simulate(probe.model, {&one, 1})
+                     .front();
   }
   const auto update = [&](Workforce& workforce, SolverKind solver) {
     std::vector<Stage> stages(2);
@@ -142,7 +145,9 @@ TEST_P(BackendTest, FrequencyDomainMethodsEndAtTheModelOfThePlainCpuWithEverySol
     }
     stages.back().update.push_back(Property::eta);
     frequency::Runner runner(start, probe.survey, options, {}, workforce, progress);
-    Field change = frequency::run_stages(start, stages, Bounds(start, {}), runner, [&](const Stage&) { return observed; }).model.field(Property::vnmo);
+    Field change = frequency::run_stages(start, stages, Bounds(start, {}), runner, [&](const Stage&) {
+                     return observed;
+                   }).model.field(Property::vnmo);
     std::ranges::transform(change, start.field(Property::vnmo), change.begin(), std::minus<>());
     return change;
   };

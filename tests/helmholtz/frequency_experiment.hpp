@@ -7,7 +7,8 @@ namespace anisofwi {
 
 /// A runner on one thread of the CPU.
 struct FrequencyExperiment {
-  FrequencyExperiment(const Model& model, const Survey& survey, const helmholtz::Options& options = {}, WaveletEstimate estimate = WaveletEstimate::none)
+  FrequencyExperiment(const Model& model, const Survey& survey, const helmholtz::Options& options = {},
+                      WaveletEstimate estimate = WaveletEstimate::none)
       : runner(model, survey, options, estimate, workforce, progress) {}
 
   /// With a flat wavelet.

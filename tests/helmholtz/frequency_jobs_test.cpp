@@ -27,7 +27,8 @@ class FrequencyJob : public Program {
 };
 
 TEST_F(FrequencyJob, EveryMethodLowersTheErrorAndTheMisfit) {
-  for (const char* choice : {"method=ewi", "method=wri", "method=fwi", "variant=paper", "solver=mumps", "joint=true", "tv.vh=0.1"}) {
+  for (const char* choice :
+       {"method=ewi", "method=wri", "method=fwi", "variant=paper", "solver=mumps", "joint=true", "tv.vh=0.1"}) {
     const json summary = succeed(fmt::format("anisofwi invert job.toml --set stage.{}", choice), choice);
     EXPECT_LT(error_left(summary), 0.85) << choice;
     EXPECT_LT(summary["misfit"].get<double>(), 0.3 * summary["misfit_start"].get<double>()) << choice;
@@ -37,7 +38,10 @@ TEST_F(FrequencyJob, EveryMethodLowersTheErrorAndTheMisfit) {
 
 TEST_F(FrequencyJob, ReflectionEwiWritesItsImageInBothVariants) {
   for (const char* variant : {"default", "paper"}) {
-    const json summary = succeed(fmt::format("anisofwi invert job.toml --set stage.method=rewi --set stage.update=vh --set stage.iterations=1 --set stage.variant={}", variant), variant);
+    const json summary = succeed(fmt::format("anisofwi invert job.toml --set stage.method=rewi --set stage.update=vh "
+                                             "--set stage.iterations=1 --set stage.variant={}",
+                                             variant),
+                                 variant);
     EXPECT_EQ(summary["stages"][0]["iterations"], 1);
     EXPECT_NE(error_left(summary), 1.0);
     const Field image = hdf5::Group::open_file(scratch / variant / "perturbation.h5").read_doubles("image");
@@ -51,7 +55,9 @@ TEST_F(FrequencyJob, SimulatedDataAreWrittenAndReadBack) {
   EXPECT_EQ(modelled["solver"], "dissection");
   EXPECT_THAT(DataFiles({scratch / "data/data.h5"}, {}, 0.0).frequencies(), testing::ElementsAre(6.0, 7.5, 9.0));
   write_job_on_data("data");
-  EXPECT_NEAR(succeed("anisofwi gradient data.toml", "a")["misfit"].get<double>() / succeed("anisofwi gradient job.toml", "b")["misfit"].get<double>(), 1.0, 1e-5);
+  EXPECT_NEAR(succeed("anisofwi gradient data.toml", "a")["misfit"].get<double>() /
+                  succeed("anisofwi gradient job.toml", "b")["misfit"].get<double>(),
+              1.0, 1e-5);
   EXPECT_LT(file_difference("a/gradient.h5", "b/gradient.h5"), 1e-4);
 
   // The wavelet that is estimated makes up for the one that is stated.
@@ -61,12 +67,16 @@ TEST_F(FrequencyJob, SimulatedDataAreWrittenAndReadBack) {
   const Ending missing = shell("anisofwi invert data.toml --set 'stage.frequencies=[7.0]'");
   EXPECT_EQ(missing.status, 2);
   EXPECT_THAT(missing.messages, mentions("data.toml:", "do not hold 7 Hz", "6, 7.5, 9 Hz"));
-  scratch.write("time.toml", "physics = \"pseudo-analytic\"\n[model]\nfile = \"c/model.h5\"\n[wavelet]\nricker = 5\n[data]\nfile = \"data/data.h5\"\n");
+  scratch.write("time.toml",
+                "physics = \"pseudo-analytic\"\n[model]\nfile = \"c/model.h5\"\n[wavelet]\nricker = 5\n[data]\nfile = "
+                "\"data/data.h5\"\n");
   EXPECT_THAT(shell("anisofwi invert time.toml").messages, mentions("frequency-domain data", "helmholtz"));
 }
 
 TEST_F(FrequencyJob, NeitherThreadsNorShortMemoryChangeTheResult) {
-  const std::string many = "anisofwi invert job.toml --set survey.sources.count=100 --set survey.sources.step=7 --set stage.iterations=2 --set 'stage.frequencies=[6.0]'";
+  const std::string many =
+      "anisofwi invert job.toml --set survey.sources.count=100 --set survey.sources.step=7 --set stage.iterations=2 "
+      "--set 'stage.frequencies=[6.0]'";
   succeed(many + " --threads 1", "one");
   succeed(many + " --threads 2", "two");
   succeed(many + " --memory 22MB", "short");
@@ -78,20 +88,33 @@ TEST_F(FrequencyJob, NeitherThreadsNorShortMemoryChangeTheResult) {
 }
 
 TEST_F(FrequencyJob, AStreamerAndAJobWithoutStagesWork) {
-  EXPECT_LT(error_left(succeed("anisofwi invert job.toml --set survey.streamer=true --set survey.receivers.x=-490", "streamer")), 0.9);
+  EXPECT_LT(error_left(succeed("anisofwi invert job.toml --set survey.streamer=true --set survey.receivers.x=-490",
+                               "streamer")),
+            0.9);
   const std::string text = small_frequency_job();
   scratch.write("bare.toml", text.substr(0, text.find("[[stage]]")));
   EXPECT_LT(error_left(succeed("anisofwi invert bare.toml --set 'survey.frequencies=[5.0, 8.0]'", "bare")), 0.85);
-  EXPECT_THAT(shell("anisofwi check bare.toml").output, mentions("frequencies:", "9 from", "solver:", "estimated time:"));
+  EXPECT_THAT(shell("anisofwi check bare.toml").output,
+              mentions("frequencies:", "9 from", "solver:", "estimated time:"));
 }
 
 TEST_F(FrequencyJob, BadInputIsRefusedWithItsCause) {
   for (const auto& [change, cause] : std::vector<std::pair<std::string, std::string>>{
-           {"stage.weight=1e9", "largest eigenvalue"}, {"stage.solver=cudss", "no solver 'cudss'"}, {"stage.solver=mumbs", "'mumps'"},
-           {"stage.method=rewi", "one velocity alone"}, {"stage.update=vs", "no vs or rho"}, {"stage.frequencies=[5.0, 5.0]", "listed twice"},
-           {"stage.frequencies=[-5.0]", "above zero"}, {"stage.frequencies={from = 5.0, to = 4.0, step = 1.0}", "from must not be above"},
-           {"stage.frequencies=[50.0]", "fewer than 2"}, {"stage.max_frequency=2", "holds nothing of 6 Hz"}, {"wavelet.ricker=0.5", "wavelet holds nothing"},
-           {"grid.free_surface=true", "on the free surface"}, {"model.tilt=10", "vertical axis"}, {"survey.record=uz", "\"p\""}, {"grid.ny=5", "2D"}}) {
+           {"stage.weight=1e9", "largest eigenvalue"},
+           {"stage.solver=cudss", "no solver 'cudss'"},
+           {"stage.solver=mumbs", "'mumps'"},
+           {"stage.method=rewi", "one velocity alone"},
+           {"stage.update=vs", "no vs or rho"},
+           {"stage.frequencies=[5.0, 5.0]", "listed twice"},
+           {"stage.frequencies=[-5.0]", "above zero"},
+           {"stage.frequencies={from = 5.0, to = 4.0, step = 1.0}", "from must not be above"},
+           {"stage.frequencies=[50.0]", "fewer than 2"},
+           {"stage.max_frequency=2", "holds nothing of 6 Hz"},
+           {"wavelet.ricker=0.5", "wavelet holds nothing"},
+           {"grid.free_surface=true", "on the free surface"},
+           {"model.tilt=10", "vertical axis"},
+           {"survey.record=uz", "\"p\""},
+           {"grid.ny=5", "2D"}}) {
     const Ending ending = shell("anisofwi invert job.toml --device cpu --set '" + change + "'");
     EXPECT_EQ(ending.status, 2) << change;
     EXPECT_THAT(ending.messages, mentions(cause)) << change;

@@ -12,7 +12,8 @@ nx = 31
 nz = 25
 dx = 25.0
 [model]
-)" + model + R"(
+)" + model +
+         R"(
 [truth]
 builtin = "anomalies"
 [survey]

@@ -26,22 +26,28 @@ Survey fan(const Point& source, const std::vector<double>& degrees, const std::v
   Survey survey{{{source, {}, {}}}, {Component::p}, {}};
   for (const double angle : degrees) {
     for (const double r : distances) {
-      survey.shots[0].receivers.push_back({source.x + r * std::sin(angle * pi / 180.0), 0.0, source.z + r * std::cos(angle * pi / 180.0)});
+      survey.shots[0].receivers.push_back(
+          {source.x + r * std::sin(angle * pi / 180.0), 0.0, source.z + r * std::cos(angle * pi / 180.0)});
     }
   }
   return survey;
 }
 
 TEST(Helmholtz, MeetsTheHankelSolutionBetweenNodes) {
-  for (const auto& [nodes_per_wavelength, dz, tolerance] : {std::array{10.0, 20.0, 0.012}, {6.0, 20.0, 0.02}, {6.0, 13.0, 0.02}, {40.0, 20.0, 0.003}}) {
+  for (const auto& [nodes_per_wavelength, dz, tolerance] :
+       {std::array{10.0, 20.0, 0.012}, {6.0, 20.0, 0.02}, {6.0, 13.0, 0.02}, {40.0, 20.0, 0.003}}) {
     const double wavelength = 20.0 * nodes_per_wavelength;
     const double side = 4.2 * wavelength;
-    const Model model = uniform_fluid({{static_cast<int>(side / 20.0) + 2, 20.0}, {}, {static_cast<int>(side / dz) + 2, dz}});
-    const Survey survey = fan({7.3, 0.0, 11.9}, {0.0, 13.0, 30.0, 45.0, 71.0, 90.0}, {0.5 * wavelength, wavelength, 2.3 * wavelength, 4.0 * wavelength});
+    const Model model =
+        uniform_fluid({{static_cast<int>(side / 20.0) + 2, 20.0}, {}, {static_cast<int>(side / dz) + 2, dz}});
+    const Survey survey = fan({7.3, 0.0, 11.9}, {0.0, 13.0, 30.0, 45.0, 71.0, 90.0},
+                              {0.5 * wavelength, wavelength, 2.3 * wavelength, 4.0 * wavelength});
     const helmholtz::Traces found = FrequencyExperiment(model, survey).observe(model, 2000.0 / wavelength).traces;
     double worst = 0.0;
     for (std::size_t i = 0; i < found.size(); ++i) {
-      worst = std::max(worst, std::abs(found[i] / hankel_solution(2000.0 / wavelength, survey.shots[0].source, survey.shots[0].receivers[i]) - 1.0));
+      worst = std::max(worst, std::abs(found[i] / hankel_solution(2000.0 / wavelength, survey.shots[0].source,
+                                                                  survey.shots[0].receivers[i]) -
+                                       1.0));
     }
     EXPECT_LT(measured(fmt::format("{} nodes per wavelength, dz {}", nodes_per_wavelength, dz), worst), tolerance);
   }
@@ -51,10 +57,12 @@ TEST(Helmholtz, AFreeSurfaceMirrorsTheSource) {
   const Model model = uniform_fluid({{51, 20.0}, {}, {45, 20.0}});
   Survey survey = fan({93.0, 0.0, 13.0}, {0.0, 30.0, 60.0, 80.0}, {300.0, 790.0});
   survey.shots[0].receivers.push_back({250.0, 0.0, 7.0});
-  const helmholtz::Traces found = FrequencyExperiment(model, survey, {.free_surface = true}).observe(model, 10.0).traces;
+  const helmholtz::Traces found =
+      FrequencyExperiment(model, survey, {.free_surface = true}).observe(model, 10.0).traces;
   for (std::size_t i = 0; i < found.size(); ++i) {
     const Point& at = survey.shots[0].receivers[i];
-    const Complex expected = hankel_solution(10.0, {93.0, 0.0, 13.0}, at) - hankel_solution(10.0, {93.0, 0.0, -13.0}, at);
+    const Complex expected =
+        hankel_solution(10.0, {93.0, 0.0, 13.0}, at) - hankel_solution(10.0, {93.0, 0.0, -13.0}, at);
     EXPECT_LT(measured("under a free surface", std::abs(found[i] / expected - 1.0)), 0.02) << i;
   }
 }
@@ -65,7 +73,9 @@ double ray_slowness(double degrees, double epsilon, double delta) {
   for (int step = 0; step <= 2000; ++step) {
     const double angle = 0.5 * pi * step / 2000;
     const double sum = 1.0 + 2.0 * epsilon * square(std::sin(angle));
-    const double speed = 2000.0 * std::sqrt(0.5 * (sum + std::sqrt(square(sum) - 2.0 * (epsilon - delta) * square(std::sin(2.0 * angle)))));
+    const double speed =
+        2000.0 *
+        std::sqrt(0.5 * (sum + std::sqrt(square(sum) - 2.0 * (epsilon - delta) * square(std::sin(2.0 * angle)))));
     most = std::max(most, std::cos(angle - degrees * pi / 180.0) / speed);
   }
   return most;
@@ -82,10 +92,14 @@ TEST(Helmholtz, VtiPhaseVelocitiesAreRightAtAllAngles) {
     double tolerance;
   };
   // The papers' shear mode would spoil the measurement on a grid that is fine enough to carry it.
-  for (const Case& one : {Case{0.2, 0.2, 10.0, Equations::shear_free, 1e-3}, {0.1, 0.0, 10.0, Equations::shear_free, 2e-3}, {0.34, 0.1, 10.0, Equations::shear_free, 4e-3},
-                          {0.05, 0.2, 10.0, Equations::shear_free, 1e-3}, {0.2, 0.1, 16.0, Equations::paper, 1.5e-3}}) {
+  for (const Case& one : {Case{0.2, 0.2, 10.0, Equations::shear_free, 1e-3},
+                          {0.1, 0.0, 10.0, Equations::shear_free, 2e-3},
+                          {0.34, 0.1, 10.0, Equations::shear_free, 4e-3},
+                          {0.05, 0.2, 10.0, Equations::shear_free, 1e-3},
+                          {0.2, 0.1, 16.0, Equations::paper, 1.5e-3}}) {
     const Model model = uniform_fluid({{78, 20.0}, {}, {78, 20.0}}, one.epsilon, one.delta);
-    const helmholtz::Traces found = FrequencyExperiment(model, survey, {.equations = one.equations}).observe(model, one.frequency).traces;
+    const helmholtz::Traces found =
+        FrequencyExperiment(model, survey, {.equations = one.equations}).observe(model, one.frequency).traces;
     double worst = 0.0;
     for (std::size_t ray = 0; ray < angles.size(); ++ray) {
       const double phase = 2.0 * pi * one.frequency * 900.0 * ray_slowness(angles[ray], one.epsilon, one.delta);
@@ -131,7 +145,9 @@ TEST(Helmholtz, AStreamerBetweenNodesNeedsFewProbes) {
   EXPECT_LE(all.runner.setting().spread.probes.rows(), 68);
   const helmholtz::Traces together = all.observe(probe.model, 25.0).traces;
   const Survey last{{survey.shots.back()}, {Component::p}, {}};
-  EXPECT_LT(complex_difference(std::span(together).last(30), FrequencyExperiment(probe.model, last).observe(probe.model, 25.0).traces), 1e-9);
+  EXPECT_LT(complex_difference(std::span(together).last(30),
+                               FrequencyExperiment(probe.model, last).observe(probe.model, 25.0).traces),
+            1e-9);
 }
 
 TEST(Helmholtz, ItsTermsScatterAsTheAcousticRadiationPatternsSay) {
@@ -141,11 +157,14 @@ TEST(Helmholtz, ItsTermsScatterAsTheAcousticRadiationPatternsSay) {
     for (const Property member : FrequencyExperiment::acoustic_members(parameterization)) {
       const helmholtz::Terms change = form.unit_changes(node, member).front();
       // The patterns are per unit of v² / v0² and of 1 + 2·anisotropy.
-      const double unit = is_velocity(member) ? -1.0 / square(2000.0) : (form.unknown(member, 1e-7) - form.unknown(member, 0.0)) / 2e-7;
+      const double unit =
+          is_velocity(member) ? -1.0 / square(2000.0) : (form.unknown(member, 1e-7) - form.unknown(member, 0.0)) / 2e-7;
       for (const double opening : {0.0, 50.0, 90.0, 140.0, 180.0}) {
         const double across = square(std::sin(opening * pi / 360.0));
-        const double expected = unit * (-change.m * square(2000.0) + change.a * across + change.b * (1.0 - across) + change.c * square(across));
-        EXPECT_NEAR(radiation_amplitude(parameterization, member, WaveMode::p, opening, 2.0), expected, 1e-6) << property_names[member] << " at " << opening;
+        const double expected = unit * (-change.m * square(2000.0) + change.a * across + change.b * (1.0 - across) +
+                                        change.c * square(across));
+        EXPECT_NEAR(radiation_amplitude(parameterization, member, WaveMode::p, opening, 2.0), expected, 1e-6)
+            << property_names[member] << " at " << opening;
       }
     }
   }

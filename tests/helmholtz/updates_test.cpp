@@ -21,11 +21,13 @@ using helmholtz::Traces;
 /// A member changes by about `amount` of a velocity, or by `amount`, unevenly and up to the edges.
 Field uneven_change(const Model& model, Property member, double amount) {
   Field change(model.nodes.size());
-  for (std::size_t i = 0; i < change.size(); ++i) change[i] = amount * (is_velocity(member) ? 2400.0 : 1.0) * (0.7 + std::sin(1.7 * i) * 0.3);
+  for (std::size_t i = 0; i < change.size(); ++i)
+    change[i] = amount * (is_velocity(member) ? 2400.0 : 1.0) * (0.7 + std::sin(1.7 * i) * 0.3);
   return change;
 }
 
-Model changed(Model model, Parameterization parameterization, Property member, const Field& change, double factor = 1.0) {
+Model changed(Model model, Parameterization parameterization, Property member, const Field& change,
+              double factor = 1.0) {
   for (std::size_t i = 0; i < change.size(); ++i) {
     MemberValues<double> values = member_values(parameterization, model.nodes[i]);
     values.at(member_index(parameterization, member)) += factor * change[i];
@@ -50,8 +52,9 @@ double error_of_division(const Form& form, Property member, int passes) {
     const Model model = changed(probe.model, form.parameterization, member, found);
     const std::vector<Terms> terms = form.terms(model);
     helmholtz::Quotient quotient;
-    dense.divide(dense.scattered(form.unit_changes(model, member), source, u), (dense.matrix(terms) * u).plus(-1.0, dense.source(terms, source)),
-                 form.changes_q(member) ? 1.0 : 0.0, quotient);
+    dense.divide(dense.scattered(form.unit_changes(model, member), source, u),
+                 (dense.matrix(terms) * u).plus(-1.0, dense.source(terms, source)), form.changes_q(member) ? 1.0 : 0.0,
+                 quotient);
     const Field step = frequency::divided(model.grid, quotient, 0.0, 0.0, 0.0);
     for (std::size_t i = 0; i < found.size(); ++i) {
       const double before = value_of(member, model.nodes[i]);
@@ -68,10 +71,15 @@ double error_of_division(const Form& form, Property member, int passes) {
 TEST(Ewi, GivenTheTrueWavefieldEachDivisionReturnsItsPerturbation) {
   for (const Parameterization parameterization : {Parameterization::nmo, Parameterization::horizontal}) {
     for (const Property member : FrequencyExperiment::acoustic_members(parameterization)) {
-      const std::string name = fmt::format("{} of {}", property_names[member], parameterization_names[parameterization]);
-      EXPECT_LT(measured(name + ", the papers'", error_of_division({parameterization, helmholtz::Equations::paper}, member, 1)), 1e-10);
+      const std::string name =
+          fmt::format("{} of {}", property_names[member], parameterization_names[parameterization]);
+      EXPECT_LT(measured(name + ", the papers'",
+                         error_of_division({parameterization, helmholtz::Equations::paper}, member, 1)),
+                1e-10);
       // The shear-free equations are not quite linear in η, so its division converges as Newton's method does.
-      EXPECT_LT(measured(name + ", shear-free", error_of_division({parameterization}, member, member == Property::eta ? 3 : 1)), 1e-10);
+      EXPECT_LT(measured(name + ", shear-free",
+                         error_of_division({parameterization}, member, member == Property::eta ? 3 : 1)),
+                1e-10);
     }
   }
 }
@@ -113,7 +121,10 @@ TEST(Ewi, TheAugmentedSolveIsTheLeastSquaresSolutionForEachShotsOwnReceivers) {
     dense.divide(dense.scattered(unit, shot.source, u), modified.plus(-1.0, f), 1.0, quotient);
   }
   EXPECT_LT(measured("at the receivers", complex_difference(crew.record(false), expected)), 1e-8);
-  EXPECT_LT(measured("in the division", relative_difference(crew.divide(nullptr, std::array{frequency::Divisor{unit, 1.0}})[0].numerator, quotient.numerator)), 1e-7);
+  EXPECT_LT(measured("in the division",
+                     relative_difference(crew.divide(nullptr, std::array{frequency::Divisor{unit, 1.0}})[0].numerator,
+                                         quotient.numerator)),
+            1e-7);
 }
 
 TEST(Ewi, BornModellingAndImagingAreAdjoint) {
@@ -128,14 +139,18 @@ TEST(Ewi, BornModellingAndImagingAreAdjoint) {
   std::vector<Terms> scaled(unit.size());
   helmholtz::add_scaled(scaled, change, unit);
   const Field image = crew.divide(&v, std::array{frequency::Divisor{unit, 1.0}})[0].numerator;
-  EXPECT_NEAR(frequency::real_product(crew.respond(std::array{scaled})[0], v) / std::inner_product(image.begin(), image.end(), change.begin(), 0.0), 1.0, 1e-10);
+  EXPECT_NEAR(frequency::real_product(crew.respond(std::array{scaled})[0], v) /
+                  std::inner_product(image.begin(), image.end(), change.begin(), 0.0),
+              1.0, 1e-10);
 }
 
-/// The largest relative error of a member's gradient against a central difference. It also checks that what a first-order
-/// prediction leaves falls as the square of the step.
-double gradient_error(const FrequencyProbe& probe, Parameterization parameterization, const helmholtz::Options& options, WaveletEstimate estimate) {
+/// The largest relative error of a member's gradient against a central difference. It also checks that what a
+/// first-order prediction leaves falls as the square of the step.
+double gradient_error(const FrequencyProbe& probe, Parameterization parameterization, const helmholtz::Options& options,
+                      WaveletEstimate estimate) {
   FrequencyExperiment experiment(probe.model, probe.survey, options, estimate);
-  const Model truth = changed(probe.model, Parameterization::thomsen, Property::vp, uneven_change(probe.model, Property::vp, 0.08));
+  const Model truth =
+      changed(probe.model, Parameterization::thomsen, Property::vp, uneven_change(probe.model, Property::vp, 0.08));
   const std::array data = {experiment.observe(truth, 17.0), experiment.observe(truth, 29.0)};
   experiment.use(parameterization, probe.model);
   const Evaluation start = experiment.runner.evaluate(probe.model, data, {.gradient = true});
@@ -145,7 +160,9 @@ double gradient_error(const FrequencyProbe& probe, Parameterization parameteriza
     const Field gradient = member_gradient(probe.model, start.sensitivity.gradient, parameterization, member);
     const double slope = std::inner_product(gradient.begin(), gradient.end(), change.begin(), 0.0);
     const auto rise = [&](double factor) {
-      return experiment.runner.evaluate(changed(probe.model, parameterization, member, change, factor), data, {}).misfit - start.misfit;
+      return experiment.runner.evaluate(changed(probe.model, parameterization, member, change, factor), data, {})
+                 .misfit -
+             start.misfit;
     };
     const double up = rise(1.0);
     worst = std::max(worst, std::abs(0.5 * (up - rise(-1.0)) / slope - 1.0));
@@ -157,11 +174,20 @@ double gradient_error(const FrequencyProbe& probe, Parameterization parameteriza
 TEST(FrequencyDomainFwi, GradientsAgreeWithCentralDifferences) {
   const FrequencyProbe probe(14, 9, 2, 5);
   for (const Parameterization parameterization : parameterization_names.values()) {
-    EXPECT_LT(measured(parameterization_names[parameterization], gradient_error(probe, parameterization, {}, WaveletEstimate::none)), 1e-4);
+    EXPECT_LT(measured(parameterization_names[parameterization],
+                       gradient_error(probe, parameterization, {}, WaveletEstimate::none)),
+              1e-4);
   }
-  EXPECT_LT(measured("papers', free surface", gradient_error(probe, Parameterization::nmo, {true, helmholtz::Equations::paper}, WaveletEstimate::none)), 1e-4);
-  EXPECT_LT(measured("elliptical", gradient_error({14, 9, 2, 5, true}, Parameterization::horizontal, {}, WaveletEstimate::common)), 1e-4);
-  EXPECT_LT(measured("wavelets per shot", gradient_error(probe, Parameterization::thomsen, {}, WaveletEstimate::per_shot)), 1e-4);
+  EXPECT_LT(
+      measured("papers', free surface", gradient_error(probe, Parameterization::nmo,
+                                                       {true, helmholtz::Equations::paper}, WaveletEstimate::none)),
+      1e-4);
+  EXPECT_LT(measured("elliptical",
+                     gradient_error({14, 9, 2, 5, true}, Parameterization::horizontal, {}, WaveletEstimate::common)),
+            1e-4);
+  EXPECT_LT(
+      measured("wavelets per shot", gradient_error(probe, Parameterization::thomsen, {}, WaveletEstimate::per_shot)),
+      1e-4);
 }
 
 TEST(ReflectionEwi, ItsKernelIsTheDerivativeOfTheReflectionsWithRespectToTheBackground) {
@@ -182,7 +208,9 @@ TEST(ReflectionEwi, ItsKernelIsTheDerivativeOfTheReflectionsWithRespectToTheBack
   Traces v = reflections(0.0);
   std::ranges::reverse(v);
   const Field kernel = crew.correlate_reflections(reflectivity, v).numerator;
-  EXPECT_NEAR(std::inner_product(kernel.begin(), kernel.end(), change.begin(), 0.0) / frequency::real_product(difference, v), 1.0, 1e-5);
+  EXPECT_NEAR(
+      std::inner_product(kernel.begin(), kernel.end(), change.begin(), 0.0) / frequency::real_product(difference, v),
+      1.0, 1e-5);
 }
 
 TEST(Ewi, TheAutomaticWeightRisesWithNoise) {
@@ -198,7 +226,8 @@ TEST(Ewi, TheAutomaticWeightRisesWithNoise) {
   const auto share = [&](double noise) {
     Traces data = clean;
     add_noise(std::span(reinterpret_cast<double*>(data.data()), 2 * data.size()), noise, 1);
-    return frequency::weight_share({}, experiment.runner.setting().spread, h, crew.residual(data, WaveletEstimate::none, false));
+    return frequency::weight_share({}, experiment.runner.setting().spread, h,
+                                   crew.residual(data, WaveletEstimate::none, false));
   };
   EXPECT_LE(share(0.0), 1e-2);
   EXPECT_GE(share(0.3), 0.1);

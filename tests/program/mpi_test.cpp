@@ -49,7 +49,9 @@ TEST_F(Mpi, RecordsAndInversionsEqualThoseOfOneProcess) {
 }
 
 TEST_F(Mpi, RanksThatShareFrequenciesOrShotsEndAtTheModelOfOneProcess) {
-  scratch.write("job.toml", small_frequency_job() + "solver = \"mumps\"\n[[stage]]\nmethod = \"rewi\"\nfrequencies = [6.0, 9.0]\niterations = 1\n");
+  scratch.write("job.toml",
+                small_frequency_job() +
+                    "solver = \"mumps\"\n[[stage]]\nmethod = \"rewi\"\nfrequencies = [6.0, 9.0]\niterations = 1\n");
   succeed("anisofwi invert job.toml", "alone");
   for (const int ranks : {2, 3}) {
     succeed(on_ranks(ranks, "invert job.toml"), std::to_string(ranks));

@@ -6,7 +6,6 @@
 #include "device/solvers/lapack.hpp"
 
 namespace anisofwi::frequency {
-using helmholtz::knob;
 
 std::vector<std::vector<Property>> update_order(const Stage& stage) {
   std::vector<std::vector<Property>> order;
@@ -25,19 +24,18 @@ std::vector<std::vector<Property>> update_order(const Stage& stage) {
 double weight_share(const Stage& stage, const helmholtz::Spread& spread, std::span<const Complex> h,
                     const Traces& residual) {
   if (stage.weight) return *stage.weight;
-  const double share = likeliest_share(spread, h, residual);
-  if (knob("V", 0) != 0) fmt::print(stderr, "  likeliest {:.1e}\n", share);
-  return std::clamp(knob("K", 3.0) * share, knob("FLOOR", 1e-2), knob("CEIL", 1.0));
+  // Fitting as closely as is likeliest would still fit some of the noise at every update. On clean data a lower weight
+  // than this floor gains nothing.
+  return std::clamp(3.0 * likeliest_share(spread, h, residual), 1e-2, 1.0);
 }
 
 Ewi::Ewi(Runner& runner, const Stage& stage, const ModelSteps& steps, const Observation& observation)
     : runner_(runner), crew_(runner.crew()), stage_(stage), observation_(observation), steps_(steps) {}
 
-double Ewi::q_share(const Model& model, const std::vector<Property>& fields) const {
-  const bool anelliptic =
-      std::ranges::any_of(model.nodes, [](const auto& node) { return std::abs(node.epsilon - node.delta) > 1e-6; });
-  const bool changes_q = std::ranges::any_of(fields, [&](Property field) { return steps_.form().changes_q(field); });
-  return changes_q ? knob("QA", 1.0) : (anelliptic ? knob("QV", 1.0) : 0.0);
+// The q equation is relaxed only where an update can take up its residual. The paper relaxes it always.
+double Ewi::q_share() const {
+  const auto changes_q = [&](Property member) { return steps_.form().changes_q(member); };
+  return stage_.variant == Variant::paper || std::ranges::any_of(stage_.update, changes_q) ? 1.0 : 0.0;
 }
 
 double Ewi::update(Model& model, const std::vector<Property>& fields) {
@@ -47,26 +45,26 @@ double Ewi::update(Model& model, const std::vector<Property>& fields) {
   const double misfit = 0.5 * real_product(residual, residual);
   if (!std::isfinite(misfit)) fail("the misfit is not finite; check the scale of the data and of the wavelet");
 
-  const double share = q_share(model, fields);
-  if (stage_.variant == Variant::paper || knob("REFRESH", 0) != 0) weights_.clear();
-  if (!weights_.contains(share)) {
-    const std::vector<Complex> h = crew_.data_space_operator(share);
-    weights_.try_emplace(share, crew_, h, weight_share(stage_, spread, h, residual), stage_.inner);
+  // H only weights the residual, and changes little while one frequency is visited, but costs more than the rest of an
+  // update. The paper's algorithm has that of the present model.
+  if (!weight_ || stage_.variant == Variant::paper) {
+    const std::vector<Complex> h = crew_.data_space_operator(q_share());
+    weight_.emplace(crew_, h, weight_share(stage_, spread, h, residual), stage_.inner);
     runner_.progress().advance(1.3 * spread.probes.rows());
   }
-  weight_ = &weights_.at(share);
   const Traces weighted = weight_->apply(crew_, residual);
-  crew_.extend(weighted, share);
+  crew_.extend(weighted, q_share());
 
   const std::vector<Fields> candidates = directions(model, fields);
-  const std::vector<double> lengths = stage_.variant == Variant::paper ? std::vector(candidates.size(), 1.0) : step_lengths(model, candidates, weighted);
-  if (knob("V", 0) != 0) { fmt::print(stderr, "{} Hz misfit {:.3e} step", observation_.frequency, misfit); for (double l : lengths) fmt::print(stderr, " {:.2f}", l); fmt::print(stderr, "\n"); }
+  const std::vector<double> lengths = stage_.variant == Variant::paper ? std::vector(candidates.size(), 1.0)
+                                                                       : step_lengths(model, candidates, weighted);
   Fields& made = previous_[fields];
   for (const Property member : fields) {
     Field step(model.nodes.size());
     for (std::size_t k = 0; k < candidates.size(); ++k) {
       if (!candidates[k].contains(member)) continue;
-      std::ranges::transform(step, candidates[k].at(member), step.begin(), [&](double sum, double change) { return sum + lengths[k] * change; });
+      std::ranges::transform(step, candidates[k].at(member), step.begin(),
+                             [&](double sum, double change) { return sum + lengths[k] * change; });
     }
     const Field before = steps_.unknown(model, member);
     model = steps_.moved(model, member, step);
@@ -79,9 +77,10 @@ double Ewi::update(Model& model, const std::vector<Property>& fields) {
 
 Field Ewi::direction(const Model& model, Property member, Quotient quotient) const {
   const bool changes_q = steps_.form().changes_q(member);
-  const double usual = changes_q ? knob("SM", 0.125) : knob("SMV", 0.0);
-  const double sigma = stage_.smooth.contains(member) ? stage_.smooth.at(member) : usual * mean_wavelength(model, observation_.frequency);
-  Field change = divided(model.grid, std::move(quotient), (changes_q ? knob("WIDE", 1) : 1) * sigma, sigma, changes_q ? knob("WATER", 0.01) : 0.01);
+  const double usual = changes_q ? 0.125 : 0.0;  // In wavelengths: η is known from second derivatives, which are rough.
+  const double sigma = stage_.smooth.contains(member) ? stage_.smooth.at(member)
+                                                      : usual * mean_wavelength(model, observation_.frequency);
+  Field change = steps_.quotient(model.grid, std::move(quotient), sigma, sigma);
   if (stage_.variant != Variant::paper && is_velocity(member) && !changes_q) {
     // Fast rock is deep and poorly lit, and there a small error of squared slowness is a large one of velocity.
     std::ranges::transform(change, steps_.unknown(model, member), change.begin(), std::multiplies<>());
@@ -100,21 +99,10 @@ std::vector<Fields> Ewi::directions(const Model& model, const std::vector<Proper
   const std::vector<Quotient> quotients = crew_.divide(nullptr, divisors);
 
   std::vector<Fields> result;
-  for (std::size_t k = 0; k < fields.size(); ++k) result.push_back({{fields[k], direction(model, fields[k], quotients[k])}});
+  for (std::size_t k = 0; k < fields.size(); ++k)
+    result.push_back({{fields[k], direction(model, fields[k], quotients[k])}});
   if (stage_.variant == Variant::paper) return result;
 
-  if (fields.size() == 2 && knob("VALLEY", 0) != 0) {
-    Field tie(model.nodes.size());
-    Quotient q = quotients[1];
-    const double kk = knob("VALLEY", 0);
-    for (std::size_t i = 0; i < tie.size(); ++i) {
-      tie[i] = kk * 2.0 / square(value_of(Property::vh, model.nodes[i]));
-      q.numerator[i] += tie[i] * quotients[0].numerator[i];
-    }
-    Field eta = direction(model, fields[1], q);
-    for (std::size_t i = 0; i < tie.size(); ++i) tie[i] *= eta[i];
-    result.push_back({{fields[0], tie}, {fields[1], eta}});
-  }
   if (previous_.contains(fields)) {
     for (auto& [member, change] : result.emplace_back(previous_.at(fields))) steps_.confine(model, member, change);
   }
@@ -122,10 +110,12 @@ std::vector<Fields> Ewi::directions(const Model& model, const std::vector<Proper
 }
 
 /// The real c that minimise (residual − Σ c·j)ᴴ·W·(residual − Σ c·j), with j the Born data of each direction.
-std::vector<double> Ewi::step_lengths(const Model& model, const std::vector<Fields>& directions, const Traces& weighted) {
+std::vector<double> Ewi::step_lengths(const Model& model, const std::vector<Fields>& directions,
+                                      const Traces& weighted) {
   std::vector<std::vector<Terms>> changes(directions.size(), std::vector<Terms>(model.nodes.size()));
   for (std::size_t k = 0; k < directions.size(); ++k) {
-    for (const auto& [member, change] : directions[k]) helmholtz::add_scaled(changes[k], change, steps_.form().unit_changes(model, member));
+    for (const auto& [member, change] : directions[k])
+      helmholtz::add_scaled(changes[k], change, steps_.form().unit_changes(model, member));
   }
   const std::vector<Traces> responses = crew_.respond(changes);
 

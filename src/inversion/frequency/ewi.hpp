@@ -25,19 +25,19 @@ class Ewi {
   double update(Model& model, const std::vector<Property>& fields);
 
  private:
-  [[nodiscard]] double q_share(const Model& model, const std::vector<Property>& fields) const;
+  [[nodiscard]] double q_share() const;
   [[nodiscard]] Field direction(const Model& model, Property member, Quotient quotient) const;
   /// The changes of the unknowns that a step combines.
   [[nodiscard]] std::vector<Fields> directions(const Model& model, const std::vector<Property>& fields);
-  [[nodiscard]] std::vector<double> step_lengths(const Model& model, const std::vector<Fields>& directions, const Traces& weighted);
+  [[nodiscard]] std::vector<double> step_lengths(const Model& model, const std::vector<Fields>& directions,
+                                                 const Traces& weighted);
 
   Runner& runner_;
   Crew& crew_;
   const Stage& stage_;
   const Observation& observation_;
   const ModelSteps& steps_;
-  std::map<double, DataWeight> weights_;  ///< For each share of the q equation.
-  const DataWeight* weight_ = nullptr;
+  std::optional<DataWeight> weight_;
   std::map<std::vector<Property>, Fields> previous_;  ///< The last step of each set of fields.
 };
 

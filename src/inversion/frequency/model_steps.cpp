@@ -16,6 +16,12 @@ ModelSteps::ModelSteps(const Stage& stage, const Bounds& bounds, const helmholtz
   for (const auto& [member, strength] : stage.tv) anchors_[member] = unknown(start, member);
 }
 
+Field ModelSteps::quotient(const Grid& grid, Quotient sides, double across, double down) const {
+  freeze(grid, sides.numerator);
+  freeze(grid, sides.denominator);
+  return divided(grid, std::move(sides), across, down);
+}
+
 Field ModelSteps::unknown(const Model& model, Property member) const {
   Field values = model.field(member);
   for (double& value : values) value = form_.unknown(member, value);
@@ -61,8 +67,8 @@ Model ModelSteps::moved(const Model& model, Property member, Field change) const
 }
 
 Field divided(const Grid& grid, Quotient quotient, double across, double down, double water_level) {
-  Field result = smooth(grid, std::move(quotient.numerator), across, down);
-  const Field denominator = smooth(grid, std::move(quotient.denominator), across, down);
+  Field result = smooth_symmetrically(grid, std::move(quotient.numerator), across, down);
+  const Field denominator = smooth_symmetrically(grid, std::move(quotient.denominator), across, down);
   const double floor =
       water_level * std::accumulate(denominator.begin(), denominator.end(), 0.0) / count_of(denominator);
   for (std::size_t i = 0; i < result.size(); ++i)

@@ -15,6 +15,8 @@ class ModelSteps {
   [[nodiscard]] const helmholtz::Form& form() const { return form_; }
   [[nodiscard]] Field unknown(const Model& model, Property member) const;
 
+  /// `divided`, without what the frozen nodes would leak into the others.
+  [[nodiscard]] Field quotient(const Grid& grid, Quotient sides, double across, double down) const;
   /// Zeroes a change at the frozen nodes.
   void freeze(const Grid& grid, Field& change) const;
   /// Zeroes it also where it pushes against a bound that has been reached.

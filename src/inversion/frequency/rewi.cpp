@@ -114,7 +114,8 @@ void Rewi::migrate(const Grid& grid) {
       return image_of(crew, weighted);
     });
     if (iteration == 0) illumination_ = image.denominator;
-    const Field preconditioned = high_pass(divided(grid, {high_pass(image.numerator), image.denominator}, 0.0, 0.0));
+    const Field preconditioned =
+        high_pass(steps_.quotient(grid, {high_pass(image.numerator), image.denominator}, 0.0, 0.0));
     const double descent = dot(preconditioned, image.numerator);
     for (std::size_t i = 0; i < direction.size(); ++i)
       direction[i] = preconditioned[i] + (iteration > 0 ? descent / last_descent * direction[i] : 0.0);
@@ -149,8 +150,10 @@ double Rewi::update_by_default(Model& model) {
   });
   paths.denominator = illumination_;
   const double across = stage_.smooth.contains(member_) ? stage_.smooth.at(member_) : knob("ACROSS", 1.1) * wavelength_;
-  Field change = divided(grid, std::move(paths), across, 0.5 * across);
+  Field change = steps_.quotient(grid, std::move(paths), across, 0.5 * across);
+  for (size_t i = 0; i < change.size(); ++i) change[i] *= std::pow(model.nodes[i].vp, -knob("RP", 0));
   steps_.confine(model, member_, change);
+  largest_change_ = std::min(largest_change_ + (last_change_.empty() ? 1 : 0), knob("STEP", .06));
 
   // This is no gradient that a line search could follow, so the step has a set size, which shrinks when it turns back.
   const Field now = steps_.unknown(model, member_);
@@ -164,6 +167,18 @@ double Rewi::update_by_default(Model& model) {
   if (knob("V", 0) != 0)
     fmt::print(stderr, "rewi misfit {:.4e} turn {:.2f} step {:.3f}\n", misfit, turn, largest_change_);
   for (double& value : change) value *= largest_change_ / largest;
+  if (knob("CLIP", 0) != 0) {
+    double rms = 0;
+    for (size_t i = 0; i < now.size(); ++i) rms += square(change[i] / now[i]) / now.size();
+    const double gain = knob("CLIP", 0) / std::sqrt(rms);
+    for (size_t i = 0; i < now.size(); ++i) change[i] = now[i] * largest_change_ * std::tanh(gain * change[i] / now[i]);
+  }
+  if (!last_change_.empty() && knob("MOM", 0) != 0) {
+    for (size_t i = 0; i < now.size(); ++i) change[i] = change[i] + knob("MOM", 0) * last_change_[i];
+    largest = 0;
+    for (std::size_t i = 0; i < now.size(); ++i) largest = std::max(largest, std::abs(change[i]) / now[i]);
+    for (double& value : change) value *= largest_change_ / largest;
+  }
   model = steps_.moved(model, member_, change);
   last_change_ = std::move(change);
   return misfit;
@@ -193,7 +208,7 @@ double Rewi::update_as_published(Model& model) {
           Traces unexplained = left;
           if (pass > 0) add_scaled(unexplained, -1.0, born_data(crew, found));
           const Traces weighted = state.weight->apply(crew, unexplained);
-          std::ranges::transform(found, divided(grid, image_of(crew, weighted), 0.0, 0.0), found.begin(),
+          std::ranges::transform(found, steps_.quotient(grid, image_of(crew, weighted), 0.0, 0.0), found.begin(),
                                  std::plus<>());
           steps_.freeze(grid, found);
         }
@@ -218,7 +233,7 @@ double Rewi::update_as_published(Model& model) {
         crew.divide_reflections(as_slowness(reflectivity_), state.weight->apply(crew, unexplained));
     const double sigma = stage_.smooth.contains(member_) ? stage_.smooth.at(member_)
                                                          : 0.5 * mean_wavelength(model, observation.frequency);
-    model = steps_.moved(model, member_, divided(grid, quotient, sigma, sigma));
+    model = steps_.moved(model, member_, steps_.quotient(grid, quotient, sigma, sigma));
     runner_.progress().advance(runner_.factor_work() + 12.0 * runner_.setting().spread.shots());
   }
   return misfit;

@@ -104,7 +104,8 @@ bool has_q(std::span<const Terms> terms) {
 
 void add_scaled(std::vector<Terms>& to, const Field& factors, std::span<const Terms> terms) {
   for (std::size_t i = 0; i < to.size(); ++i) {
-    for (double Terms::* term : {&Terms::m, &Terms::a, &Terms::b, &Terms::c, &Terms::d}) to[i].*term += factors[i] * terms[i].*term;
+    for (double Terms::* term : {&Terms::m, &Terms::a, &Terms::b, &Terms::c, &Terms::d})
+      to[i].*term += factors[i] * terms[i].*term;
   }
 }
 
