@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "anisofwi/anisofwi.hpp"
+#include "signals.hpp"
 
 namespace {
 
@@ -90,18 +91,26 @@ class CommandLine {
     return command;
   }
 
+  void add_resume_option(CLI::App& command) {
+    command.add_flag("--resume", arguments_.options.resume, "Go on from the checkpoint in --out");
+  }
+
   void add_job_commands() {
     const auto add = [&](const std::string& name, const std::string& description, const std::string& example,
                          auto task) {
-      CLI::App& command = add_command(name, description, example, [this, task] {
+      CLI::App& command = add_command(name, description, example, [this, task, name] {
+        if (name != "check") cli::stop_cleanly_on_signals();
         task(anisofwi::Job::from_file(arguments_.job, arguments_.overrides), arguments_.options);
       });
       add_run_options(command).add_option("JOB", arguments_.job, "The job file")->required();
+      if (name == "invert") add_resume_option(command);
     };
     add("model", "Simulate the survey in [model]; writes data.h5", "job.toml --out data", anisofwi::model);
     add("invert", "Run the stages in order; writes model.h5", "job.toml --out result --memory 4GB", anisofwi::invert);
     add("gradient", "Misfit and gradient of the first stage; writes gradient.h5", "job.toml --out gradient",
         anisofwi::gradient);
+    add("migrate", "Reverse-time migration and offset gathers; writes image.h5",
+        "job.toml --set model.file=result/model.h5", anisofwi::migrate);
     add("check", "Validate a job; print its time step, sampling, memory and time", "job.toml --set grid.dx=12.5",
         [](const anisofwi::Job& job, const anisofwi::Options& options) { std::cout << anisofwi::check(job, options); });
 
@@ -109,8 +118,10 @@ class CommandLine {
     for (const std::string& name : anisofwi::Job::demo_names())
       names += names.empty() ? name + " (default)" : ", " + name;
     CLI::App& demo = add_command("demo", "Invert a built-in model", "--out demo", [this] {
+      cli::stop_cleanly_on_signals();
       anisofwi::invert(anisofwi::Job::demo(arguments_.job, arguments_.overrides), arguments_.options);
     });
+    add_resume_option(demo);
     add_run_options(demo).add_option("NAME", arguments_.job, names);
   }
 

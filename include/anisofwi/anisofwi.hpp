@@ -52,6 +52,8 @@ struct Options {
   bool quiet = false;
   /// Replace a result that is already in `out`.
   bool overwrite = false;
+  /// For `invert`: go on from the checkpoint in `out`, or in the latest folder of this job under runs/.
+  bool resume = false;
 };
 
 /// What a run found. Under MPI, only rank 0 has `directory` and `summary`.
@@ -72,8 +74,14 @@ Result model(const Job& job, const Options& options = {});
 Result gradient(const Job& job, const Options& options = {});
 /// Runs the stages in order, and writes model.h5.
 Result invert(const Job& job, const Options& options = {});
+/// Migrates the data in [model], and writes image.h5.
+Result migrate(const Job& job, const Options& options = {});
 /// Validates a job, and returns a description of its time step, sampling, memory and expected time. Writes nothing.
 std::string check(const Job& job, const Options& options = {});
+
+/// Makes the `model`, `gradient`, `invert` or `migrate` that is running, or else the next, throw RunError soon. An
+/// inversion leaves its last checkpoint. Any thread or signal handler may call it; the library installs none itself.
+void interrupt() noexcept;
 
 /// What a file does not say about itself. Later releases may add members at the end.
 struct FileOptions {

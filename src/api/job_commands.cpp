@@ -1,3 +1,4 @@
+#include "api/resumption.hpp"
 #include "api/session.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
@@ -37,6 +38,8 @@ void announce_end(const Run& run, const OutputDirectory& directory, Progress& pr
         fmt::format("error of {} {}: {:.2f}%", property_names[property], run.outcome.baseline->label, 100.0 * error));
   }
   if (run.plan.task == Task::gradient) progress.note(fmt::format("misfit: {:.6g}", run.outcome.misfit.value_or(0.0)));
+  if (run.outcome.migration)
+    progress.note(fmt::format("flatness of the gathers: {:.3f}", run.outcome.migration->flatness));
   const double rate = run.outcome.node_updates / run.outcome.seconds_in_shots;
   progress.note("done in " + format_duration(run.seconds) +
                 (rate > 0.0 ? fmt::format(", at {:.0f} million node updates per second", 1e-6 * rate) : ""));
@@ -73,12 +76,25 @@ Layout lay_out_what_fits(Plan& plan, Workforce& workforce, Progress& progress) {
   }
 }
 
+Outcome execute_with(std::optional<Checkpoint>& checkpoint, const Plan& plan, const Layout& layout,
+                     Workforce& workforce, Progress& progress, const std::filesystem::path& file) {
+  Journal nothing;
+  try {
+    return execute(plan, layout, workforce, progress, file, checkpoint ? checkpoint->journal() : nothing);
+  } catch (const RunError&) {
+    if (checkpoint)
+      progress.warn(fmt::format("the last checkpoint is in {}; --resume goes on from it", file.parent_path().string()));
+    throw;
+  }
+}
+
 Result run_task(Task task, const Job& job, const Options& options) {
   const Stopwatch stopwatch;
   Session session(options);
   return session.together([&] {
     const JobSpec& spec = spec_of(job);
     Progress& progress = session.progress;
+    if (options.resume && task != Task::invert) refuse("only an inversion can be resumed");
     Workforce workforce = session.hire();
     const Plan plan = make_plan(spec, task, workforce.host_memory, progress);
     const Layout layout = at_place(spec.name, [&] { return lay_out(plan, workforce, progress); });
@@ -88,12 +104,18 @@ Result run_task(Task task, const Job& job, const Options& options) {
     const std::string command(task_names[task]);
     if (session.communicator.is_root()) {
       const std::string label = std::filesystem::path(spec.name).stem().string() + "-" + command;
-      directory.emplace(options.out, label, result_name(task), options.overwrite);
+      directory.emplace(options.out, label, result_name(task), options.overwrite,
+                        options.resume ? checkpoint_name : "");
     }
     session.communicator.agree({});
+    const std::filesystem::path file = directory ? directory->result() : "";
+    std::optional<Checkpoint> checkpoint;
+    if (task == Task::invert) checkpoint.emplace(file, start_for(options), spec, plan, session.communicator, progress);
+    if (checkpoint && checkpoint->was_finished())
+      return directory ? finished_result(directory->path(), progress) : Result{};
     progress.note(std::string(trim(as_lines(describe_plan(plan, layout)))));
 
-    const Outcome outcome = execute(plan, layout, workforce, progress, directory ? directory->result() : "");
+    const Outcome outcome = execute_with(checkpoint, plan, layout, workforce, progress, file);
     progress.finish();
     const Run run{command, spec, plan, outcome, progress.warnings(), stopwatch.seconds()};
     Result result{
@@ -101,8 +123,10 @@ Result run_task(Task task, const Job& job, const Options& options) {
     if (directory) {
       result.directory = directory->path();
       result.summary = summary_json(run);
+      if (outcome.wavelet) directory->write(wavelet_name, outcome.wavelet->csv());
       directory->write("summary.json", result.summary);
       directory->write("report.html", run_report(run));
+      if (checkpoint) checkpoint->finish();
       announce_end(run, *directory, progress);
     }
     return result;
@@ -121,6 +145,14 @@ Result gradient(const Job& job, const Options& options) {
 
 Result invert(const Job& job, const Options& options) {
   return run_task(Task::invert, job, options);
+}
+
+Result migrate(const Job& job, const Options& options) {
+  return run_task(Task::migrate, job, options);
+}
+
+void interrupt() noexcept {
+  set_interrupted(true);
 }
 
 std::string check(const Job& job, const Options& options) {

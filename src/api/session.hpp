@@ -4,6 +4,7 @@
 #include <type_traits>
 
 #include "anisofwi/anisofwi.hpp"
+#include "core/interruption.hpp"
 #include "core/progress.hpp"
 #include "parallel/workforce.hpp"
 
@@ -27,6 +28,7 @@ struct Session {
       failure = std::current_exception();
     }
     progress.finish();
+    set_interrupted(false);
     communicator.agree(failure);
     return result;
   }

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/interruption.hpp"
 #include "core/text.hpp"
 
 namespace anisofwi {
@@ -65,6 +66,7 @@ void Progress::describe(std::string activity) {
 }
 
 void Progress::advance(double work) {
+  stop_if_interrupted();
   const std::scoped_lock lock(mutex_);
   done_ += work;
   if (verbosity_ != Verbosity::everything || total_ <= 0.0) return;

@@ -29,6 +29,7 @@ class Progress {
   /// Work is counted in any unit that is proportional to time. The total may be revised as the run goes.
   void expect(double remaining_work);
   void describe(std::string activity);
+  /// All long work calls it often, so this is where an interrupted command fails.
   void advance(double work);
   /// Takes the bar off the screen.
   void finish();

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <numeric>
+#include <optional>
 #include <utility>
 
+#include "core/error.hpp"
 #include "device/cpu/cpu_device.hpp"
 #include "inversion/descent.hpp"
 #include "inversion/lbfgsb.hpp"
@@ -25,53 +27,66 @@ class Descent {
         unknowns_(base, stage.parameterization, leg.fields, stage.freeze_above, bounds, stage.freeze_water),
         imaging_(imaging_for(stage, leg.fields)) {}
 
-  /// Returns the last accepted model. `report` is called at the start and after each iteration, with its number.
-  Model run(StageHistory& history, const std::function<void(int)>& report) {
+  /// Returns the last accepted model. `report` is called before each iteration and after the last, with the number
+  /// done.
+  Model run(StageHistory& history, Journal& journal, const std::function<void(int)>& report) {
+    const auto state = [&](const Archive& archive) { keep(archive); };
+    journal.loop("lbfgsb", leg_.iterations + 1, state, [&](int iteration) {
+      if (iteration > 0) report(iteration - 1);
+      const bool goes_on = iteration == 0 ? begin(history) : iterate(history, iteration == leg_.iterations);
+      if (goes_on) report(iteration);
+      return goes_on;
+    });
+    return accepted_.empty() ? base_ : unknowns_.model(changes(accepted_));
+  }
+
+ private:
+  /// Between iterations the optimiser is at the accepted point.
+  void keep(const Archive& archive) {
+    archive.keep("scales", scales_);
+    archive.keep("start_misfit", start_misfit_);
+    if (archive.restores()) {
+      if (scales_.size() != unknowns_.size()) refuse("the checkpoint has other unknowns; start anew with --overwrite");
+      optimiser_ = make_optimiser();
+    }
+    optimiser_.value().keep(archive);
+    if (archive.restores()) accepted_ = optimiser_.value().x;
+  }
+
+  bool begin(StageHistory& history) {
     Imaging first = imaging_;
     first.illumination = stage_.precondition;
     const Evaluation start = objective_(base_, stage_.band, first);
     ++history.evaluations;
     if (history.misfits.empty()) history.misfits.push_back(start.misfit);
-    report(0);
-    if (!choose_scales(start)) return base_;
-
-    Lbfgsb optimiser = make_optimiser();
+    if (!choose_scales(start)) return false;
+    Lbfgsb& optimiser = optimiser_.emplace(make_optimiser());
     optimiser.advance();  // It first asks for the start, which is known.
     tell(optimiser, start);
-    Model accepted = base_;
-    Model trial;
-    int iteration = 0;
-    int trials = 0;
-    const auto accept = [&](double misfit) {
-      accepted = trial;
-      history.misfits.push_back(misfit);
-      report(++iteration);
-      trials = 0;
-    };
-    while (iteration < leg_.iterations) {
-      const Lbfgsb::Request request = optimiser.advance();
-      if (request == Lbfgsb::Request::accepted && optimiser.value * start_misfit_ < history.misfits.back()) {
-        accept(optimiser.value * start_misfit_);
-      } else if (request == Lbfgsb::Request::evaluate && ++trials <= most_trials_per_iteration) {
-        trial = unknowns_.model(changes(optimiser.x));
-        // No iteration follows the last to use its gradient, so a forward run decides on its first trial.
-        if (iteration + 1 == leg_.iterations && trials == 1) {
-          const double misfit = objective_(trial, stage_.band, {}).misfit;
-          if (misfit < history.misfits.back()) {
-            accept(misfit);
-            break;
-          }
-        }
-        tell(optimiser, objective_(trial, stage_.band, imaging_));
-        ++history.evaluations;
-      } else {
-        break;
-      }
-    }
-    return accepted;
+    return true;
   }
 
- private:
+  /// Returns false if it finds no descent.
+  bool iterate(StageHistory& history, bool is_last) {
+    Lbfgsb& optimiser = optimiser_.value();
+    const auto accept = [&](double misfit) {
+      if (!(misfit < history.misfits.back())) return false;
+      accepted_ = optimiser.x;
+      history.misfits.push_back(misfit);
+      return true;
+    };
+    for (int trials = 1;; ++trials) {
+      const Lbfgsb::Request request = optimiser.advance();
+      if (request == Lbfgsb::Request::accepted) return accept(optimiser.value * start_misfit_);
+      if (request != Lbfgsb::Request::evaluate || trials > most_trials_per_iteration) return false;
+      const Model trial = unknowns_.model(changes(optimiser.x));
+      // No iteration follows the last to use its gradient, so a forward run decides on its first trial.
+      if (is_last && trials == 1 && accept(objective_(trial, stage_.band, {}).misfit)) return true;
+      tell(optimiser, objective_(trial, stage_.band, imaging_));
+      ++history.evaluations;
+    }
+  }
+
   [[nodiscard]] std::vector<double> changes(std::vector<double> x) const {
     std::ranges::transform(x, scales_, x.begin(), std::multiplies<>());
     unknowns_.smooth(x, stage_.smooth);
@@ -127,10 +142,53 @@ class Descent {
   Imaging imaging_;
   std::vector<double> scales_;
   double start_misfit_ = 0.0;
+  std::optional<Lbfgsb> optimiser_;
+  std::vector<double> accepted_;
 };
 
 double gradients_in(int iterations) {
   return 1.0 + iterations;
+}
+
+/// Runs stage number `index` on `result`.
+void run_stage(const FwiProblem& problem, int index, Inversion& result) {
+  const Stage& stage = problem.stages[index];
+  const std::vector<Stage::Leg> legs = stage.legs();
+  const Objective objective = problem.objective_of(stage);
+  Progress& progress = problem.progress;
+  result.stages.resize(index + 1);
+  StageHistory& history = result.stages.back();
+  const std::string title = fmt::format("stage {}/{}, {}", index + 1, problem.stages.size(), stage.band.describe());
+
+  Model anchor = stage.tv.empty() ? Model{} : result.model;
+  const auto state = [&](const Archive& archive) { archive.keep("anchor", anchor); };
+  problem.journal.loop("legs", stage.sweeps * count_of(legs), state, [&](int turn) {
+    const Stage::Leg& leg = legs[turn % legs.size()];
+    double gradients_left = expected_gradients({problem.stages.begin() + index + 1, problem.stages.end()});
+    for (int later = turn; later < stage.sweeps * count_of(legs); ++later)
+      gradients_left += gradients_in(legs[later % legs.size()].iterations);
+    const std::string activity = title + ", " + property_names.list(leg.fields);
+    progress.expect(gradients_left * problem.work_per_gradient + problem.work_afterward);
+    progress.describe(activity);
+    int done = 0;
+    const auto report = [&](int iteration) {
+      done = iteration;
+      progress.expect((gradients_left - gradients_in(iteration)) * problem.work_per_gradient + problem.work_afterward);
+      progress.describe(fmt::format("{}, iteration {}/{}, misfit {:.3g}", activity, iteration, leg.iterations,
+                                    history.misfits.back()));
+    };
+    result.model =
+        needs_proximal_descent(stage, leg)
+            ? descend_proximally({result.model, stage.tv.empty() ? result.model : anchor, stage, leg, problem.bounds,
+                                  objective, problem.device, problem.journal},
+                                 history, report)
+            : Descent(result.model, stage, leg, problem.bounds, objective).run(history, problem.journal, report);
+    if (done < leg.iterations)
+      progress.note(fmt::format("{}: no further descent after {} of {} iterations", activity, done, leg.iterations));
+    return true;
+  });
+  progress.note(fmt::format("{}: misfit {:.4g} -> {:.4g} in {} iterations", title, history.misfits.front(),
+                            history.misfits.back(), history.misfits.size() - 1));
 }
 
 }  // namespace
@@ -155,44 +213,49 @@ double expected_gradients(const std::vector<Stage>& stages) {
   return count;
 }
 
+void Inversion::keep(const Archive& archive) {
+  archive.keep("model", model);
+  archive.keep("perturbation", perturbation);
+  std::size_t count = stages.size();
+  archive.keep("stages", count);
+  stages.resize(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    const Archive stage = archive.within(fmt::format("stage{}", i));
+    stage.keep("misfits", stages[i].misfits);
+    stage.keep("evaluations", stages[i].evaluations);
+    stage.keep("frequencies", stages[i].frequencies);
+  }
+}
+
+Inversion run_fwi(Model start, const FwiProblem& problem) {
+  Inversion result{std::move(start), {}};
+  const auto state = [&](const Archive& archive) { result.keep(archive); };
+  problem.journal.loop("fwi", count_of(problem.stages), state, [&](int index) {
+    run_stage(problem, index, result);
+    return true;
+  });
+  return result;
+}
+
 Inversion run_fwi(Model start, const std::vector<Stage>& stages, const Bounds& bounds, const Objective& objective,
                   Progress& progress, double work_per_gradient, double work_afterward, Device* device) {
   const std::unique_ptr<Device> cpu = make_cpu_device(1);
-  Inversion result{std::move(start), {}};
-  double gradients_left = expected_gradients(stages);
-  progress.expect(gradients_left * work_per_gradient + work_afterward);
-  for (const Stage& stage : stages) {
-    StageHistory& history = result.stages.emplace_back();
-    const std::string title =
-        fmt::format("stage {}/{}, {}", result.stages.size(), stages.size(), stage.band.describe());
-    const std::optional<Model> anchor = stage.tv.empty() ? std::nullopt : std::optional(result.model);
-    for (int sweep = 0; sweep < stage.sweeps; ++sweep) {
-      for (const Stage::Leg& leg : stage.legs()) {
-        const std::string activity = title + ", " + property_names.list(leg.fields);
-        progress.describe(activity);
-        int done = 0;
-        const auto report = [&](int iteration) {
-          done = iteration;
-          progress.expect((gradients_left - gradients_in(iteration)) * work_per_gradient + work_afterward);
-          progress.describe(fmt::format("{}, iteration {}/{}, misfit {:.3g}", activity, iteration, leg.iterations,
-                                        history.misfits.back()));
-        };
-        result.model = needs_proximal_descent(stage, leg)
-                           ? descend_proximally({result.model, anchor ? *anchor : result.model, stage, leg, bounds,
-                                                 objective, device != nullptr ? *device : *cpu},
-                                                history, report)
-                           : Descent(result.model, stage, leg, bounds, objective).run(history, report);
-        gradients_left -= gradients_in(leg.iterations);
-        if (done < leg.iterations) {
-          progress.note(
-              fmt::format("{}: no further descent after {} of {} iterations", activity, done, leg.iterations));
-        }
-      }
-    }
-    progress.note(fmt::format("{}: misfit {:.4g} -> {:.4g} in {} iterations", title, history.misfits.front(),
-                              history.misfits.back(), history.misfits.size() - 1));
-  }
-  return result;
+  Journal nothing;
+  return run_fwi(std::move(start),
+                 {stages, bounds, [&](const Stage& /*stage*/) { return objective; }, device != nullptr ? *device : *cpu,
+                  nothing, progress, work_per_gradient, work_afterward});
+}
+
+std::vector<Inversion> run_in_turn(Journal& journal, int count, const std::function<Inversion(int)>& run) {
+  std::vector<Inversion> results(count);
+  const auto state = [&](const Archive& archive) {
+    for (int i = 0; i < count; ++i) results[i].keep(archive.within(fmt::format("result{}", i)));
+  };
+  journal.loop("runs", count, state, [&](int index) {
+    results[index] = run(index);
+    return true;
+  });
+  return results;
 }
 
 }  // namespace anisofwi

@@ -8,6 +8,7 @@
 #include "core/error.hpp"
 #include "core/numbers.hpp"
 #include "core/text.hpp"
+#include "inversion/journal/journal.hpp"
 
 // The Fortran routine has no header. The lengths of its two strings follow the other arguments.
 extern "C" void setulb_(const int* n, const int* m, double* x, const double* lower, const double* upper,
@@ -45,6 +46,23 @@ Lbfgsb::Request Lbfgsb::advance() {
   if (task.starts_with("NEW_X")) return Request::accepted;
   if (task.starts_with("ERROR")) fail("L-BFGS-B: {}", trim(task));
   return Request::finished;
+}
+
+void Lbfgsb::keep(const Archive& archive) {
+  // The workspace begins with the steps and the changes of the gradient, which fill a column in each iteration.
+  const std::size_t history = product(corrections, x.size());
+  archive.keep_fixed("steps", std::span(workspace_).first(history));
+  archive.keep_fixed("turns", std::span(workspace_).subspan(history, history));
+  archive.keep_fixed("wa", std::span(workspace_).subspan(2 * history));
+  archive.keep_fixed("x", x);
+  archive.keep("value", value);
+  archive.keep_fixed("gradient", gradient);
+  archive.keep_converted("iwa", integer_workspace_);
+  archive.keep_converted("task", task_);
+  archive.keep_converted("csave", saved_text_);
+  archive.keep_converted("lsave", saved_flags_);
+  archive.keep_converted("isave", saved_integers_);
+  archive.keep_fixed("dsave", saved_numbers_);
 }
 
 }  // namespace anisofwi

@@ -6,6 +6,8 @@
 
 namespace anisofwi {
 
+class Archive;
+
 /// L-BFGS-B 3.0 (Byrd, Lu, Nocedal and Zhu), by reverse communication: the caller does what `advance` asks.
 class Lbfgsb {
  public:
@@ -24,6 +26,8 @@ class Lbfgsb {
   static constexpr double bytes_per_variable = 8.0 * (2 * corrections + 5 + 4) + 4.0 * 4;
 
   Request advance();
+  /// All of its state but the bounds.
+  void keep(const Archive& archive);
 
   std::vector<double> x;
   double value = 0.0;

@@ -1,13 +1,21 @@
 #pragma once
 
+#include "inversion/fit/trace_misfits.hpp"
 #include "inversion/trace_filter.hpp"
 #include "physics/propagator.hpp"
 #include "survey/records.hpp"
 
 namespace anisofwi {
 
-/// ½ · dt · Σ residual² after a band's filter, formed on a device.
-class LeastSquaresMisfit {
+/// A shot's misfit, from its records after the band's filter. If a gradient is wanted, it replaces `predicted` by
+/// ∂misfit/∂predicted. Workers call it at the same time.
+using HostMisfit = std::function<double(int shot, Samples& predicted, const Samples& observed)>;
+
+/// One shot's part of a batch's records.
+Record download_record(Device& device, const DeviceRecords& records, int slot, const Shot& shot);
+
+/// Applies a band's filter on a device, and compares records: by ½ · dt · Σ residual² there, or else on the host.
+class BandMisfit {
  public:
   struct Result {
     double value = 0.0;
@@ -15,7 +23,7 @@ class LeastSquaresMisfit {
     double derivative_scale = 0.0;
   };
 
-  LeastSquaresMisfit(Device& device, const Survey& survey, const Band& band);
+  BandMisfit(Device& device, const Survey& survey, const Band& band);
 
   /// The pitch that it needs of DeviceRecords.
   static int pitch(const Survey& survey, const Band& band);
@@ -25,8 +33,14 @@ class LeastSquaresMisfit {
   /// Compares the prediction in `slot` of `records` with what `shot` observed. With `differentiate`, it leaves
   /// ∂misfit/∂prediction in its place, scaled to order 1.
   Result evaluate(const DeviceRecords& records, int slot, const Shot& shot, const Record& observed, bool differentiate);
+  /// Likewise, by `compare` for shot `number`.
+  Result evaluate(const DeviceRecords& records, int slot, const Shot& shot, const Record& observed, bool differentiate,
+                  int number, const HostMisfit& compare);
 
  private:
+  /// slot = `own` · slot + `other` · record, filtered.
+  void blend(const DeviceRecords& records, int slot, const Shot& shot, float own, float other, const Record& record);
+
   Device& device_;
   TraceFilter filter_;
   Buffer<float> observed_;

@@ -39,21 +39,38 @@ class ProximalDescent {
         anchor_(unknowns_.changes_to(problem.anchor)) {}
 
   Model run(const std::function<void(int)>& report) {
-    Iterate here = first_iterate();
-    // As the gradient fades, what leaks into it would come to set λ, and then survive it.
-    for (const auto& entry : stage_.tv) least_push_[entry.first] = 0.35 * largest(here.direction, entry.first);
-    if (history_.misfits.empty()) history_.misfits.push_back(here.misfit);
-    report(0);
-    double length = 2.0 * first_decrease * here.misfit / -inner(here.gradient, here.direction);
-    for (int iteration = 1; iteration <= problem_.leg.iterations && length > 0.0 && std::isfinite(length);
-         ++iteration) {
-      std::optional<Iterate> next = search(here, length, iteration);
-      if (!next) break;
-      history_.misfits.push_back(next->misfit);
+    Iterate here{};
+    double length = 0.0;
+    const auto state = [&](const Archive& archive) {
+      const std::array<std::pair<const char*, Values*>, 4> arrays = {
+          {{"x", &here.x}, {"gradient", &here.gradient}, {"direction", &here.direction}, {"weights", &weights_}}};
+      for (const auto& [name, values] : arrays) {
+        values->resize(unknowns_.size());
+        archive.keep_fixed(name, *values);
+      }
+      archive.keep("misfit", here.misfit);
+      archive.keep("length", length);
+      for (const auto& entry : stage_.tv)
+        archive.keep(fmt::format("least_push.{}", property_names[entry.first]), least_push_[entry.first]);
+    };
+    problem_.journal.loop("proximal", problem_.leg.iterations + 1, state, [&](int iteration) {
+      if (iteration == 0) {
+        here = first_iterate();
+        // As the gradient fades, what leaks into it would come to set λ, and then survive it.
+        for (const auto& entry : stage_.tv) least_push_[entry.first] = 0.35 * largest(here.direction, entry.first);
+        if (history_.misfits.empty()) history_.misfits.push_back(here.misfit);
+        length = 2.0 * first_decrease * here.misfit / -inner(here.gradient, here.direction);
+      } else {
+        report(iteration - 1);
+        std::optional<Iterate> next = search(here, length, iteration);
+        if (!next) return false;
+        history_.misfits.push_back(next->misfit);
+        if (!next->gradient.empty()) length = next_length(here, *next, length);
+        here = std::move(*next);
+      }
       report(iteration);
-      if (!next->gradient.empty()) length = next_length(here, *next, length);
-      here = std::move(*next);
-    }
+      return length > 0.0 && std::isfinite(length);
+    });
     return unknowns_.model(here.x);
   }
 

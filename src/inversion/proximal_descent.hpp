@@ -17,11 +17,12 @@ struct ProximalProblem {
   const Bounds& bounds;
   const Objective& objective;
   Device& device;
+  Journal& journal;
 };
 
 bool needs_proximal_descent(const Stage& stage, const Stage::Leg& leg);
 
-/// Returns the last accepted model. `report` is called at the start and after each iteration, with its number.
+/// Returns the last accepted model. `report` is called before each iteration and after the last, with the number done.
 Model descend_proximally(const ProximalProblem& problem, StageHistory& history, const std::function<void(int)>& report);
 
 }  // namespace anisofwi

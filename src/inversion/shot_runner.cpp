@@ -8,7 +8,6 @@
 
 #include "core/error.hpp"
 #include "inversion/illumination.hpp"
-#include "inversion/misfit.hpp"
 #include "parallel/ordered_sum.hpp"
 #include "parallel/shot_queue.hpp"
 #include "physics/time_loop.hpp"
@@ -17,7 +16,7 @@ namespace anisofwi {
 namespace {
 
 int record_pitch(const Survey& survey, const Band* band) {
-  return LeastSquaresMisfit::pitch(survey, band != nullptr ? *band : Band{});
+  return BandMisfit::pitch(survey, band != nullptr ? *band : Band{});
 }
 
 std::size_t record_floats(const Survey& survey, const Band* band) {
@@ -38,26 +37,12 @@ struct ShotRunner::Workspace {
     if (band != nullptr) misfit.emplace(on, survey, *band);
   }
 
-  [[nodiscard]] Record download(int slot, const Shot& shot) const {
-    std::vector<float> padded(product(records.components, records.receivers, records.pitch));
-    memory.download(padded, slot * padded.size());
-    Record record;
-    record.reserve(product(records.components, shot.receivers.size(), shot.time.samples));
-    for (int component = 0; component < records.components; ++component) {
-      for (int receiver = 0; receiver < count_of(shot.receivers); ++receiver) {
-        const float* trace = &padded[product(component * records.receivers + receiver, records.pitch)];
-        record.insert(record.end(), trace, trace + shot.time.samples);
-      }
-    }
-    return record;
-  }
-
   Device& device;
   Allocation allocation;
   std::unique_ptr<Propagator> propagator;
   Buffer<float> memory;
   DeviceRecords records;
-  std::optional<LeastSquaresMisfit> misfit;
+  std::optional<BandMisfit> misfit;
   Tick tick;  ///< Reports the progress of one segment of the present batch.
 };
 
@@ -79,8 +64,7 @@ Demand ShotRunner::demand(const TimePhysics& physics, const Band* band, const Im
   const auto record_bytes = static_cast<double>(sizeof(float) * record_floats(survey_, band));
   result.footprint.per_shot += record_bytes;
   if (band != nullptr) {
-    result.footprint.shared +=
-        LeastSquaresMisfit::bytes(survey_, *band, !workforce_.devices.front()->uses_host_memory());
+    result.footprint.shared += BandMisfit::bytes(survey_, *band, !workforce_.devices.front()->uses_host_memory());
   }
   // The host holds the sum of images, and each worker a record and an image on their way.
   const Footprint& footprint = result.footprint;
@@ -140,7 +124,7 @@ void ShotRunner::simulate(const Model& model, std::span<const int> shots,
     run_forward(*workspace.propagator, physics->time().segments, workspace.tick);
     workspace.propagator->read_records(workspace.records);
     for (int slot = 0; slot < count_of(batch); ++slot) {
-      Record record = workspace.download(slot, survey_.shots[batch[slot]]);
+      Record record = download_record(workspace.device, workspace.records, slot, survey_.shots[batch[slot]]);
       if (!std::ranges::all_of(record, [](float sample) { return std::isfinite(sample); })) {
         fail("the record of shot {} is not finite; check the scale of the wavelet", batch[slot]);
       }
@@ -150,10 +134,10 @@ void ShotRunner::simulate(const Model& model, std::span<const int> shots,
 }
 
 Evaluation ShotRunner::evaluate(const Model& model, const RecordSource& observed, const Band& band,
-                                const Imaging& imaging) {
+                                const Imaging& imaging, const HostMisfit& on_host) {
   const std::unique_ptr<TimePhysics> physics = make_physics_(model);
   const std::vector<int> shots = workforce_.own_share(count_of(survey_.shots));
-  std::vector<LeastSquaresMisfit::Result> misfits(shots.size());
+  std::vector<BandMisfit::Result> misfits(shots.size());
   OrderedSum images;
   run_batches(*physics, shots, &band, imaging, [&](Workspace& workspace, int position, std::span<const int> batch) {
     const ProfilerRange range(workspace.device, imaging.gradient ? "gradient" : "misfit");
@@ -162,8 +146,12 @@ Evaluation ShotRunner::evaluate(const Model& model, const RecordSource& observed
       const ProfilerRange inner(workspace.device, "compare records");
       propagator.read_records(workspace.records);
       for (int slot = 0; slot < count_of(batch); ++slot) {
-        misfits[position + slot] = workspace.misfit->evaluate(workspace.records, slot, survey_.shots[batch[slot]],
-                                                              observed.read(batch[slot]), imaging.gradient);
+        const Shot& shot = survey_.shots[batch[slot]];
+        const Record data = observed.read(batch[slot]);
+        BandMisfit& misfit = workspace.misfit.value();
+        misfits[position + slot] =
+            on_host ? misfit.evaluate(workspace.records, slot, shot, data, imaging.gradient, batch[slot], on_host)
+                    : misfit.evaluate(workspace.records, slot, shot, data, imaging.gradient);
       }
       if (imaging.gradient) propagator.begin_adjoint(workspace.records);
     };
@@ -179,7 +167,7 @@ Evaluation ShotRunner::evaluate(const Model& model, const RecordSource& observed
   });
 
   Evaluation evaluation;
-  for (const LeastSquaresMisfit::Result& misfit : misfits) evaluation.misfit += misfit.value;
+  for (const BandMisfit::Result& misfit : misfits) evaluation.misfit += misfit.value;
   if (!images.total().empty()) evaluation.sensitivity = physics->sensitivity(images.total(), imaging);
   sum_over_processes(evaluation, model, imaging);
   if (imaging.illumination) {

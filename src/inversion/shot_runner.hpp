@@ -4,6 +4,7 @@
 #include <span>
 
 #include "core/progress.hpp"
+#include "inversion/misfit.hpp"
 #include "inversion/objective.hpp"
 #include "parallel/allocation.hpp"
 #include "survey/records.hpp"
@@ -32,7 +33,9 @@ class ShotRunner {
   void simulate(const Model& model, std::span<const int> shots, const std::function<void(int, Record)>& deliver);
 
   /// The misfit of all shots, summed over all processes. `observed` need hold only this process's share.
-  Evaluation evaluate(const Model& model, const RecordSource& observed, const Band& band, const Imaging& imaging);
+  /// Without `on_host`, it is least squares.
+  Evaluation evaluate(const Model& model, const RecordSource& observed, const Band& band, const Imaging& imaging,
+                      const HostMisfit& on_host = {});
 
   /// The work of an adjoint run with its imaging, in forward runs.
   static constexpr double adjoint_work = 1.3;

@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "earth/parameterization.hpp"
+#include "inversion/fit/misfit_kind.hpp"
 #include "survey/band.hpp"
+#include "survey/processing/processing.hpp"
 
 namespace anisofwi {
 
@@ -40,6 +42,8 @@ struct Stage {
   std::vector<int> iterations = {10};
   int sweeps = 1;
   Band band;
+  Processing processing;
+  Misfit misfit;
   std::map<Property, double> smooth;  ///< Gaussian σ of a field's update, in m.
   double freeze_above = -HUGE_VAL;
   bool freeze_water = false;

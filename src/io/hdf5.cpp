@@ -211,6 +211,19 @@ void Group::read(const std::string& name, std::span<float> values, Numbers numbe
   read_as(name, Handle(float_type(numbers)).id, values.data(), values.size() / (numbers == Numbers::real ? 1 : 2));
 }
 
+std::string Group::read_text(const std::string& name) const {
+  const LibraryLock lock;
+  const Handle dataset(H5Dopen2(id_, name.c_str(), H5P_DEFAULT));
+  const Handle type(H5Dget_type(dataset.id));
+  if (H5Tget_class(type.id) != H5T_STRING || H5Tis_variable_str(type.id) != 0 ||
+      H5Tget_size(type.id) > largest_text_file) {
+    refuse("{}: it has no text {}", place(), in_quotes(name));
+  }
+  std::string text(H5Tget_size(type.id), '\0');
+  read_as(name, type.id, text.data(), 1);
+  return text.substr(0, text.find('\0'));
+}
+
 void Group::check_written(bool succeeded) const {
   if (!succeeded) fail("{}: could not be written: {}", place(), std::generic_category().message(errno));
 }
@@ -249,6 +262,13 @@ void Group::write(const std::string& name, const Shape& shape, std::span<const f
 void Group::write(const std::string& name, const Shape& shape, std::span<const double> values) const {
   const LibraryLock lock;
   write_as(name, shape, H5T_NATIVE_DOUBLE, values.data());
+}
+
+void Group::write_text(const std::string& name, const std::string& text) const {
+  const LibraryLock lock;
+  const Handle type(H5Tcopy(H5T_C_S1));
+  H5Tset_size(type.id, text.size() + 1);
+  write_as(name, {1}, type.id, text.c_str());
 }
 
 void Group::close() {

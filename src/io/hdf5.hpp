@@ -41,12 +41,15 @@ class Group {
   /// A dataset of any real number type.
   [[nodiscard]] std::vector<double> read_doubles(const std::string& name) const;
   void read(const std::string& name, std::span<float> values, Numbers numbers = Numbers::real) const;
+  /// One that `write_text` wrote.
+  [[nodiscard]] std::string read_text(const std::string& name) const;
 
   [[nodiscard]] Group create_group(const std::string& name) const;
   void set_attribute(const std::string& name, double value) const;
   void write(const std::string& name, const Shape& shape, std::span<const float> values,
              Numbers numbers = Numbers::real) const;
   void write(const std::string& name, const Shape& shape, std::span<const double> values) const;
+  void write_text(const std::string& name, const std::string& text) const;
   /// Closes a file that was written, and fails if not all of it reached the file system.
   void close();
 

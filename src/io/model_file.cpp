@@ -61,7 +61,8 @@ ModelFile read_model_file(const std::filesystem::path& file, const std::optional
   return result;
 }
 
-void write_arrays(const std::filesystem::path& file, const Grid& grid, const NamedArrays& arrays) {
+void write_arrays(const std::filesystem::path& file, const Grid& grid, const NamedArrays& arrays,
+                  const std::map<std::string, double>& attributes) {
   PendingFile pending(file);
   hdf5::Group root = hdf5::Group::create_file(pending.path(), file);
   const auto describe_axis = [&](const std::string& name, const Axis& axis) {
@@ -71,6 +72,7 @@ void write_arrays(const std::filesystem::path& file, const Grid& grid, const Nam
   describe_axis("x", grid.x);
   if (grid.is_3d()) describe_axis("y", grid.y);
   describe_axis("z", grid.z);
+  for (const auto& [name, value] : attributes) root.set_attribute(name, value);
   for (const auto& [name, field] : arrays) {
     std::vector<float> values(field->size());
     std::ranges::transform(*field, values.begin(), [](double value) { return static_cast<float>(value); });

@@ -24,6 +24,7 @@ void write_model_file(const std::filesystem::path& file, const Grid& grid, const
 using NamedArrays = std::vector<std::pair<std::string_view, const Field*>>;
 
 /// Likewise, for any arrays on a grid. One with several values for each node gets a first axis for them.
-void write_arrays(const std::filesystem::path& file, const Grid& grid, const NamedArrays& arrays);
+void write_arrays(const std::filesystem::path& file, const Grid& grid, const NamedArrays& arrays,
+                  const std::map<std::string, double>& attributes = {});
 
 }  // namespace anisofwi

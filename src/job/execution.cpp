@@ -7,6 +7,7 @@
 #include "core/text.hpp"
 #include "inversion/trace_filter.hpp"
 #include "io/model_file.hpp"
+#include "job/field/migration_run.hpp"
 #include "job/frequency/frequency_execution.hpp"
 #include "survey/noise.hpp"
 
@@ -15,7 +16,18 @@ namespace {
 
 ShotRunner make_runner(const Plan& plan, Workforce& workforce, Progress& progress) {
   const std::size_t own_shots = divide_up(count_of(plan.survey.shots), workforce.communicator.size());
-  return {plan.physics(), plan.survey, workforce, progress, plan.host_bytes(own_shots)};
+  double per_worker = 0.0;
+  for (const Stage& stage : plan.stages)
+    per_worker = std::max(per_worker, SurveyFit::host_bytes(plan.survey, plan.estimation, stage));
+  const double workers = static_cast<double>(std::min(workforce.devices.size(), own_shots));
+  return {plan.physics(), plan.survey, workforce, progress, plan.host_bytes(own_shots) + workers * per_worker};
+}
+
+/// In forward runs of a shot.
+double work_of_gradient(const Plan& plan) {
+  const bool repeats = plan.task != Task::migrate && !plan.stages.empty();
+  return 1.0 + ShotRunner::adjoint_work +
+         (repeats ? SurveyFit::extra_runs(plan.estimation, plan.stages.back(), true) : 0);
 }
 
 std::string describe_devices(const Workforce& workforce) {
@@ -34,20 +46,23 @@ class Execution {
         progress_(progress),
         runner_(make_runner(plan, workforce, progress)),
         own_shots_(workforce.own_share(count_of(plan.survey.shots))),
-        simulated_(plan.survey.shots.size()) {
+        simulated_(plan.survey.shots.size()),
+        fit_(runner_, plan.survey, observed(), communicator_, plan.estimation) {
     outcome_.layout = layout;
     outcome_.example.shot = count_of(plan.survey.shots) / 2;
     progress_.expect(layout.forward_runs);
   }
 
-  Outcome run(const std::filesystem::path& result_file) {
+  Outcome run(const std::filesystem::path& result_file, Journal& journal) {
     if (plan_.task == Task::model) {
       write_records(result_file);
       return std::move(outcome_);
     }
     if (!plan_.data && plan_.truth) simulate_observations(*plan_.truth);
     if (plan_.task == Task::invert) {
-      invert(result_file);
+      invert(result_file, journal);
+    } else if (plan_.task == Task::migrate) {
+      migrate(result_file);
     } else {
       differentiate(result_file);
     }
@@ -113,70 +128,113 @@ class Execution {
   }
 
   [[nodiscard]] const RecordSource& observed() const {
-    return plan_.data ? static_cast<const RecordSource&>(*plan_.data) : simulated_;
+    return plan_.records ? *plan_.records : static_cast<const RecordSource&>(simulated_);
   }
 
-  Evaluation evaluate(const Model& model, const Band& band, const Imaging& imaging) {
+  [[nodiscard]] double runs_of_gradient() const {
+    return outcome_.layout.forecast.work_per_shot - ShotRunner::adjoint_work + 1.0;
+  }
+
+  Evaluation evaluate(const Model& model, const Stage& stage, const Imaging& imaging) {
     Evaluation evaluation;
-    const double replays = outcome_.layout.forecast.work_per_shot - ShotRunner::adjoint_work;
-    measured(imaging.gradient ? replays + 1.0 : 1.0,
-             [&] { evaluation = runner_.evaluate(model, observed(), band, imaging); });
+    measured((imaging.gradient ? runs_of_gradient() : 1.0) +
+                 SurveyFit::extra_runs(plan_.estimation, stage, imaging.gradient),
+             [&] { evaluation = fit_.evaluate(model, stage, imaging); });
     return evaluation;
+  }
+
+  /// Keeps the wavelet as the outcome's, if it is to be estimated.
+  SourceFilters estimate_wavelet(const Model& model) {
+    if (plan_.estimation.kind == WaveletEstimate::none) return {};
+    const Stage& stage = plan_.stages.back();
+    SourceFilters source;
+    measured(1.0, [&] { source = fit_.estimate(model, stage); });
+    outcome_.wavelet = wavelet_in_time(plan_.wavelet, source, stage.band, plan_.survey.shots.front().time.step);
+    return source;
+  }
+
+  void migrate(const std::filesystem::path& file) {
+    progress_.describe("migrating");
+    const MigrationRun migration(plan_);
+    const SourceFilters source = estimate_wavelet(migration.model());
+    AdjointImages images;
+    measured(migration.classes().count() * runs_of_gradient(), [&] {
+      images = migrate_in_time(runner_, migration.model(), plan_.survey, observed(), plan_.stages.front(), source,
+                               migration.classes());
+    });
+    outcome_.migration = migration.finish(std::move(images), file);
   }
 
   void differentiate(const std::filesystem::path& file) {
     const Stage& stage = plan_.stages.front();
     progress_.describe("gradient");
-    const Evaluation evaluation = evaluate(plan_.model, stage.band, imaging_for(stage, stage.update));
+    const Evaluation evaluation = evaluate(plan_.model, stage, imaging_for(stage, stage.update));
     outcome_.misfit = evaluation.misfit;
     for (const Property member : stage.update) {
       outcome_.gradient[member] =
           member_gradient(plan_.model, evaluation.sensitivity.gradient, stage.parameterization, member);
     }
+    estimate_wavelet(plan_.model);
     if (communicator_.is_root()) write_model_file(file, plan_.model.grid, outcome_.gradient);
   }
 
-  void invert(const std::filesystem::path& file) {
+  Inversion run_stages(const std::vector<Stage>& stages, Journal& journal) {
     const double shots = count_of(own_shots_);
-    const bool has_several_bands = plan_.stages.size() > 1;
-    const Objective objective = [this](const Model& model, const Band& band, const Imaging& imaging) {
-      return evaluate(model, band, imaging);
+    const auto objective_of = [this](const Stage& stage) -> Objective {
+      return [this, &stage](const Model& model, const Band& /*band*/, const Imaging& imaging) {
+        return evaluate(model, stage, imaging);
+      };
     };
-    const Inversion& inversion = outcome_.inversion.emplace(
-        run_fwi(plan_.model, plan_.stages, plan_.bounds.value(), objective, progress_,
-                shots * (1.0 + ShotRunner::adjoint_work), has_several_bands ? shots + 2 : 2, &device_));
-    if (communicator_.is_root()) write_model_file(file, plan_.model.grid, inversion.model.fields());
-    if (std::ranges::any_of(plan_.stages, &Stage::compare_without_tv)) {
+    const int runs_afterward = (stages.size() > 1 ? 1 : 0) + (plan_.estimation.kind == WaveletEstimate::none ? 0 : 2);
+    return run_fwi(plan_.model, {stages, plan_.bounds.value(), objective_of, device_, journal, progress_,
+                                 shots * work_of_gradient(plan_), runs_afterward * shots + 2});
+  }
+
+  void invert(const std::filesystem::path& file, Journal& journal) {
+    const bool has_baseline = std::ranges::any_of(plan_.stages, &Stage::compare_without_tv);
+    std::vector<Inversion> results = run_in_turn(journal, has_baseline ? 2 : 1, [&](int turn) {
+      if (turn == 0) return run_stages(plan_.stages, journal);
       progress_.note("once more, without total variation");
       std::vector<Stage> stages = plan_.stages;
       for (Stage& stage : stages) stage.tv.clear();
-      outcome_.baseline = {"without total variation", "without_tv",
-                           run_fwi(plan_.model, stages, plan_.bounds.value(), objective, progress_,
-                                   shots * (1.0 + ShotRunner::adjoint_work))
-                               .model};
-    }
+      return run_stages(stages, journal);
+    });
+    if (has_baseline) outcome_.baseline = {"without total variation", "without_tv", std::move(results.back().model)};
+    const Inversion& inversion = outcome_.inversion.emplace(std::move(results.front()));
+    if (communicator_.is_root()) write_model_file(file, plan_.model.grid, inversion.model.fields());
 
     progress_.describe("comparing the start and final models");
     outcome_.misfit = inversion.stages.back().misfits.back();
-    outcome_.misfit_start = has_several_bands ? evaluate(plan_.model, plan_.stages.back().band, {}).misfit
-                                              : inversion.stages.front().misfits.front();
+    outcome_.misfit_start = plan_.stages.size() > 1 ? evaluate(plan_.model, plan_.stages.back(), {}).misfit
+                                                    : inversion.stages.front().misfits.front();
     collect_example(inversion.model);
   }
 
   void collect_example(const Model& final_model) {
+    const SourceFilters at_start = estimate_wavelet(plan_.model);
+    const SourceFilters at_end = estimate_wavelet(final_model);
     if (!communicator_.is_root()) return;
     ExampleShot& example = outcome_.example;
     example.shot = own_shots_[own_shots_.size() / 2];
+    const Shot& shot = plan_.survey.shots[example.shot];
     const auto in_band = [&](Record record) {
-      return filtered(std::move(record), plan_.survey.shots[example.shot].time, plan_.stages.back().band);
+      record = filtered(std::move(record), shot.time, plan_.stages.back().band);
+      return Samples(record.begin(), record.end());
     };
-    example.observed = in_band(observed().read(example.shot));
-    const auto predict = [&](const Model& model, Record& into) {
-      runner_.simulate(model, {&example.shot, 1},
-                       [&](int /*shot*/, Record record) { into = in_band(std::move(record)); });
+    const Samples data = in_band(observed().read(example.shot));
+    const ShotFit fit(shot, plan_.stages.back(), data);
+    const auto shown = [&](Samples record) {
+      record = fit.weighted(std::move(record));
+      return Record(record.begin(), record.end());
     };
-    predict(plan_.model, example.start);
-    predict(final_model, example.final);
+    example.observed = shown(data);
+    const auto predict = [&](const Model& model, const SourceFilters& source, Record& into) {
+      runner_.simulate(model, {&example.shot, 1}, [&](int number, Record record) {
+        into = shown(source.taps.convolve(source.of(number), in_band(std::move(record)), shot.time.samples));
+      });
+    };
+    predict(plan_.model, at_start, example.start);
+    predict(final_model, at_end, example.final);
   }
 
   const Plan& plan_;
@@ -186,6 +244,7 @@ class Execution {
   ShotRunner runner_;
   std::vector<int> own_shots_;
   RecordsInMemory simulated_;
+  SurveyFit fit_;
   Outcome outcome_;
 };
 
@@ -217,21 +276,21 @@ Layout lay_out(const Plan& plan, Workforce& workforce, Progress& progress) {
   const double gradients =
       plan.task == Task::invert
           ? (std::ranges::any_of(plan.stages, &Stage::compare_without_tv) ? 2 : 1) * expected_gradients(plan.stages)
-          : count_of(plan.stages);
+          : (plan.task == Task::migrate ? plan.migration.offsets : count_of(plan.stages));
   const double plain_runs = plan.data && plan.task != Task::model ? 0.0 : 1.0;
-  layout.forward_runs = divide_up(shots, layout.ranks) * (plain_runs + gradients * (1.0 + ShotRunner::adjoint_work));
+  layout.forward_runs = divide_up(shots, layout.ranks) * (plain_runs + gradients * work_of_gradient(plan));
   return layout;
 }
 
 std::string result_name(Task task) {
-  constexpr std::array names = {"data.h5", "gradient.h5", "model.h5"};
+  constexpr std::array names = {"data.h5", "gradient.h5", "model.h5", "image.h5"};
   return names.at(static_cast<std::size_t>(task));
 }
 
 Outcome execute(const Plan& plan, const Layout& layout, Workforce& workforce, Progress& progress,
-                const std::filesystem::path& result_file) {
-  if (plan.in_frequency()) return execute_frequencies(plan, layout, workforce, progress, result_file);
-  return Execution(plan, layout, workforce, progress).run(result_file);
+                const std::filesystem::path& result_file, Journal& journal) {
+  if (plan.in_frequency()) return execute_frequencies(plan, layout, workforce, progress, result_file, journal);
+  return Execution(plan, layout, workforce, progress).run(result_file, journal);
 }
 
 }  // namespace anisofwi

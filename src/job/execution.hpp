@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "inversion/fwi.hpp"
+#include "job/field/estimated_wavelet.hpp"
 #include "job/plan.hpp"
 
 namespace anisofwi {
@@ -26,7 +27,8 @@ struct Layout {
   std::string solver{};
 };
 
-/// One shot's records, to look at. An inversion's are in the band of its last stage.
+/// One shot's records, to look at. An inversion's are in the band of its last stage, with its weights and the
+/// estimated wavelet.
 struct ExampleShot {
   int shot = 0;
   Record observed;                  ///< Empty when modelling.
@@ -51,6 +53,8 @@ struct Outcome {
   std::optional<Inversion> inversion;
   std::optional<Baseline> baseline;
   Fields gradient;
+  std::optional<Migration> migration;
+  std::optional<EstimatedWavelet> wavelet;
   ExampleShot example;
   double seconds_in_shots = 0.0;
   double node_updates = 0.0;  ///< Over all processes, forward and adjoint.
@@ -65,8 +69,8 @@ std::string result_name(Task task);
 /// Beside the model, from reflection EWI.
 inline constexpr const char* perturbation_name = "perturbation.h5";
 
-/// Runs a plan. The root process writes its result to `result_file`.
+/// Runs a plan. The root process writes its result to `result_file`. An inversion keeps its checkpoints in `journal`.
 Outcome execute(const Plan& plan, const Layout& layout, Workforce& workforce, Progress& progress,
-                const std::filesystem::path& result_file);
+                const std::filesystem::path& result_file, Journal& journal);
 
 }  // namespace anisofwi

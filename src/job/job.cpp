@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "job/field/field_keys.hpp"
 #include "job/files/file_keys.hpp"
 #include "job/parse_stage.hpp"
 #include "job/toml_reader.hpp"
@@ -223,7 +224,7 @@ WaveletEstimate parse_estimate(const Value& table) {
 }
 
 WaveletSpec parse_wavelet(const Value& table) {
-  table.allow_keys({"ricker", "delay", "spike", "file", "dt", "estimate"});
+  table.allow_keys({"ricker", "delay", "spike", "file", "dt", "estimate", "length"});
   const WaveletEstimate estimate = parse_estimate(table);
   const std::optional<double> ricker = table.get("ricker", &Value::positive);
   const std::optional<std::filesystem::path> file = table.get("file", &Value::path);
@@ -233,10 +234,11 @@ WaveletSpec parse_wavelet(const Value& table) {
   }
   if (!ricker) refuse_keys(table, {"delay"}, "it applies to a Ricker wavelet");
   if (!file) refuse_keys(table, {"dt"}, "it applies to a wavelet from a file");
-  if (file) return {table.place(), WaveletSpec::File{*file, table.get("dt", &Value::positive)}, estimate};
-  if (!ricker) return {table.place(), WaveletSpec::Spike{}, estimate};
-  return {table.place(), WaveletSpec::Ricker{*ricker, table.get("delay", &Value::number).value_or(1.5 / *ricker)},
-          estimate};
+  if (estimate == WaveletEstimate::none) refuse_keys(table, {"length"}, "it applies to an estimated wavelet");
+  WaveletSpec spec{table.place(), WaveletSpec::Spike{}, estimate, table.get("length", &Value::positive)};
+  if (file) spec.source = WaveletSpec::File{*file, table.get("dt", &Value::positive)};
+  if (ricker) spec.source = WaveletSpec::Ricker{*ricker, table.get("delay", &Value::number).value_or(1.5 / *ricker)};
+  return spec;
 }
 
 std::map<Property, Interval> parse_bounds(const Value& table, Physics physics) {
@@ -260,7 +262,8 @@ JobSpec parse_job(const std::string& name, const std::string& text, const std::f
                   const std::vector<std::string>& overrides) {
   const toml::table document = parse_toml(name, text, overrides);
   const Value root(document, "", directory);
-  root.allow_keys({"physics", "grid", "numerics", "model", "truth", "survey", "wavelet", "data", "bounds", "stage"});
+  root.allow_keys({"physics", "grid", "numerics", "model", "truth", "survey", "wavelet", "data", "processing", "bounds",
+                   "stage", "migration", "well"});
 
   JobSpec job;
   job.physics = root.require("physics", "physics = \"elastic\"").choice(physics_names);
@@ -283,9 +286,14 @@ JobSpec parse_job(const std::string& name, const std::string& text, const std::f
     job.bounds_place = bounds->place();
     job.bounds = parse_bounds(*bounds, job.physics);
   }
+  parse_field_sections(root, job);
   if (const std::optional<Value> stages = root.find("stage")) {
-    for (const Value& stage : stages->list()) job.stages.push_back(parse_stage(stage, job.physics));
+    for (const Value& stage : stages->list()) {
+      job.stages.push_back(parse_stage(stage, job.physics));
+      parse_fit(stage, job, job.stages.back().stage);
+    }
   }
+  job.keys = flatten_keys(document);
   return job;
 }
 

@@ -13,6 +13,7 @@
 #include "earth/generated.hpp"
 #include "inversion/bounds.hpp"
 #include "inversion/stage.hpp"
+#include "job/field/field_spec.hpp"
 #include "job/files/data_spec.hpp"
 #include "physics/elastic/elastic.hpp"
 #include "physics/helmholtz/options.hpp"
@@ -99,6 +100,7 @@ struct WaveletSpec {
   std::string place;
   std::variant<Ricker, Spike, File> source;
   WaveletEstimate estimate = WaveletEstimate::none;
+  std::optional<double> length{};  ///< Of an estimated one, in s.
 };
 
 struct StageSpec {
@@ -110,6 +112,7 @@ struct JobSpec {
   std::string name;  ///< The job file's, in messages and titles.
   std::string text;
   std::vector<std::string> overrides;
+  std::map<std::string, std::string> keys;  ///< Every value, after the overrides.
 
   Physics physics = Physics::elastic;
   std::string grid_place;
@@ -122,6 +125,9 @@ struct JobSpec {
   SurveySpec survey;
   WaveletSpec wavelet;
   std::optional<DataSpec> data;
+  ProcessingSpec processing;
+  MigrationSpec migration;
+  std::vector<WellSpec> wells;
   std::string bounds_place;
   std::map<Property, Interval> bounds;
   std::vector<StageSpec> stages;

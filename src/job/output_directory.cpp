@@ -21,11 +21,24 @@ bool is_taken(const fs::path& path) {
   return exists(symlink_status(path, ignored));
 }
 
+/// Empty if there is none.
+fs::path latest_run_with(const std::string& label, const std::string& name) {
+  fs::path latest;
+  fs::path folder = fs::path("runs") / label;
+  for (int number = 2; is_taken(folder); ++number) {
+    if (is_taken(folder / name)) latest = folder;
+    folder.replace_filename(fmt::format("{}-{}", label, number));
+  }
+  return latest;
+}
+
 }  // namespace
 
-OutputDirectory::OutputDirectory(fs::path requested, const std::string& label, std::string result, bool overwrite)
+OutputDirectory::OutputDirectory(fs::path requested, const std::string& label, std::string result, bool overwrite,
+                                 const std::string& resumes)
     : path_(std::move(requested)), result_(std::move(result)), overwrite_(overwrite) {
   std::error_code error;
+  if (path_.empty() && !resumes.empty()) path_ = latest_run_with(label, resumes);
   if (path_.empty()) {
     path_ = fs::path("runs") / label;
     create_directories(path_.parent_path(), error);
@@ -37,7 +50,8 @@ OutputDirectory::OutputDirectory(fs::path requested, const std::string& label, s
   if (!error && access(path_.c_str(), W_OK | X_OK) != 0) error.assign(errno, std::generic_category());
   if (error) refuse("{}: cannot write there: {}; choose another --out", path_.string(), error.message());
   if (is_directory(this->result(), error)) refuse("{} is a folder; choose another --out", this->result().string());
-  if (!overwrite && is_taken(this->result())) {
+  const bool is_resumed = !resumes.empty() && is_taken(path_ / resumes);
+  if (!overwrite && !is_resumed && is_taken(this->result())) {
     refuse("{} already exists; choose another --out, or add --overwrite to replace it", this->result().string());
   }
   // Where the file system has no locks, the run goes on without one.

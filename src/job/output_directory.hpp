@@ -10,8 +10,10 @@ namespace anisofwi {
 class OutputDirectory {
  public:
   /// Creates `requested`, or if that is empty a new folder runs/`label`. Refuses one that cannot be written to, or that
-  /// already holds `result` unless `overwrite` is set.
-  OutputDirectory(std::filesystem::path requested, const std::string& label, std::string result, bool overwrite);
+  /// already holds `result` unless `overwrite` is set or the folder holds the file `resumes`. With that name, the
+  /// folder under runs/ is the latest that holds it.
+  OutputDirectory(std::filesystem::path requested, const std::string& label, std::string result, bool overwrite,
+                  const std::string& resumes = {});
   ~OutputDirectory();
   OutputDirectory(const OutputDirectory&) = delete;
   OutputDirectory& operator=(const OutputDirectory&) = delete;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "device/linear_algebra.hpp"
+#include "job/field/field_keys.hpp"
 
 namespace anisofwi {
 namespace {
@@ -113,18 +114,27 @@ std::vector<double> parse_frequencies(const Value& value) {
   return frequencies;
 }
 
+Band parse_band(const Value& table) {
+  const Band band{table.get("min_frequency", &Value::not_negative).value_or(0.0),
+                  table.get("max_frequency", &Value::positive).value_or(HUGE_VAL)};
+  if (band.min >= band.max) table.refuse("min_frequency must be below max_frequency");
+  return band;
+}
+
 StageSpec parse_stage(const Value& table, Physics physics) {
   if (physics != Physics::helmholtz) {
     refuse_keys(table, {"frequencies", "weight", "inner", "variant", "solver", "joint", "compare_with_fwi"},
                 "it applies to frequency-domain inversion");
   }
-  table.allow_keys({"method",           "parameterization", "update",
-                    "iterations",       "sweeps",           "max_frequency",
-                    "min_frequency",    "smooth",           "freeze_above",
-                    "kernel",           "precondition",     "tv",
-                    "frequencies",      "weight",           "inner",
-                    "variant",          "solver",           "joint",
-                    "compare_with_fwi", "freeze_water",     "compare_without_tv"});
+  std::vector<std::string_view> known = {"method",           "parameterization", "update",
+                                         "iterations",       "sweeps",           "max_frequency",
+                                         "min_frequency",    "smooth",           "freeze_above",
+                                         "kernel",           "precondition",     "tv",
+                                         "frequencies",      "weight",           "inner",
+                                         "variant",          "solver",           "joint",
+                                         "compare_with_fwi", "freeze_water",     "compare_without_tv"};
+  known.insert(known.end(), fit_keys.begin(), fit_keys.end());
+  table.allow_keys(known);
   if (physics == Physics::helmholtz)
     refuse_keys(table, {"freeze_water", "compare_without_tv"}, "it applies to time-domain inversion");
   Stage stage;
@@ -147,9 +157,7 @@ StageSpec parse_stage(const Value& table, Physics physics) {
     }
   }
   if (const std::optional<Value> sweeps = table.find("sweeps")) stage.sweeps = sweeps->whole(1, most_iterations);
-  stage.band = {table.get("min_frequency", &Value::not_negative).value_or(0.0),
-                table.get("max_frequency", &Value::positive).value_or(HUGE_VAL)};
-  if (stage.band.min >= stage.band.max) table.refuse("min_frequency must be below max_frequency");
+  stage.band = parse_band(table);
   stage.smooth = parse_per_field(table, "smooth", stage.update);
   stage.tv = parse_per_field(table, "tv", stage.update);
   stage.freeze_above = table.get("freeze_above", &Value::number).value_or(-HUGE_VAL);

@@ -6,8 +6,10 @@
 #include "core/error.hpp"
 #include "inversion/fwi.hpp"
 #include "inversion/lbfgsb.hpp"
+#include "inversion/migration/time_migration.hpp"
 #include "job/build_model.hpp"
 #include "job/build_survey.hpp"
+#include "job/field/field_plan.hpp"
 #include "job/files/wavelet_file.hpp"
 #include "job/frequency/frequency_plan.hpp"
 
@@ -55,15 +57,16 @@ void check_grid_fits(const JobSpec& job, const Grid& grid, double host_memory) {
 }
 
 /// Three bands around the wavelet's peak, in the proportions of the elastic paper.
-std::vector<Stage> default_stages(Task task, const Model& model, const Wavelet& wavelet) {
-  Stage stage;
-  stage.update = model.acoustic ? std::vector{Property::vp} : std::vector{Property::vh, Property::vs};
-  if (model.acoustic) stage.parameterization = Parameterization::thomsen;
-  if (task == Task::gradient) return {stage};
-  std::vector<Stage> stages;
+std::vector<StageSpec> default_stages(const JobSpec& job, const Plan& plan) {
+  Stage stage = plain_stage(job);
+  stage.update = plan.model.acoustic ? std::vector{Property::vp} : std::vector{Property::vh, Property::vs};
+  if (plan.model.acoustic) stage.parameterization = Parameterization::thomsen;
+  if (plan.task == Task::gradient) return {{job.processing.place, stage}};
+  const double top = std::min(0.8 * plan.wavelet.significant_frequency, stage.band.max);
+  std::vector<StageSpec> stages;
   for (const double sevenths : {3.0, 5.0, 7.0}) {
-    stage.band.max = 0.8 * wavelet.significant_frequency * sevenths / 7.0;
-    stages.push_back(stage);
+    stage.band.max = stage.band.min + std::max(top - stage.band.min, 0.5 * stage.band.min) * sevenths / 7.0;
+    stages.push_back({job.processing.place, stage});
   }
   return stages;
 }
@@ -123,8 +126,8 @@ void check_sampling(const JobSpec& job, Plan& plan, double slowest, Progress& pr
                               job.survey.place, step, 0.5 / plan.wavelet.significant_frequency));
   }
   const double whole_band = 0.4 * plan.wavelet.significant_frequency;  // Where a spike has lost nothing yet.
-  if (plan.data && !plan.stages.empty() && std::holds_alternative<WaveletSpec::Spike>(job.wavelet.source) &&
-      band_top > whole_band) {
+  if (plan.data && !plan.stages.empty() && plan.estimation.kind == WaveletEstimate::none &&
+      std::holds_alternative<WaveletSpec::Spike>(job.wavelet.source) && band_top > whole_band) {
     progress.warn(fmt::format(
         "{}: the spike is low-passed to suit this model, and the data may not be; keep max_frequency below {:.3g} Hz",
         job.wavelet.place, whole_band));
@@ -149,8 +152,6 @@ void check_wavelet_step(const WaveletSpec& spec, const Observations& data) {
 void plan_in_time(const JobSpec& job, Plan& plan, double resolved, Progress& progress) {
   const bool compares = plan.task != Task::model;
   const Grid& grid = plan.model.grid;
-  if (plan.estimate != WaveletEstimate::none)
-    refuse("{}: this release estimates wavelets for the helmholtz physics alone", job.wavelet.place);
   if (job.data && (compares || !describes_geometry(job.survey))) {
     using enum Observations::Purpose;
     plan.data = open_data(*job.data, job.survey, grid, compares ? fitting : geometry, progress);
@@ -161,14 +162,18 @@ void plan_in_time(const JobSpec& job, Plan& plan, double resolved, Progress& pro
   }
   plan.survey = build_survey(job.survey, plan.data.get(), grid, progress);
   if (plan.model.acoustic) plan.survey.mechanism.explosion = true;
-  plan.wavelet = build_wavelet(job.wavelet, plan.survey, resolved, progress);
-  if (!compares) return;
-  for (const StageSpec& spec : job.stages) {
-    check_stage(spec, plan);
-    plan.stages.push_back(spec.stage);
-    if (plan.task == Task::gradient) break;
+  if (!compares) {
+    plan.wavelet = build_wavelet(job.wavelet, plan.survey, resolved, progress);
+    return;
   }
-  if (plan.stages.empty()) plan.stages = default_stages(plan.task, plan.model, plan.wavelet);
+  plan_records_in_time(job, plan, resolved, progress);
+  std::vector<StageSpec> stages = job.stages.empty() ? default_stages(job, plan) : job.stages;
+  if (plan.task == Task::migrate) stages = {{job.processing.place, migration_stage(job)}};
+  if (plan.task == Task::gradient) stages.resize(1);
+  for (const StageSpec& spec : stages) {
+    check_stage(spec, plan);
+    add_time_stage(spec, plan, progress);
+  }
 }
 
 }  // namespace
@@ -191,13 +196,15 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
   plan.numerics = job.numerics;
   plan.pseudo_analytic = job.pseudo_analytic;
   plan.helmholtz = job.helmholtz;
-  plan.estimate = job.wavelet.estimate;
+  plan.estimation.kind = job.wavelet.estimate;
+  plan.migration = job.migration.options;
   plan.noise = job.survey.noise;
   plan.model = build_model(job.model, job.physics, grid, progress);
   if (compares && job.truth) plan.truth = build_model(*job.truth, job.physics, grid, progress);
   if (task == Task::invert) {
     for (const StageSpec& spec : job.stages) check_something_can_change(spec, plan);
     at_place(job.bounds_place, [&] { plan.bounds.emplace(plan.model, job.bounds); });
+    for (const WellSpec& well : job.wells) plan.wells.push_back(read_well_log(well, plan.model));
   }
   const double slowest =
       std::min(slowest_speed(plan.model), plan.truth && !job.data ? slowest_speed(*plan.truth) : HUGE_VAL);
@@ -219,8 +226,8 @@ PhysicsFactory Plan::physics() const {
 
 double Plan::host_bytes(std::size_t own_shots) const {
   // Copies of the model: the start and its stiffnesses; then the truth and the gradient with its sums; then the
-  // optimiser's base, trial and accepted models.
-  constexpr std::array copies = {2.0, 5.0, 9.0};
+  // optimiser's base, trial and accepted models. A migration has a smooth model in their place.
+  constexpr std::array copies = {2.0, 5.0, 9.0, 7.0};
   double per_node = copies.at(static_cast<std::size_t>(task)) * sizeof(Thomsen<double>);
   if (task == Task::invert) {
     constexpr double bookkeeping = 72.0;
@@ -228,6 +235,7 @@ double Plan::host_bytes(std::size_t own_shots) const {
     for (const Stage& stage : stages) together = std::max(together, stage.legs().front().fields.size());
     per_node += static_cast<double>(together) * (Lbfgsb::bytes_per_variable + bookkeeping);
   }
+  if (task == Task::migrate) per_node += migration.offsets * (2.0 * sizeof(double) + sizeof(float));
   const bool holds_records = task != Task::model && !data && !in_frequency();
   const std::size_t record_bytes =
       product(sizeof(float), survey.components.size(), survey.most_receivers(), survey.most_samples());
@@ -236,6 +244,7 @@ double Plan::host_bytes(std::size_t own_shots) const {
 }
 
 Imaging Plan::heaviest_imaging() const {
+  if (task == Task::migrate) return migration_imaging;
   Imaging heaviest{.anisotropy = false};
   for (const Stage& stage : stages) {
     const Imaging needed = imaging_for(stage, stage.update);

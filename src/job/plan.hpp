@@ -5,18 +5,20 @@
 #include <optional>
 
 #include "core/progress.hpp"
-#include "inversion/shot_runner.hpp"
+#include "inversion/fit/survey_fit.hpp"
 #include "io/data_file.hpp"
 #include "io/records/observations.hpp"
+#include "job/field/well_log.hpp"
 #include "job/frequency/spectra.hpp"
 #include "job/job.hpp"
+#include "survey/processing/prepared_records.hpp"
 
 namespace anisofwi {
 
 /// What a job is run for.
-enum class Task : std::uint8_t { model, gradient, invert };
+enum class Task : std::uint8_t { model, gradient, invert, migrate };
 
-inline constexpr Names<Task, 3> task_names{"task", {"model", "gradient", "invert"}};
+inline constexpr Names<Task, 4> task_names{"task", {"model", "gradient", "invert", "migrate"}};
 
 /// A job with its files read and everything checked that can be before the long work.
 struct Plan {
@@ -29,12 +31,18 @@ struct Plan {
   ElasticOptions numerics;
   PseudoAnalyticOptions pseudo_analytic;
   helmholtz::Options helmholtz;
-  WaveletEstimate estimate = WaveletEstimate::none;
+  Estimation estimation;
   double noise = 0.0;
-  std::unique_ptr<Observations> data;  ///< Null if the data are to be simulated in the truth, or not needed.
-  Spectra spectra;                     ///< Of the data, at the survey's frequencies.
-  std::vector<Stage> stages;           ///< Those that the task runs.
-  std::optional<Bounds> bounds;        ///< For an inversion.
+  std::unique_ptr<Observations> data;         ///< Null if the data are to be simulated in the truth, or not needed.
+  std::unique_ptr<RecordSource> records;      ///< Those data, for the shots of `survey`.
+  std::optional<DataSpectrum> data_spectrum;  ///< Of records in time.
+  Processing processing;
+  MigrationOptions migration;
+  std::vector<WellLog> wells;
+  Spectra spectra;               ///< Of the data, at the survey's frequencies.
+  std::vector<Stage> stages;     ///< Those that the task runs.
+  std::optional<Bounds> bounds;  ///< For an inversion.
+  double peak_frequency = 0.0;   ///< Of the wavelet, or else of the data.
   double nodes_per_wavelength = 0.0;
   double highest_frequency = 0.0;  ///< The one that `nodes_per_wavelength` is for.
 

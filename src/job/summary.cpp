@@ -25,6 +25,7 @@ Json stage_json(const Stage& stage, const StageHistory& history) {
   Json result = {{"method", method_names[stage.method]},
                  {"parameterization", parameterization_names[stage.parameterization]},
                  {"update", update},
+                 {"misfit_kind", misfit_names[stage.misfit.kind]},
                  {"min_frequency", stage.band.min},
                  {"max_frequency", std::isfinite(stage.band.max) ? Json(stage.band.max) : Json()},
                  {"iterations", history.iterations()},
@@ -33,6 +34,15 @@ Json stage_json(const Stage& stage, const StageHistory& history) {
   if (!stage.frequencies.empty())
     result.update({{"frequencies", stage.frequencies}, {"misfit_frequencies", history.frequencies}});
   return result;
+}
+
+Json well_json(const WellLog& well, const Model& start, const Model& result) {
+  Json json = {{"file", well.name}};
+  for (const auto& [property, readings] : well.fields) {
+    json["difference_start"][std::string(property_names[property])] = well.difference(start, property);
+    json["difference"][std::string(property_names[property])] = well.difference(result, property);
+  }
+  return json;
 }
 
 std::string describe_storage(const Layout& layout) {
@@ -101,6 +111,11 @@ std::string summary_json(const Run& run) {
     for (std::size_t i = 0; i < run.plan.stages.size(); ++i) {
       summary["stages"].push_back(stage_json(run.plan.stages[i], outcome.inversion->stages[i]));
     }
+  }
+  if (outcome.migration)
+    summary.update({{"flatness", outcome.migration->flatness}, {"offsets", outcome.migration->offsets}});
+  for (const WellLog& well : run.plan.wells) {
+    if (outcome.inversion) summary["wells"].push_back(well_json(well, run.plan.model, outcome.inversion->model));
   }
   summary["warnings"] = run.warnings;
   return summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";

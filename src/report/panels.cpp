@@ -71,6 +71,17 @@ int colour_of(const std::string& label) {
   return label.starts_with("final") ? 2 : 0;
 }
 
+/// A model's values down one column, on the scale `depth`.
+Curve profile(const Labelled<Model>& model, Property property, int ix, int iy, const Scale& depth) {
+  const Grid& grid = model.value->grid;
+  Curve curve{model.label, {}, {}, colour_of(model.label)};
+  for (int iz = 0; iz < grid.z.count; ++iz) {
+    curve.x.push_back(value_of(property, model.value->nodes[grid.index(ix, iy, iz)]));
+    curve.y.push_back(std::lerp(depth.from, depth.to, (iz + 0.5) / grid.z.count));
+  }
+  return curve;
+}
+
 }  // namespace
 
 std::vector<std::string> section_panels(Property property, const std::vector<Labelled<Model>>& models) {
@@ -113,13 +124,8 @@ std::vector<std::string> profile_panels(Property property, const std::vector<Lab
   for (const int quarter : {1, 2, 3}) {
     const int ix = (grid.x.count - 1) * quarter / 4;
     std::vector<Curve> curves;
-    for (const auto& [label, model] : models) {
-      Curve& curve = curves.emplace_back(Curve{label, {}, {}, colour_of(label)});
-      for (int iz = 0; iz < grid.z.count; ++iz) {
-        curve.x.push_back(value_of(property, model->nodes[grid.index(ix, shown_line(grid), iz)]));
-        curve.y.push_back(std::lerp(depth.from, depth.to, (iz + 0.5) / grid.z.count));
-      }
-    }
+    curves.reserve(models.size());
+    for (const Labelled<Model>& model : models) curves.push_back(profile(model, property, ix, shown_line(grid), depth));
     panels.push_back(draw(LineFigure{fmt::format("{} at x = {:g} m{}", name, grid.x.at(ix), describe_line(grid)),
                                      spanning(curves, &Curve::x, with_unit(name, unit_of(property))), depth, curves}));
   }
@@ -223,6 +229,93 @@ std::vector<std::string> spectra_panels(std::span<const double> frequencies,
                                      curves}));
   }
   return panels;
+}
+
+std::string interleaved_panel(const Survey& survey, int shot, int component, const Record& observed,
+                              const Labelled<Record>& predicted) {
+  const Shot& geometry = survey.shots[shot];
+  const int receivers = count_of(geometry.receivers);
+  const int samples = geometry.time.samples;
+  const int together = std::max(receivers / 12, 1);
+  std::vector<float> mixed;
+  for (int receiver = 0; receiver < receivers; ++receiver) {
+    const Record& from = receiver / together % 2 == 0 ? observed : *predicted.value;
+    const std::span<const float> trace =
+        component_of(from, geometry, component).subspan(product(receiver, samples), samples);
+    const float size = std::max(std::ranges::max(trace), -std::ranges::min(trace));
+    for (const float sample : trace) mixed.push_back(size > 0.0F ? sample / size : 0.0F);
+  }
+  return draw(ImageFigure{
+      fmt::format("{}, observed and {} in turn", component_names[survey.components[component]], predicted.label),
+      {-0.5, receivers - 0.5, fmt::format("receiver, {} at a time", together)},
+      {geometry.time.start, geometry.time.end(), "time (s)"},
+      {-0.7, 0.7, "of the trace's peak"},
+      Palette::diverging,
+      receivers,
+      samples,
+      [&](int receiver, int sample) { return mixed[product(receiver, samples) + sample]; },
+      0.85});
+}
+
+std::vector<std::string> wavelet_panels(const EstimatedWavelet& wavelet) {
+  using Complex = std::complex<double>;
+  const auto panel = [&](const std::string& title, const std::string& label, double (*part)(Complex)) {
+    std::vector<Curve> curves;
+    const auto add = [&](const std::vector<Complex>& values, std::string name, int colour) {
+      Curve& curve = curves.emplace_back(Curve{std::move(name), wavelet.axis, {}, colour});
+      std::ranges::transform(values, std::back_inserter(curve.y), part);
+    };
+    const int shots = wavelet.wavelets.size() > 1 ? count_of(wavelet.wavelets) : 0;
+    for (int shot = 0; shot < shots; shot += divide_up(shots, 8))
+      add(wavelet.wavelets[shot], shot == 0 ? "shots" : "", 1);
+    add(wavelet.mean(), shots > 0 ? "mean" : "", 0);
+    Scale down = spanning(curves, &Curve::y, label);
+    std::swap(down.from, down.to);
+    return draw(LineFigure{title, spanning(curves, &Curve::x, wavelet.in_frequency ? "frequency (Hz)" : "time (s)"),
+                           down, curves});
+  };
+  if (!wavelet.in_frequency) return {panel("wavelet", "amplitude", [](Complex value) { return value.real(); })};
+  return {panel("amplitude of the wavelet", "amplitude", [](Complex value) { return std::abs(value); }),
+          panel("phase of the wavelet", "degrees", [](Complex value) { return std::arg(value) * 180.0 / pi; })};
+}
+
+std::string well_panel(const WellLog& well, Property property, const std::vector<Labelled<Model>>& models) {
+  constexpr int most_points = 2000;
+  const Grid& grid = models.front().value->grid;
+  const Scale depth = length_scale(grid, grid.z, "depth");
+  const WellLog::Readings& readings = well.fields.at(property);
+  std::vector<Curve> curves = {{"log", {}, {}, 0}};
+  for (int i = 0; i < count_of(readings.depths); i += divide_up(count_of(readings.depths), most_points)) {
+    curves[0].x.push_back(readings.values[i]);
+    curves[0].y.push_back(std::lerp(depth.from, depth.to, (grid.z.node_of(readings.depths[i]) + 0.5) / grid.z.count));
+  }
+  for (const Labelled<Model>& model : models) curves.push_back(profile(model, property, well.ix, well.iy, depth));
+  const std::string_view name = property_names[property];
+  return draw(LineFigure{fmt::format("{} at x = {:g} m", name, grid.x.at(well.ix)),
+                         spanning(curves, &Curve::x, with_unit(name, unit_of(property))), depth, curves});
+}
+
+std::vector<std::string> migration_panels(const Grid& grid, const Migration& migration) {
+  const int places = std::min(7, grid.x.count);
+  const int classes = count_of(migration.offsets);
+  const int width = classes + 1;  // With a gap.
+  const auto value = [&](int column, int iz) {
+    const int ix = (2 * (column / width) + 1) * grid.x.count / (2 * places);
+    if (column % width == classes) return 0.0;
+    return migration.gathers[column % width * grid.size() + grid.index(ix, shown_line(grid), iz)];
+  };
+  const double clip = clip_level(migration.image, 0.01);
+  const double gather_clip = clip_level(migration.gathers, 0.01);
+  return {section(grid, migration.image, "image", {-clip, clip, ""}, Palette::grey),
+          draw(ImageFigure{"gathers" + describe_line(grid),
+                           length_scale(grid, grid.x, "x"),
+                           length_scale(grid, grid.z, "depth"),
+                           {-gather_clip, gather_clip, ""},
+                           Palette::grey,
+                           places * width,
+                           grid.z.count,
+                           value,
+                           0.7})};
 }
 
 }  // namespace anisofwi

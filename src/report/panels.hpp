@@ -8,6 +8,8 @@
 
 #include "earth/model.hpp"
 #include "inversion/fwi.hpp"
+#include "job/field/estimated_wavelet.hpp"
+#include "job/field/well_log.hpp"
 #include "survey/records.hpp"
 
 namespace anisofwi {
@@ -40,5 +42,19 @@ std::string trace_panel(const Survey& survey, int shot, int component, const std
 /// The real parts of a shot's spectra along its receivers, at up to three of their frequencies.
 std::vector<std::string> spectra_panels(std::span<const double> frequencies,
                                         const std::vector<Labelled<Record>>& records);
+
+/// Observed and predicted traces in turn, a few of each, so that events run on unbroken where they fit. Each trace is
+/// scaled to one size.
+std::string interleaved_panel(const Survey& survey, int shot, int component, const Record& observed,
+                              const Labelled<Record>& predicted);
+
+/// The mean wavelet and a few shots': in time, or their amplitudes and phases.
+std::vector<std::string> wavelet_panels(const EstimatedWavelet& wavelet);
+
+/// A well's readings of one field, and the profiles of several models there.
+std::string well_panel(const WellLog& well, Property property, const std::vector<Labelled<Model>>& models);
+
+/// The image, and the gathers at a few places side by side.
+std::vector<std::string> migration_panels(const Grid& grid, const Migration& migration);
 
 }  // namespace anisofwi

@@ -160,8 +160,9 @@ void add_data_fit(HtmlPage& page, const Plan& plan, const ExampleShot& example) 
         page, plan, example,
         {{"observed", &example.observed}, {"start model", &example.start}, {"final model", &example.final}});
   }
-  page.paragraph(fmt::format("{}, in the last stage's band ({}). All panels of a component share one scale.",
-                             describe_shot(plan, example.shot), plan.stages.back().band.describe()));
+  page.paragraph(
+      fmt::format("{}, in the last stage's band ({}) and with its weights. All panels of a component share one scale.",
+                  describe_shot(plan, example.shot), plan.stages.back().band.describe()));
   const Record start_residual = difference(example.start, example.observed);
   const Record final_residual = difference(example.final, example.observed);
   const std::vector<Labelled<Record>> records = {
@@ -172,7 +173,35 @@ void add_data_fit(HtmlPage& page, const Plan& plan, const ExampleShot& example) 
     std::vector<std::string> panels = record_panels(plan.survey, example.shot, component, all);
     panels.insert(panels.begin() + 3, trace_panel(plan.survey, example.shot, component, records));
     page.figures(panels);
+    page.figures({interleaved_panel(plan.survey, example.shot, component, example.observed, records[1]),
+                  interleaved_panel(plan.survey, example.shot, component, example.observed, records[2])});
   }
+}
+
+void add_wells(HtmlPage& page, const Plan& plan, const Model& result) {
+  for (const WellLog& well : plan.wells) {
+    page.heading("Well log " + well.name);
+    std::vector<std::string> panels;
+    HtmlPage::Table table = {{"relative L2 difference from the log", "start", "final"}};
+    for (const auto& [property, readings] : well.fields) {
+      panels.push_back(well_panel(well, property, {{"start", &plan.model}, {"final", &result}}));
+      table.push_back({std::string(property_names[property]),
+                       fmt::format("{:.2f}%", 100.0 * well.difference(plan.model, property)),
+                       fmt::format("{:.2f}%", 100.0 * well.difference(result, property))});
+    }
+    page.figures(panels);
+    page.table(table);
+  }
+}
+
+void add_migration(HtmlPage& page, const Plan& plan, const Migration& migration) {
+  page.heading("Image and offset gathers");
+  page.paragraph(
+      fmt::format("The flatness of the gathers is {:.3f}. Each is drawn at its x, with offsets from {:.4g} m on the "
+                  "left to {:.4g} m.",
+                  migration.flatness, migration.offsets.front(), migration.offsets.back()));
+  page.figures(migration_panels(plan.model.grid, migration));
+  add_model(page, plan.model);
 }
 
 }  // namespace
@@ -184,6 +213,7 @@ std::string run_report(const Run& run) {
     add_errors(page, run);
     if (run.outcome.baseline) add_baseline(page, run.plan, inversion->model, *run.outcome.baseline);
     add_inverted_models(page, run.plan, inversion->model);
+    add_wells(page, run.plan, inversion->model);
     if (!inversion->perturbation.empty()) {
       page.heading("Reflectivity");
       page.figures(signed_panels(run.plan.model.grid, {{"perturbation of squared slowness", &inversion->perturbation}},
@@ -191,11 +221,17 @@ std::string run_report(const Run& run) {
     }
     add_convergence(page, run.plan, inversion->stages);
     add_data_fit(page, run.plan, run.outcome.example);
+  } else if (run.outcome.migration) {
+    add_migration(page, run.plan, *run.outcome.migration);
   } else if (run.plan.task == Task::gradient) {
     add_gradient(page, run);
   } else {
     add_simulation(page, run);
     add_model(page, run.plan.model);
+  }
+  if (run.outcome.wavelet) {
+    page.heading("Estimated wavelet");
+    page.figures(wavelet_panels(*run.outcome.wavelet));
   }
 
   page.heading("Run");

@@ -20,4 +20,8 @@ struct Band {
   [[nodiscard]] std::string describe() const;
 };
 
+inline Band overlap(const Band& a, const Band& b) {
+  return {std::fmax(a.min, b.min), std::fmin(a.max, b.max)};
+}
+
 }  // namespace anisofwi

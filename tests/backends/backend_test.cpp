@@ -145,9 +145,10 @@ TEST_P(BackendTest, FrequencyDomainMethodsEndAtTheModelOfThePlainCpuWithEverySol
     }
     stages.back().update.push_back(Property::eta);
     frequency::Runner runner(start, probe.survey, options, {}, workforce, progress);
-    Field change = frequency::run_stages(start, stages, Bounds(start, {}), runner, [&](const Stage&) {
-                     return observed;
-                   }).model.field(Property::vnmo);
+    Journal nothing;
+    const auto observations_of = [&](const Stage& /*stage*/) { return observed; };
+    Field change = frequency::run_stages(start, stages, Bounds(start, {}), runner, observations_of, nothing)
+                       .model.field(Property::vnmo);
     std::ranges::transform(change, start.field(Property::vnmo), change.begin(), std::minus<>());
     return change;
   };

@@ -75,6 +75,12 @@ double Ewi::update(Model& model, const std::vector<Property>& fields) {
   return misfit;
 }
 
+void Ewi::keep(const Archive& archive) {
+  for (const std::vector<Property>& fields : update_order(stage_)) previous_.try_emplace(fields);
+  for (auto& [fields, step] : previous_) archive.keep("previous " + property_names.list(fields), step);
+  std::erase_if(previous_, [](const auto& entry) { return entry.second.empty(); });
+}
+
 Field Ewi::direction(const Model& model, Property member, Quotient quotient) const {
   const bool changes_q = steps_.form().changes_q(member);
   const double usual = changes_q ? 0.125 : 0.0;  // In wavelengths: η is known from second derivatives, which are rough.

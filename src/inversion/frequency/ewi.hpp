@@ -23,6 +23,8 @@ class Ewi {
 
   /// Returns the misfit of the model before the update.
   double update(Model& model, const std::vector<Property>& fields);
+  /// What later updates change, of all that it carries from one to the next. The rest comes from the first.
+  void keep(const Archive& archive);
 
  private:
   [[nodiscard]] double q_share() const;

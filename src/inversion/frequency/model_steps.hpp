@@ -2,6 +2,7 @@
 
 #include "inversion/bounds.hpp"
 #include "inversion/frequency/station.hpp"
+#include "inversion/journal/journal.hpp"
 #include "inversion/stage.hpp"
 
 namespace anisofwi::frequency {
@@ -23,6 +24,8 @@ class ModelSteps {
   void confine(const Model& model, Property member, Field& change) const;
   /// The model with the change, after total variation and as far as the bounds allow.
   [[nodiscard]] Model moved(const Model& model, Property member, Field change) const;
+
+  void keep(const Archive& archive) { archive.keep("anchors", anchors_); }
 
  private:
   const Stage& stage_;

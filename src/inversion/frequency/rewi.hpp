@@ -14,6 +14,11 @@ class Rewi {
   double update(Model& model);
   /// Of the last iteration: a change of the velocity's squared slowness.
   [[nodiscard]] const Field& reflectivity() const { return reflectivity_; }
+  /// As for Ewi.
+  void keep(const Archive& archive) {
+    archive.keep("last_change", last_change_);
+    archive.keep("largest_change", largest_change_);
+  }
 
  private:
   /// What is known of one frequency during an iteration. Only the process that works on it has it.

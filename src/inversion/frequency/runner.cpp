@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/text.hpp"
+#include "inversion/fit/spectral_misfits.hpp"
 #include "inversion/frequency/data_weight.hpp"
 #include "inversion/illumination.hpp"
 
@@ -24,9 +25,9 @@ void require_finite(std::span<const double> values) {
 }  // namespace
 
 Runner::Runner(const Model& model, const Survey& survey, const helmholtz::Options& options, WaveletEstimate estimate,
-               Workforce& workforce, Progress& progress, double host_bytes)
+               Workforce& workforce, Progress& progress, double host_bytes, const Processing& processing)
     : survey_(survey),
-      setting_(model, survey, options.free_surface),
+      setting_(model, survey, options.free_surface, processing),
       estimate_(estimate),
       workforce_(workforce),
       progress_(progress),
@@ -45,6 +46,7 @@ void Runner::use(const Stage& stage, const Model& model) {
     static_cast<void>(device().analyse(kind, SparsePattern(2, 2)));  // It refuses, with the reason.
   }
   form_.parameterization = stage.parameterization;
+  misfit_ = stage.misfit;
   const bool changes_q = std::ranges::any_of(stage.update, [&](Property member) { return form_.changes_q(member); });
   const helmholtz::Solving solving{stage.solver, changes_q || helmholtz::has_q(form_.terms(model))};
   const bool weighted = stage.method != Method::fwi;
@@ -177,28 +179,38 @@ std::vector<double> Runner::sum_over_frequencies(int count, std::size_t size, bo
   return std::move(sums.front());
 }
 
-std::vector<Traces> Runner::simulate(const Model& model, std::span<const Observation> observations) {
+std::vector<Traces> Runner::collect(const Model& model, std::span<const Observation> observations, std::size_t size,
+                                    const std::function<Traces(Crew&, const Observation&)>& work) {
   const std::vector<Terms> terms = admit(model);
-  const std::size_t traces = setting_.spread.traces();
-  std::vector<double> all =
-      sum_over_frequencies(count_of(observations), 2 * traces * observations.size(), false,
-                           [&](Crew& crew, int index, std::span<double> sums) {
-                             const Observation& observation = observations[index];
-                             crew.prepare(terms, observation.frequency, observation.wavelet);
-                             Traces predicted = observation.traces;
-                             if (estimate_ == WaveletEstimate::none || predicted.empty()) {
-                               predicted = crew.record(false);
-                             } else {
-                               add_scaled(predicted, -1.0, crew.residual(observation.traces, estimate_, false));
-                             }
-                             std::ranges::copy(predicted, reinterpret_cast<Complex*>(sums.data()) + index * traces);
-                             progress_.advance(factor_work());
-                           });
+  const std::vector<double> all = sum_over_frequencies(
+      count_of(observations), 2 * size * observations.size(), false,
+      [&](Crew& crew, int index, std::span<double> sums) {
+        const Observation& observation = observations[index];
+        crew.prepare(terms, observation.frequency, observation.wavelet);
+        std::ranges::copy(work(crew, observation), reinterpret_cast<Complex*>(sums.data()) + index * size);
+        progress_.advance(factor_work());
+      });
   std::vector<Traces> result;
   for (const auto* first = reinterpret_cast<const Complex*>(all.data()); result.size() < observations.size();
-       first += traces)
-    result.emplace_back(first, first + traces);
+       first += size)
+    result.emplace_back(first, first + size);
   return result;
+}
+
+std::vector<Traces> Runner::simulate(const Model& model, std::span<const Observation> observations) {
+  return collect(model, observations, setting_.spread.traces(), [&](Crew& crew, const Observation& observation) {
+    if (estimate_ == WaveletEstimate::none || observation.traces.empty()) return crew.record(false);
+    Traces predicted = observation.traces;
+    add_scaled(predicted, -1.0, crew.residual(observation.traces, estimate_, false));
+    return predicted;
+  });
+}
+
+std::vector<Traces> Runner::estimate_wavelets(const Model& model, std::span<const Observation> observations) {
+  return collect(model, observations, survey_.shots.size(), [&](Crew& crew, const Observation& observation) {
+    static_cast<void>(crew.residual(observation.traces, estimate_, false));
+    return crew.strengths();
+  });
 }
 
 Evaluation Runner::evaluate(const Model& model, std::span<const Observation> observations, const Imaging& imaging) {
@@ -216,8 +228,9 @@ Evaluation Runner::evaluate(const Model& model, std::span<const Observation> obs
   const std::vector<double> totals = sum_over_frequencies(
       count_of(observations), 4 * nodes + 1, false, [&](Crew& crew, int index, std::span<double> sums) {
         crew.prepare(terms, observations[index].frequency, observations[index].wavelet);
-        const Traces residual = crew.residual(observations[index].traces, estimate_, imaging.gradient);
-        sums.back() += 0.5 * real_product(residual, residual);
+        Traces residual = crew.residual(observations[index].traces, estimate_, imaging.gradient);
+        sums.back() += measure_spectral_misfit(misfit_, estimate_, setting_.spread.first_trace,
+                                               observations[index].traces, residual);
         progress_.advance(factor_work() + (imaging.gradient ? 2.0 * setting_.spread.shots() : 0.0));
         if (!imaging.gradient) return;
         const std::vector<Quotient> images = crew.divide(&residual, divisors);

@@ -14,9 +14,10 @@ namespace anisofwi::frequency {
 /// solve. Progress is counted in solves of one right-hand side.
 class Runner {
  public:
-  /// The absorbing layers are tuned for `model`. The caller holds `host_bytes` besides.
+  /// The absorbing layers are tuned for `model`. The caller holds `host_bytes` besides. Traces are predicted with the
+  /// weights of `processing`, so observed ones must have them too.
   Runner(const Model& model, const Survey& survey, const helmholtz::Options& options, WaveletEstimate estimate,
-         Workforce& workforce, Progress& progress, double host_bytes = 0.0);
+         Workforce& workforce, Progress& progress, double host_bytes = 0.0, const Processing& processing = {});
 
   [[nodiscard]] const Setting& setting() const { return setting_; }
   [[nodiscard]] const Survey& survey() const { return survey_; }
@@ -42,7 +43,9 @@ class Runner {
 
   /// The traces at each frequency. Those given, if any, serve to estimate the wavelet.
   std::vector<Traces> simulate(const Model& model, std::span<const Observation> observations);
-  /// ½ Σ |residual|² over the frequencies, and its gradient.
+  /// The wavelet that fits best: for each frequency, the spectrum of every shot.
+  std::vector<Traces> estimate_wavelets(const Model& model, std::span<const Observation> observations);
+  /// The stage's misfit, by default ½ Σ |residual|², over the frequencies, and its gradient.
   Evaluation evaluate(const Model& model, std::span<const Observation> observations, const Imaging& imaging);
 
   [[nodiscard]] double factor_entries() const {
@@ -63,6 +66,9 @@ class Runner {
   [[nodiscard]] std::vector<int> shots_of(int worker, bool alone) const;
   /// The model's terms, having made room for q if they need it.
   std::vector<Terms> admit(const Model& model);
+  /// The `size` values that `work` gives for each frequency, with a crew that is prepared for it.
+  std::vector<Traces> collect(const Model& model, std::span<const Observation> observations, std::size_t size,
+                              const std::function<Traces(Crew&, const Observation&)>& work);
   void arrange(bool alone, int crews);
 
   const Survey& survey_;
@@ -74,6 +80,7 @@ class Runner {
   int workers_;      ///< In this process.
   int all_workers_;  ///< In all.
   helmholtz::Form form_;
+  Misfit misfit_;
   helmholtz::Solving solving_;
   bool weighted_ = false;
   std::vector<std::unique_ptr<Workbench>> benches_;

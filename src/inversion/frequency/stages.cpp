@@ -11,30 +11,34 @@ namespace {
 class StageRun {
  public:
   StageRun(const Stage& stage, const Bounds& bounds, Runner& runner, std::vector<Observation> observations,
-           Inversion& result, std::string title)
+           Inversion& result, Journal& journal, std::string title)
       : stage_(stage),
         bounds_(bounds),
         runner_(runner),
         steps_(stage, bounds, runner.form(), result.model, runner.device()),
         observations_(std::move(observations)),
         result_(result),
-        history_(result.stages.emplace_back()),
+        history_(result.stages.back()),
+        journal_(journal),
         title_(std::move(title)) {}
 
   void run(const double* start_misfit) {
     describe("misfit of its start");
-    note(start_misfit != nullptr ? *start_misfit : runner_.evaluate(result_.model, observations_, {}).misfit, 0.0);
-    if (stage_.method == Method::rewi) {
-      run_rewi();
-    } else {
-      for (int sweep = 0; sweep < stage_.sweeps; ++sweep) {
-        for (const Observation& observation : observations_) {
-          const std::string place =
-              fmt::format("sweep {}/{}, {:g} Hz", sweep + 1, stage_.sweeps, observation.frequency);
-          stage_.method == Method::fwi ? run_fwi_at(observation, place) : run_ewi_at(observation, place);
-        }
+    if (history_.misfits.empty())
+      note(start_misfit != nullptr ? *start_misfit : runner_.evaluate(result_.model, observations_, {}).misfit, 0.0);
+    const int frequencies = count_of(observations_);
+    const auto state = [&](const Archive& archive) { steps_.keep(archive); };
+    journal_.loop("visits", stage_.method == Method::rewi ? 1 : stage_.sweeps * frequencies, state, [&](int visit) {
+      const Observation& observation = observations_[visit % frequencies];
+      const std::string place =
+          fmt::format("sweep {}/{}, {:g} Hz", visit / frequencies + 1, stage_.sweeps, observation.frequency);
+      if (stage_.method == Method::rewi) {
+        run_rewi();
+      } else {
+        stage_.method == Method::fwi ? run_fwi_at(observation, place) : run_ewi_at(observation, place);
       }
-    }
+      return true;
+    });
     describe("misfit of its result");
     note(runner_.evaluate(result_.model, observations_, {}).misfit, 0.0);
     runner_.progress().note(fmt::format("{}: misfit {:.4g} -> {:.4g} in {} updates", title_, history_.misfits.front(),
@@ -49,25 +53,46 @@ class StageRun {
     history_.frequencies.push_back(frequency);
   }
 
+  /// Runs `update(number, model)` of a method `count` times. Its weights are large, and spread over devices and
+  /// processes, but follow from the model of its first update. So a checkpoint holds that, and resuming repeats it.
+  template <class Updater>
+  void run_updates(Updater& method, int count, double frequency, const std::function<double(int, Model&)>& update) {
+    Model first = stage_.variant == Variant::paper ? Model{} : result_.model;
+    const auto state = [&](const Archive& archive) {
+      archive.keep("first", first);
+      if (archive.restores() && !first.nodes.empty()) {
+        Model repeated = first;
+        update(0, repeated);
+      }
+      method.keep(archive);
+    };
+    journal_.loop("updates", count, state, [&](int number) {
+      note(update(number, result_.model), frequency);
+      ++history_.evaluations;
+      return true;
+    });
+  }
+
   void run_ewi_at(const Observation& observation, const std::string& place) {
     Ewi ewi(runner_, stage_, steps_, observation);
-    for (const std::vector<Property>& fields : update_order(stage_)) {
-      describe(fmt::format("{}, {}", place, property_names.list(fields)));
-      note(ewi.update(result_.model, fields), observation.frequency);
-      ++history_.evaluations;
-    }
+    const std::vector<std::vector<Property>> order = update_order(stage_);
+    run_updates(ewi, count_of(order), observation.frequency, [&](int number, Model& model) {
+      describe(fmt::format("{}, {}", place, property_names.list(order[number])));
+      return ewi.update(model, order[number]);
+    });
   }
 
   void run_fwi_at(const Observation& observation, const std::string& place) {
     describe(place);
-    Stage once = stage_;
-    once.sweeps = 1;
+    std::vector<Stage> once = {stage_};
+    once.front().sweeps = 1;
     Progress silence(Verbosity::silent);
-    const Objective objective = [&](const Model& model, const Band& /*band*/, const Imaging& imaging) {
-      return runner_.evaluate(model, {&observation, 1}, imaging);
+    const auto objective_of = [&](const Stage& /*stage*/) -> Objective {
+      return [&](const Model& model, const Band& /*band*/, const Imaging& imaging) {
+        return runner_.evaluate(model, {&observation, 1}, imaging);
+      };
     };
-    Inversion part =
-        run_fwi(std::move(result_.model), {once}, bounds_, objective, silence, 0.0, 0.0, &runner_.device());
+    Inversion part = run_fwi(result_.model, {once, bounds_, objective_of, runner_.device(), journal_, silence});
     result_.model = std::move(part.model);
     const StageHistory& made = part.stages.front();
     for (std::size_t i = 0; i + 1 < made.misfits.size(); ++i) note(made.misfits[i], observation.frequency);
@@ -77,12 +102,11 @@ class StageRun {
   void run_rewi() {
     Rewi rewi(runner_, stage_, steps_, observations_);
     const int iterations = stage_.sweeps * stage_.iterations.front();
-    for (int iteration = 0; iteration < iterations; ++iteration) {
+    run_updates(rewi, iterations, 0.0, [&](int iteration, Model& model) {
       describe(fmt::format("iteration {}/{}", iteration + 1, iterations));
-      note(rewi.update(result_.model), 0.0);
-      result_.perturbation = rewi.reflectivity();
-      ++history_.evaluations;
-    }
+      return rewi.update(model);
+    });
+    if (iterations > 0) result_.perturbation = rewi.reflectivity();
   }
 
   const Stage& stage_;
@@ -92,6 +116,7 @@ class StageRun {
   std::vector<Observation> observations_;
   Inversion& result_;
   StageHistory& history_;
+  Journal& journal_;
   std::string title_;
 };
 
@@ -110,10 +135,11 @@ double expected_work(const Stage& stage, const Runner& runner) {
 }
 
 Inversion run_stages(Model start, const std::vector<Stage>& stages, const Bounds& bounds, Runner& runner,
-                     const ObservationsOf& observations_of) {
+                     const ObservationsOf& observations_of, Journal& journal) {
   Inversion result{std::move(start), {}};
-  result.stages.reserve(stages.size());
-  for (std::size_t i = 0; i < stages.size(); ++i) {
+  const auto state = [&](const Archive& archive) { result.keep(archive); };
+  journal.loop("frequency", count_of(stages), state, [&](int i) {
+    result.stages.resize(i + 1);
     const Stage& stage = stages[i];
     double work_left = 0.0;
     for (const Stage& later : std::span(stages).subspan(i)) work_left += expected_work(later, runner);
@@ -121,12 +147,13 @@ Inversion run_stages(Model start, const std::vector<Stage>& stages, const Bounds
 
     const bool same_data = i > 0 && stage.frequencies == stages[i - 1].frequencies &&
                            stage.band.min == stages[i - 1].band.min && stage.band.max == stages[i - 1].band.max;
-    const double* known = same_data ? &result.stages.back().misfits.back() : nullptr;
+    const double* known = same_data ? &result.stages[i - 1].misfits.back() : nullptr;
     runner.use(stage, result.model);
-    StageRun(stage, bounds, runner, observations_of(stage), result,
+    StageRun(stage, bounds, runner, observations_of(stage), result, journal,
              fmt::format("stage {}/{}, {}", i + 1, stages.size(), method_names[stage.method]))
         .run(known);
-  }
+    return true;
+  });
   return result;
 }
 

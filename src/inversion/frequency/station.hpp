@@ -13,8 +13,8 @@ using helmholtz::Traces;
 
 /// A survey on a mesh: all that stays the same while models and frequencies change.
 struct Setting {
-  Setting(const Model& model, const Survey& survey, bool free_surface)
-      : mesh(model, free_surface), spread(mesh, survey) {}
+  Setting(const Model& model, const Survey& survey, bool free_surface, const Processing& processing = {})
+      : mesh(model, free_surface), spread(mesh, survey, processing) {}
 
   helmholtz::Mesh mesh;
   helmholtz::Spread spread;

@@ -6,7 +6,9 @@
 
 #include "core/stopwatch.hpp"
 #include "inversion/frequency/stages.hpp"
+#include "inversion/migration/frequency_migration.hpp"
 #include "io/model_file.hpp"
+#include "job/field/migration_run.hpp"
 #include "survey/noise.hpp"
 
 namespace anisofwi {
@@ -25,8 +27,8 @@ double held_bytes(const Plan& plan) {
 }
 
 std::unique_ptr<Runner> runner_for(const Plan& plan, Workforce& workforce, Progress& progress) {
-  auto runner = std::make_unique<Runner>(plan.model, plan.survey, plan.helmholtz, plan.estimate, workforce, progress,
-                                         held_bytes(plan));
+  auto runner = std::make_unique<Runner>(plan.model, plan.survey, plan.helmholtz, plan.estimation.kind, workforce,
+                                         progress, held_bytes(plan), plan.processing);
   if (!plan.stages.empty()) runner->use(plan.stages.front(), plan.model);
   return runner;
 }
@@ -44,7 +46,7 @@ class FrequencyExecution {
   FrequencyExecution(const Plan& plan, Workforce& workforce, Progress& progress)
       : plan_(plan), workforce_(workforce), progress_(progress), is_root_(workforce.communicator.is_root()) {}
 
-  Outcome run(const Layout& layout, const std::filesystem::path& file) {
+  Outcome run(const Layout& layout, const std::filesystem::path& file, Journal& journal) {
     const Stopwatch stopwatch;
     outcome_.layout = layout;
     outcome_.example.shot = count_of(plan_.survey.shots) / 2;
@@ -54,7 +56,9 @@ class FrequencyExecution {
     } else {
       if (plan_.spectra.empty()) simulated_ = simulate(plan_.truth.value(), "simulating the data in the true model");
       const std::unique_ptr<Runner> runner = runner_for(plan_, workforce_, progress_);
-      plan_.task == Task::invert ? invert(*runner, file) : differentiate(*runner, file);
+      if (plan_.task == Task::invert) invert(*runner, file, journal);
+      if (plan_.task == Task::gradient) differentiate(*runner, file);
+      if (plan_.task == Task::migrate) migrate(*runner, file);
     }
     outcome_.seconds_in_shots = stopwatch.seconds();
     return std::move(outcome_);
@@ -100,12 +104,40 @@ class FrequencyExecution {
     std::vector<Observation> observations;
     for (const double frequency : stage.frequencies) {
       const double gain = stage.band.gain(frequency);
-      const Complex wavelet = plan_.estimate == WaveletEstimate::none ? gain * plan_.wavelet.spectrum(frequency) : 1.0;
+      const Complex wavelet =
+          plan_.estimation.kind == WaveletEstimate::none ? gain * plan_.wavelet.spectrum(frequency) : 1.0;
       observations.push_back(
           {frequency, wavelet, spectra[find_frequency(plan_.survey.frequencies, frequency).value()]});
-      for (Complex& value : observations.back().traces) value *= gain;
+      auto value = observations.back().traces.begin();
+      for (const Shot& shot : plan_.survey.shots) {
+        for (const Point& at : shot.receivers)
+          *value++ *= gain * plan_.processing.trace_weight(offset_between(shot.source, at));
+      }
     }
     return observations;
+  }
+
+  /// At the frequencies of all stages, if it is to be estimated.
+  void estimate_wavelet(Runner& runner, const Model& model) {
+    if (plan_.estimation.kind == WaveletEstimate::none) return;
+    Stage everything;
+    everything.frequencies = plan_.survey.frequencies;
+    EstimatedWavelet& wavelet = outcome_.wavelet.emplace(EstimatedWavelet{true, everything.frequencies, {}});
+    wavelet.wavelets.resize(plan_.estimation.kind == WaveletEstimate::per_shot ? plan_.survey.shots.size() : 1);
+    for (const frequency::Traces& of_shots : runner.estimate_wavelets(model, observations_of(everything))) {
+      for (std::size_t shot = 0; shot < wavelet.wavelets.size(); ++shot)
+        wavelet.wavelets[shot].push_back(of_shots[shot]);
+    }
+  }
+
+  void migrate(Runner& runner, const std::filesystem::path& file) {
+    progress_.describe("migrating");
+    const MigrationRun migration(plan_);
+    runner.use(plan_.stages.front(), migration.model());
+    estimate_wavelet(runner, migration.model());
+    outcome_.migration = migration.finish(
+        migrate_in_frequency(runner, migration.model(), observations_of(plan_.stages.front()), migration.classes()),
+        file);
   }
 
   void differentiate(Runner& runner, const std::filesystem::path& file) {
@@ -118,25 +150,28 @@ class FrequencyExecution {
       outcome_.gradient[member] =
           member_gradient(plan_.model, evaluation.sensitivity.gradient, stage.parameterization, member);
     }
+    estimate_wavelet(runner, plan_.model);
     if (is_root_) write_model_file(file, plan_.model.grid, outcome_.gradient);
   }
 
-  void invert(Runner& runner, const std::filesystem::path& file) {
-    const auto run_all = [&](const std::vector<Stage>& stages) {
-      return frequency::run_stages(plan_.model, stages, plan_.bounds.value(), runner,
-                                   [this](const Stage& stage) { return observations_of(stage); });
-    };
-    const Inversion& inversion = outcome_.inversion.emplace(run_all(plan_.stages));
+  void invert(Runner& runner, const std::filesystem::path& file, Journal& journal) {
+    const std::vector<Stage> by_fwi = baseline_stages(plan_);
+    std::vector<Inversion> results = run_in_turn(journal, by_fwi.empty() ? 1 : 2, [&](int turn) {
+      if (turn > 0) progress_.note("once more, by FWI");
+      return frequency::run_stages(
+          plan_.model, turn == 0 ? plan_.stages : by_fwi, plan_.bounds.value(), runner,
+          [this](const Stage& stage) { return observations_of(stage); }, journal);
+    });
+    if (!by_fwi.empty()) outcome_.baseline = {"by FWI", "by_fwi", std::move(results.back().model)};
+    const Inversion& inversion = outcome_.inversion.emplace(std::move(results.front()));
     if (is_root_) write_model_file(file, plan_.model.grid, inversion.model.fields());
     if (is_root_ && !inversion.perturbation.empty()) {
       write_arrays(file.parent_path() / perturbation_name, plan_.model.grid, {{"image", &inversion.perturbation}});
     }
     progress_.describe("comparing the start and final models");
+    runner.use(plan_.stages.back(), inversion.model);
     compare(runner, inversion);
-    if (const std::vector<Stage> stages = baseline_stages(plan_); !stages.empty()) {
-      progress_.note("once more, by FWI");
-      outcome_.baseline = {"by FWI", "by_fwi", run_all(stages).model};
-    }
+    estimate_wavelet(runner, inversion.model);
   }
 
   void compare(Runner& runner, const Inversion& inversion) {
@@ -179,7 +214,9 @@ Layout lay_out_frequencies(const Plan& plan, Layout layout, Workforce& workforce
 
   double bytes = runner->forecast(1);
   const double each = runner->factor_work() + 0.5 * setting.spread.shots();
-  const double plain_runs = (plan.spectra.empty() ? 1.0 : 0.0) + (plan.task == Task::gradient ? 1.5 : 0.0);
+  const double plain_runs =
+      (plan.spectra.empty() ? 1.0 : 0.0) + (plan.task == Task::gradient ? 1.5 : 0.0) +
+      (plan.task == Task::migrate ? 1.0 + plan.migration.offsets * setting.spread.shots() / each : 0.0);
   layout.forward_runs = plain_runs * each * count_of(plan.survey.frequencies);
   for (const std::vector<Stage>& stages : {plan.stages, baseline_stages(plan)}) {
     for (const Stage& stage : stages) {
@@ -198,8 +235,8 @@ Layout lay_out_frequencies(const Plan& plan, Layout layout, Workforce& workforce
 }
 
 Outcome execute_frequencies(const Plan& plan, const Layout& layout, Workforce& workforce, Progress& progress,
-                            const std::filesystem::path& result_file) {
-  return FrequencyExecution(plan, workforce, progress).run(layout, result_file);
+                            const std::filesystem::path& result_file, Journal& journal) {
+  return FrequencyExecution(plan, workforce, progress).run(layout, result_file, journal);
 }
 
 }  // namespace anisofwi

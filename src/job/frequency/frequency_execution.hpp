@@ -9,6 +9,6 @@ namespace anisofwi {
 Layout lay_out_frequencies(const Plan& plan, Layout layout, Workforce& workforce, Progress& progress);
 
 Outcome execute_frequencies(const Plan& plan, const Layout& layout, Workforce& workforce, Progress& progress,
-                            const std::filesystem::path& result_file);
+                            const std::filesystem::path& result_file, Journal& journal);
 
 }  // namespace anisofwi

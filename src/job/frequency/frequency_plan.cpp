@@ -6,7 +6,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "inversion/frequency/model_steps.hpp"
 #include "job/build_survey.hpp"
+#include "job/field/field_plan.hpp"
 
 namespace anisofwi {
 namespace {
@@ -33,6 +35,9 @@ class FrequencyPlanner {
     std::vector<double> all;
     if (plan_.task == Task::model) {
       all = frequencies_to_simulate();
+    } else if (plan_.task == Task::migrate) {
+      all = plan_.stages.emplace_back(completed_stage(stage_to_migrate())).frequencies;
+      plan_.peak_frequency = 0.5 * (all.front() + all.back());
     } else {
       const std::vector<StageSpec> by_default = {default_stage()};
       for (const StageSpec& spec : job_.stages.empty() ? by_default : job_.stages) {
@@ -68,6 +73,7 @@ class FrequencyPlanner {
     plan_.survey = build_survey(spec, plan_.data.get(), grid_, progress_);
     plan_.survey.mechanism = {.explosion = true};
     if (plan_.data) held_ = plan_.survey.frequencies;
+    if (plan_.task != Task::model) prepare_records(job_, plan_, progress_);
 
     Survey sampling{{plan_.survey.shots.front()}, {}, {}, plan_.survey.frequencies};
     if (std::holds_alternative<WaveletSpec::Spike>(job_.wavelet.source)) sampling.frequencies = {1.0};  // Flat at all.
@@ -99,11 +105,30 @@ class FrequencyPlanner {
   }
 
   [[nodiscard]] StageSpec default_stage() const {
-    StageSpec spec{job_.name, {}};
+    StageSpec spec{job_.name, plain_stage(job_)};
     spec.stage.method = Method::ewi;
     spec.stage.update = {Property::vh};
     spec.stage.iterations = {4};
     spec.stage.sweeps = 2;
+    return spec;
+  }
+
+  /// Of the wavelet; of the data, where the wavelet is unknown.
+  [[nodiscard]] double significant_frequency() const {
+    const bool is_unknown = plan_.data_spectrum && plan_.estimation.kind != WaveletEstimate::none;
+    return is_unknown ? plan_.data_spectrum->significant_frequency : plan_.wavelet.significant_frequency;
+  }
+
+  /// Frequencies df apart make an image that repeats after 1/df of two-way time.
+  [[nodiscard]] StageSpec stage_to_migrate() const {
+    StageSpec spec{job_.migration.place, migration_stage(job_)};
+    std::vector<double>& frequencies = spec.stage.frequencies = job_.migration.frequencies;
+    if (!frequencies.empty() || !job_.survey.frequencies.empty() || !held_.empty()) return spec;
+    const double top = std::min({0.8 * significant_frequency(), resolved_, spec.stage.band.max});
+    const double bottom = std::max(0.15 * top, spec.stage.band.min);
+    const double two_way_time = 2.0 * (grid_.z.end() - grid_.z.origin) / frequency::mean_wavelength(plan_.model, 1.0);
+    const int steps = static_cast<int>(std::ceil(1.5 * two_way_time * (top - bottom)));
+    for (int i = 0; i <= steps && bottom < top; ++i) frequencies.push_back(std::lerp(bottom, top, 1.0 * i / steps));
     return spec;
   }
 
@@ -112,7 +137,7 @@ class FrequencyPlanner {
     const Band& band = spec.stage.band;
     std::vector<double> frequencies = job_.survey.frequencies.empty() ? held_ : job_.survey.frequencies;
     if (frequencies.empty()) {
-      const double top = std::min({0.5 * plan_.wavelet.significant_frequency, resolved_, band.max});
+      const double top = std::min({0.5 * significant_frequency(), resolved_, band.max});
       const double bottom = band.min > 0.0 ? band.min : 0.2 * top;
       for (int i = 0; i < 9 && bottom < top; ++i) frequencies.push_back(std::lerp(bottom, top, i / 8.0));
     }
@@ -149,7 +174,7 @@ class FrequencyPlanner {
   }
 
   void check_wavelet() const {
-    if (plan_.estimate != WaveletEstimate::none || plan_.task == Task::model) return;
+    if (plan_.estimation.kind != WaveletEstimate::none || plan_.task == Task::model) return;
     double peak = 0.0;
     const double top = std::min(plan_.wavelet.significant_frequency, plan_.survey.frequencies.back() * 10.0);
     for (int probe = 1; probe <= 100; ++probe)
@@ -163,7 +188,7 @@ class FrequencyPlanner {
 
   void read_data() {
     const std::vector<double>& frequencies = plan_.survey.frequencies;
-    plan_.spectra = read_spectra(*plan_.data, plan_.survey.shots, held_, frequencies);
+    plan_.spectra = read_spectra(*plan_.records, plan_.survey.shots, held_, frequencies);
     double strongest = 0.0;
     if (has_records_in_time()) strongest = strongest_amplitude();
     for (std::size_t k = 0; k < frequencies.size(); ++k) {
@@ -190,7 +215,7 @@ class FrequencyPlanner {
     RecordsInMemory records(std::min<std::size_t>(shots.size(), 3));
     for (int i = 0; i < std::min(count_of(shots), 3); ++i) {
       const int shot = (2 * i + 1) * count_of(shots) / (2 * std::min(count_of(shots), 3));
-      records.store(i, plan_.data->read(shot));
+      records.store(i, plan_.records->read(shot));
       few.push_back(shots[shot]);
     }
     return rms(std::ranges::max(read_spectra(records, few, {}, ladder), {}, rms));

@@ -47,7 +47,8 @@ void add_point(SparseRows& rows, const Mesh& mesh, const Interpolation& x, const
   rows.end_row();
 }
 
-using Layouts = std::map<std::vector<Place>, int>;
+/// Each receiver has its weight.
+using Layouts = std::map<std::vector<std::pair<Place, double>>, int>;
 
 /// Calls `visit(probe, weight)` for the probes of one receiver.
 template <class Visit>
@@ -62,8 +63,8 @@ void for_each_probe(const std::array<AxisProbes, 2>& axes, const Place& receiver
 std::map<Place, int> find_probes(const std::array<AxisProbes, 2>& axes, const Layouts& layouts, std::size_t most) {
   std::map<Place, int> probes;
   for (const auto& [receivers, layout] : layouts) {
-    for (const Place& receiver : receivers)
-      for_each_probe(axes, receiver, [&](const Place& probe, double) { probes[probe]; });
+    for (const auto& receiver : receivers)
+      for_each_probe(axes, receiver.first, [&](const Place& probe, double) { probes[probe]; });
     if (probes.size() > most) break;
   }
   return probes;
@@ -84,12 +85,15 @@ void SparseRows::add_transposed(const Complex* from, Complex* to) const {
   }
 }
 
-Spread::Spread(const Mesh& mesh, const Survey& survey) : first_trace{0} {
+Spread::Spread(const Mesh& mesh, const Survey& survey, const Processing& processing) : first_trace{0} {
   Layouts distinct;
   for (const Shot& shot : survey.shots) {
-    std::vector<Place> receivers;
+    Layouts::key_type receivers;
     receivers.reserve(shot.receivers.size());
-    for (const Point& at : shot.receivers) receivers.push_back({quantized(mesh.x, at.x), quantized(mesh.z, at.z)});
+    for (const Point& at : shot.receivers) {
+      receivers.emplace_back(Place{quantized(mesh.x, at.x), quantized(mesh.z, at.z)},
+                             processing.trace_weight(offset_between(shot.source, at)));
+    }
     layout_of_shot.push_back(distinct.emplace(std::move(receivers), count_of(distinct)).first->second);
     first_trace.push_back(first_trace.back() + shot.receivers.size());
     add_point(sources, mesh, mesh.x.taps(shot.source.x), mesh.z.taps(shot.source.z));
@@ -115,8 +119,9 @@ Spread::Spread(const Mesh& mesh, const Survey& survey) : first_trace{0} {
   layouts.resize(distinct.size());
   for (const auto& [receivers, layout] : distinct) {
     SparseRows& rows = layouts[layout];
-    for (const Place& receiver : receivers) {
-      for_each_probe(axes, receiver, [&](const Place& probe, double weight) { rows.add(numbers.at(probe), weight); });
+    for (const auto& receiver : receivers) {
+      for_each_probe(axes, receiver.first,
+                     [&](const Place& probe, double weight) { rows.add(numbers.at(probe), receiver.second * weight); });
       rows.end_row();
     }
   }

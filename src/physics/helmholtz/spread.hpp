@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "physics/helmholtz/mesh.hpp"
-#include "survey/survey.hpp"
+#include "survey/processing/processing.hpp"
 
 namespace anisofwi::helmholtz {
 
@@ -35,7 +35,8 @@ using Traces = std::vector<Complex>;
 /// the receivers, or at the nodes that they touch, whichever makes fewer. A fixed spread is its own probes; a streamer
 /// between nodes has about one for each column of the grid.
 struct Spread {
-  Spread(const Mesh& mesh, const Survey& survey);
+  /// The rows of P carry the traces' weights, which makes them part of every method's misfit.
+  Spread(const Mesh& mesh, const Survey& survey, const Processing& processing = {});
 
   [[nodiscard]] int shots() const { return count_of(layout_of_shot); }
   [[nodiscard]] int receivers(int shot) const { return static_cast<int>(first_trace[shot + 1] - first_trace[shot]); }
@@ -44,7 +45,7 @@ struct Spread {
   [[nodiscard]] std::vector<Complex> restrict_to(int layout, std::span<const Complex> between_probes) const;
 
   SparseRows probes;                ///< C₀, over the mesh's nodes.
-  std::vector<SparseRows> layouts;  ///< P of each distinct set of receivers.
+  std::vector<SparseRows> layouts;  ///< P of each distinct set of receivers and weights.
   std::vector<int> layout_of_shot;
   std::vector<std::size_t> first_trace;  ///< Of each shot, and one past the last.
   SparseRows sources;                    ///< One for each shot, over the mesh's nodes.

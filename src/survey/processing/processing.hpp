@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "survey/survey.hpp"
+
+namespace anisofwi {
+
+/// The horizontal distance, in m.
+double offset_between(const Point& source, const Point& receiver);
+
+/// The time `time` + offset / `velocity`.
+struct Moveout {
+  double time = 0.0;
+  double velocity = HUGE_VAL;
+
+  [[nodiscard]] double at(double offset) const { return time + offset / velocity; }
+};
+
+/// The weight of each sample, on observed and predicted records alike. It is diagonal, and so its own adjoint.
+struct Processing {
+  double min_offset = 0.0;
+  double max_offset = HUGE_VAL;
+  double offset_power = 0.0;
+  double reference_offset = 1.0;  ///< It has the weight 1.
+  std::optional<Moveout> start;
+  std::optional<Moveout> end;
+  double taper = 0.0;  ///< The weight rises over this many seconds after the start, and falls before the end.
+  int lead = 0;        ///< Samples in front of a record that are only simulated.
+  bool tapers_record_end = false;
+
+  [[nodiscard]] bool keeps(double offset) const { return offset >= min_offset - 1e-6 && offset <= max_offset + 1e-6; }
+  [[nodiscard]] bool has_window() const { return start || end; }
+  [[nodiscard]] bool changes_nothing() const;
+  [[nodiscard]] double trace_weight(double offset) const;
+  /// The weights of a trace's samples, without that of the trace.
+  [[nodiscard]] std::vector<double> window(const TimeAxis& time, double offset) const;
+};
+
+}  // namespace anisofwi
