@@ -179,23 +179,25 @@ ANISOFWI_KERNEL Pair<P> scattered(const NodeFields<P>& f, const Terms& change) {
 /// The values of A, in the order of its pattern. A row is U·Mz + V·Dz, with U and V along x.
 struct Assemble {
   static constexpr const char* name = "assembly";
-  Extent extent;  ///< nz, nx
+  Extent extent;  ///< nz, nx, and the width of the stencil.
   Medium medium;
   const int* row_starts;
   Coefficient* values;
 
-  [[nodiscard]] Cost cost() const { return per_index(extent, medium.has_q ? 71 : 47, medium.has_q ? 650 : 330); }
+  [[nodiscard]] Cost cost() const { return per_index({extent.lanes, extent.rows}, 11 + 12 * extent.items, 120 * extent.items); }
 
-  ANISOFWI_KERNEL void apply(int iz, int ix, int /*item*/) const {
-    const int reach = medium.has_q ? 2 : 1;
-    Coefficient* entry = values + row_starts[medium.node(ix, iz)];
-    for (int column = ix > reach ? ix - reach : 0; column <= ix + reach && column < medium.nx; ++column) {
-      Pair<double> uv{};
-      for (int via = ix + 1 - reach; via < ix + reach; ++via) add_path(ix, via, column, iz, uv);
-      for (int jz = iz > 0 ? -1 : 0; jz <= (iz + 1 < medium.nz ? 1 : 0); ++jz) {
-        const Coefficient dz = medium.dz[iz].at(jz);
-        *entry++ = uv.p * (unit(jz) + medium.beta_z * dz) + uv.q * dz;
-      }
+  ANISOFWI_KERNEL void apply(int iz, int ix, int item) const {
+    const int reach = extent.items / 2;
+    const int column = (ix > reach ? ix - reach : 0) + item;
+    if (column > ix + reach || column >= medium.nx) return;
+    Pair<double> uv{};
+    for (int via = ix + 1 - reach; via < ix + reach; ++via) add_path(ix, via, column, iz, uv);
+    const int first = iz > 0 ? -1 : 0;
+    const int last = iz + 1 < medium.nz ? 1 : 0;
+    Coefficient* entry = values + row_starts[medium.node(ix, iz)] + Index{item} * (last - first + 1);
+    for (int jz = first; jz <= last; ++jz) {
+      const Coefficient dz = medium.dz[iz].at(jz);
+      *entry++ = uv.p * (unit(jz) + medium.beta_z * dz) + uv.q * dz;
     }
   }
 

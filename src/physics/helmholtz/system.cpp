@@ -107,7 +107,7 @@ void System::factor(std::span<const Terms> terms, double frequency) {
   }
   upload_on_mesh(terms, terms_);
   device_.run(
-      k::Assemble{{mesh_.z.count, mesh_.x.count}, medium(), solver_.row_starts(), as_coefficients(values_.data())});
+      k::Assemble{{mesh_.z.count, mesh_.x.count, 2 * pattern_.reach + 1}, medium(), solver_.row_starts(), as_coefficients(values_.data())});
   solver_.factor(values_.data());
 }
 
