@@ -84,6 +84,9 @@ void parse_frequency_domain_keys(const Value& table, Stage& stage) {
   if (const std::optional<Value> inner = table.find("inner"); inner && stage.method != Method::wri)
     stage.inner = inner->whole(1, 100);
   if (const std::optional<Value> variant = table.find("variant")) stage.variant = variant->choice(variant_names);
+  if (stage.method == Method::rewi && stage.parameterization == Parameterization::velocities) {
+    table.refuse("rewi changes a velocity at fixed anisotropy; use the parameterization thomsen, nmo or horizontal");
+  }
   if (stage.method == Method::rewi && stage.update != std::vector{members_of(stage.parameterization).front()}) {
     table.find("update")->refuse("rewi updates one velocity alone; give vp, vnmo or vh");
   }

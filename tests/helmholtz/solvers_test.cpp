@@ -77,7 +77,7 @@ TEST(SparseSolvers, SolvePlainAndAdjointOnAwkwardGrids) {
 }
 
 TEST(SparseSolvers, NeitherThreadsNorPruningChangeOneBitOfADissection) {
-  const SparseSystem system(131, 53, 2);
+  const SparseSystem system(173, 53, 2);
   const std::vector<int> nonzero = {5, 2000, 2001};
   const std::vector<int> wanted = {0, 3456, 6900};
   std::vector<Complex> side(system.pattern.rows());

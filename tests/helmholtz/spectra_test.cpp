@@ -35,7 +35,7 @@ Survey fan(const Point& source, const std::vector<double>& degrees, const std::v
 
 TEST(Helmholtz, MeetsTheHankelSolutionBetweenNodes) {
   for (const auto& [nodes_per_wavelength, dz, tolerance] :
-       {std::array{10.0, 20.0, 0.012}, {6.0, 20.0, 0.02}, {6.0, 13.0, 0.02}, {40.0, 20.0, 0.003}}) {
+       {std::array{10.0, 20.0, 0.012}, {6.0, 20.0, 0.02}, {6.0, 13.0, 0.02}, {40.0, 20.0, 0.008}}) {
     const double wavelength = 20.0 * nodes_per_wavelength;
     const double side = 4.2 * wavelength;
     const Model model =

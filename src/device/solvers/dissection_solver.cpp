@@ -112,7 +112,7 @@ class DissectionSolver final : public SparseSolver {
   void solve(Operation operation, const Block& block, const Support& support) override {
     const std::vector<char> going_up = tree_.fronts_above(support.nonzero);
     const std::vector<char> going_down = tree_.fronts_above(support.wanted);
-    const int threads = threads_;
+    const int threads = useful_threads();
     const std::size_t room = product(2, block.width, first_rows_.size());
     spare_.resize(room * (threads + 1) + Block::granule);
     double* spare = spare_.data() + -reinterpret_cast<std::uintptr_t>(spare_.data()) % 64 / sizeof(double);
@@ -127,10 +127,16 @@ class DissectionSolver final : public SparseSolver {
   }
 
  private:
+  /// With less work than this, threads spend their time waiting for each other.
+  [[nodiscard]] int useful_threads() const {
+    constexpr int least_rows_per_thread = 3000;
+    return std::clamp(count_of(tree_.front_of_row) / least_rows_per_thread, 1, threads_.load());
+  }
+
   template <class Task>
   void in_parallel(int tasks, const Task& task) {
     std::atomic<bool> out_of_memory = false;
-    const int threads = std::min(threads_.load(), tasks);
+    const int threads = std::min(useful_threads(), tasks);
     work_.resize(std::max(count_of(work_), threads));
 #pragma omp parallel num_threads(threads)
     {

@@ -32,7 +32,7 @@ class LapackCholesky final : public CholeskyBatch {
   template <class Work>
   void for_each_matrix(const Work& work) const {
     const lapack::ThreadLimit one_each(1);
-#pragma omp parallel for num_threads(threads_.load()) if (count_ > 1)
+#pragma omp parallel for num_threads(threads_.load()) if (count_ > 1 && factors_.size() > 100000)
     for (int matrix = 0; matrix < count_; ++matrix) work(matrix);
   }
 

@@ -2,6 +2,7 @@
 #include <metis.h>
 #include <zmumps_c.h>
 
+#include <algorithm>
 #include <mutex>
 
 #include "core/build_info.hpp"
@@ -122,8 +123,9 @@ class MumpsSolver final : public ColumnSolver {
   int call(Job job) {
     static std::mutex mutex;  // Its instances share variables.
     const std::scoped_lock lock(mutex);
-    const lapack::ThreadLimit limit(threads_);
-    mumps_.job = static_cast<int>(job);  // NOLINT(bugprone-signed-char-misuse): these are numbers.
+    const lapack::ThreadLimit limit(
+        std::clamp(mumps_.n / 100'000, 1, threads_.load()));  // Only large fronts gain from more.
+    mumps_.job = static_cast<int>(job);                       // NOLINT(bugprone-signed-char-misuse): these are numbers.
     entry_(&mumps_);
     return mumps_.infog[0];
   }

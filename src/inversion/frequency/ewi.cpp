@@ -7,6 +7,25 @@
 
 namespace anisofwi::frequency {
 
+std::vector<double> beyond_sources(const Grid& grid, const Survey& survey) {
+  std::vector<double> factors;
+  for (const Shot& shot : survey.shots) {
+    const std::size_t first = factors.size();
+    for (const Point& at : shot.receivers) {
+      factors.push_back(
+          std::hypot((at.x - shot.source.x) / grid.x.step, (at.z - shot.source.z) / grid.z.step) > 2.5 ? 1.0 : 0.0);
+    }
+    const std::span<double> own = std::span(factors).subspan(first);
+    if (std::ranges::count(own, 1.0) == 0) std::ranges::fill(own, 1.0);
+  }
+  return factors;
+}
+
+Traces tapered(Traces traces, std::span<const double> taper) {
+  std::ranges::transform(traces, taper, traces.begin(), std::multiplies<>());
+  return traces;
+}
+
 std::vector<std::vector<Property>> update_order(const Stage& stage) {
   std::vector<std::vector<Property>> order;
   for (const Stage::Leg& leg : stage.legs()) {
@@ -30,7 +49,18 @@ double weight_share(const Stage& stage, const helmholtz::Spread& spread, std::sp
 }
 
 Ewi::Ewi(Runner& runner, const Stage& stage, const ModelSteps& steps, const Observation& observation)
-    : runner_(runner), crew_(runner.crew()), stage_(stage), observation_(observation), steps_(steps) {}
+    : runner_(runner),
+      crew_(runner.crew()),
+      stage_(stage),
+      observation_(observation),
+      steps_(steps),
+      taper_(beyond_sources(runner.setting().mesh.grid, runner.survey())) {
+  if (stage.variant == Variant::paper) std::ranges::fill(taper_, 1.0);
+}
+
+Traces Ewi::weigh(const Traces& traces) const {
+  return tapered(weight_->apply(crew_, tapered(traces, taper_)), taper_);
+}
 
 // The q equation is relaxed only where an update can take up its residual. The paper relaxes it always.
 double Ewi::q_share() const {
@@ -49,10 +79,10 @@ double Ewi::update(Model& model, const std::vector<Property>& fields) {
   // update. The paper's algorithm has that of the present model.
   if (!weight_ || stage_.variant == Variant::paper) {
     const std::vector<Complex> h = crew_.data_space_operator(q_share());
-    weight_.emplace(crew_, h, weight_share(stage_, spread, h, residual), stage_.inner);
+    weight_.emplace(crew_, h, weight_share(stage_, spread, h, tapered(residual, taper_)), stage_.inner);
     runner_.progress().advance(1.3 * spread.probes.rows());
   }
-  const Traces weighted = weight_->apply(crew_, residual);
+  const Traces weighted = weigh(residual);
   crew_.extend(weighted, q_share());
 
   const std::vector<Fields> candidates = directions(model, fields);
@@ -129,7 +159,7 @@ std::vector<double> Ewi::step_lengths(const Model& model, const std::vector<Fiel
   std::vector<Complex> normal(product(count, count));
   std::vector<Complex> lengths(count);
   for (int j = 0; j < count; ++j) {
-    const Traces weighted_response = weight_->apply(crew_, responses[j]);
+    const Traces weighted_response = weigh(responses[j]);
     for (int i = 0; i < count; ++i) normal[product(j, count) + i] = real_product(responses[i], weighted_response);
     // Directions may be parallel, or vanish.
     Complex& diagonal = normal[product(j, count + 1)];

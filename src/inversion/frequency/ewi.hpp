@@ -6,6 +6,11 @@
 
 namespace anisofwi::frequency {
 
+/// For each trace, 0 within a few nodes of its source and 1 beyond. Those traces are the strongest, and no grid
+/// resolves the singular field there, so on data from anywhere else their residual would drown the rest.
+std::vector<double> beyond_sources(const Grid& grid, const Survey& survey);
+Traces tapered(Traces traces, std::span<const double> taper);
+
 /// The fields of each update at one frequency, in order.
 std::vector<std::vector<Property>> update_order(const Stage& stage);
 
@@ -27,6 +32,7 @@ class Ewi {
   void keep(const Archive& archive);
 
  private:
+  [[nodiscard]] Traces weigh(const Traces& traces) const;
   [[nodiscard]] double q_share() const;
   [[nodiscard]] Field direction(const Model& model, Property member, Quotient quotient) const;
   /// The changes of the unknowns that a step combines.
@@ -39,6 +45,7 @@ class Ewi {
   const Stage& stage_;
   const Observation& observation_;
   const ModelSteps& steps_;
+  std::vector<double> taper_;
   std::optional<DataWeight> weight_;
   std::map<std::vector<Property>, Fields> previous_;  ///< The last step of each set of fields.
 };

@@ -7,8 +7,12 @@
 #include "core/field_filters.hpp"
 
 namespace anisofwi::frequency {
-using helmholtz::knob;
 namespace {
+
+// In wavelengths, at the mean velocity and the middle of the band.
+constexpr double longest_offset = 8.2;
+constexpr double reflectivity_length = 0.27;  ///< σ of what is taken out of it.
+constexpr double background_length = 1.1;     ///< σ across of its change; half of that down.
 
 std::vector<Terms> as_slowness(const Field& change) {
   std::vector<Terms> terms(change.size());
@@ -61,7 +65,7 @@ double Rewi::begin(Crew& crew, const Observation& observation, State& state, boo
   crew.prepare(terms_, observation.frequency, observation.wavelet);
   state.remainder = crew.residual(observation.traces, runner_.estimate(), needed_again);
   state.strengths = crew.strengths();
-  if (!state.weight || stage_.variant == Variant::paper || knob("REFRESH", 0) != 0) {
+  if (!state.weight || stage_.variant == Variant::paper) {
     const std::vector<Complex> h = crew.data_space_operator(0.0);
     state.weight.emplace(crew, h, weight_share(stage_, spread, h, state.remainder), stage_.inner);
   }
@@ -90,10 +94,7 @@ Quotient Rewi::stack(const std::function<Quotient(Crew&, State&)>& quotient) {
 }
 
 Traces Rewi::weigh(Crew& crew, const State& state, Traces traces) const {
-  std::ranges::transform(traces, taper_, traces.begin(), std::multiplies<>());
-  traces = state.weight->apply(crew, traces);
-  std::ranges::transform(traces, taper_, traces.begin(), std::multiplies<>());
-  return traces;
+  return tapered(state.weight->apply(crew, tapered(std::move(traces), taper_)), taper_);
 }
 
 /// Conjugate gradients on the weighted remainder. The high-pass keeps the background's error out of the reflectivity.
@@ -101,7 +102,7 @@ void Rewi::migrate(const Grid& grid) {
   constexpr int iterations = 4;
   const auto high_pass = [&](Field field) {
     steps_.freeze(grid, field);
-    std::ranges::transform(field, smooth_symmetrically(grid, field, knob("HP", 0.27) * wavelength_), field.begin(),
+    std::ranges::transform(field, smooth_symmetrically(grid, field, reflectivity_length * wavelength_), field.begin(),
                            std::minus<>());
     steps_.freeze(grid, field);
     return field;
@@ -135,7 +136,8 @@ double Rewi::update_by_default(Model& model) {
   const Grid& grid = model.grid;
   if (taper_.empty()) {
     wavelength_ = mean_wavelength(model, 0.5 * (observations_.front().frequency + observations_.back().frequency));
-    taper_ = offset_taper(runner_.survey(), knob("TAPER", 8.2) * wavelength_);
+    taper_ = offset_taper(runner_.survey(), longest_offset * wavelength_);
+    std::ranges::transform(taper_, beyond_sources(grid, runner_.survey()), taper_.begin(), std::multiplies<>());
   }
   const double misfit =
       runner_.sum_over_frequencies(count_of(states_), 1, true, [&](Crew& crew, int index, std::span<double> sums) {
@@ -149,39 +151,33 @@ double Rewi::update_by_default(Model& model) {
     return crew.correlate_reflections(reflectivity, weigh(crew, state, state.remainder));
   });
   paths.denominator = illumination_;
-  const double across = stage_.smooth.contains(member_) ? stage_.smooth.at(member_) : knob("ACROSS", 1.1) * wavelength_;
-  Field change = steps_.quotient(grid, std::move(paths), across, 0.5 * across);
-  for (size_t i = 0; i < change.size(); ++i) change[i] *= std::pow(model.nodes[i].vp, -knob("RP", 0));
-  steps_.confine(model, member_, change);
-  largest_change_ = std::min(largest_change_ + (last_change_.empty() ? 1 : 0), knob("STEP", .06));
+  const double across = stage_.smooth.contains(member_) ? stage_.smooth.at(member_) : background_length * wavelength_;
+  step(model, steps_.quotient(grid, std::move(paths), across, 0.5 * across));
+  return misfit;
+}
 
-  // This is no gradient that a line search could follow, so the step has a set size, which shrinks when it turns back.
-  const Field now = steps_.unknown(model, member_);
-  double largest = 0.0;
-  for (std::size_t i = 0; i < now.size(); ++i) largest = std::max(largest, std::abs(change[i]) / now[i]);
-  if (largest == 0.0) return misfit;
-  const double turn = last_change_.empty() ? 1.0
-                                           : dot(change, last_change_) /
-                                                 std::sqrt(dot(change, change) * dot(last_change_, last_change_));
-  if (turn < knob("TURN", -2.0)) largest_change_ *= knob("SHRINK", 0.7);
-  if (knob("V", 0) != 0)
-    fmt::print(stderr, "rewi misfit {:.4e} turn {:.2f} step {:.3f}\n", misfit, turn, largest_change_);
-  for (double& value : change) value *= largest_change_ / largest;
-  if (knob("CLIP", 0) != 0) {
-    double rms = 0;
-    for (size_t i = 0; i < now.size(); ++i) rms += square(change[i] / now[i]) / now.size();
-    const double gain = knob("CLIP", 0) / std::sqrt(rms);
-    for (size_t i = 0; i < now.size(); ++i) change[i] = now[i] * largest_change_ * std::tanh(gain * change[i] / now[i]);
-  }
-  if (!last_change_.empty() && knob("MOM", 0) != 0) {
-    for (size_t i = 0; i < now.size(); ++i) change[i] = change[i] + knob("MOM", 0) * last_change_[i];
-    largest = 0;
-    for (std::size_t i = 0; i < now.size(); ++i) largest = std::max(largest, std::abs(change[i]) / now[i]);
-    for (double& value : change) value *= largest_change_ / largest;
-  }
+/// The direction is no gradient that a line search could follow, so a step has a set size. Momentum cancels what swings
+/// to and fro near the surface, and lets the weak but steady part below add up.
+void Rewi::step(Model& model, Field change) {
+  constexpr double largest_change = 0.08;  // Of squared slowness, relative.
+  constexpr double momentum = 0.6;
+  const Field slowness = steps_.unknown(model, member_);
+  const auto size = [&] {
+    double largest = 0.0;
+    for (std::size_t i = 0; i < change.size(); ++i) largest = std::max(largest, std::abs(change[i]) / slowness[i]);
+    return largest / largest_change;
+  };
+  // Otherwise fast rock above strong, deep reflectors would use up the step.
+  for (std::size_t i = 0; i < change.size(); ++i) change[i] *= slowness[i] * std::sqrt(slowness[i]);
+  steps_.confine(model, member_, change);
+  const double own_size = size();
+  if (own_size == 0.0) return;
+  last_change_.resize(change.size());
+  for (std::size_t i = 0; i < change.size(); ++i) change[i] = change[i] / own_size + momentum * last_change_[i];
+  const double excess = std::max(size(), 1.0);
+  for (double& value : change) value /= excess;
   model = steps_.moved(model, member_, change);
   last_change_ = std::move(change);
-  return misfit;
 }
 
 double Rewi::update_as_published(Model& model) {

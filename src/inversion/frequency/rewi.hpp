@@ -15,10 +15,7 @@ class Rewi {
   /// Of the last iteration: a change of the velocity's squared slowness.
   [[nodiscard]] const Field& reflectivity() const { return reflectivity_; }
   /// As for Ewi.
-  void keep(const Archive& archive) {
-    archive.keep("last_change", last_change_);
-    archive.keep("largest_change", largest_change_);
-  }
+  void keep(const Archive& archive) { archive.keep("last_change", last_change_); }
 
  private:
   /// What is known of one frequency during an iteration. Only the process that works on it has it.
@@ -39,6 +36,7 @@ class Rewi {
   [[nodiscard]] Traces weigh(Crew& crew, const State& state, Traces traces) const;
 
   double update_by_default(Model& model);
+  void step(Model& model, Field change);
   void migrate(const Grid& grid);
   double update_as_published(Model& model);
 
@@ -54,7 +52,6 @@ class Rewi {
   Field reflectivity_;
   Field illumination_;
   Field last_change_;
-  double largest_change_ = 0.06;  ///< Of squared slowness, relative.
 };
 
 }  // namespace anisofwi::frequency

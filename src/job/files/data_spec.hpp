@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,7 +15,7 @@ struct DataSpec {
   std::vector<std::filesystem::path> patterns;
   FileKeys keys;
   bool geometry_from_survey = false;
-  bool stack = true;
+  std::optional<bool> stack{};
   bool crop = false;
   double scale = 1.0;
 };

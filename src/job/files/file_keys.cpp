@@ -147,7 +147,7 @@ DataSpec parse_data(const Value& table) {
   DataSpec data{files.place(), {}, parse_record_keys(table)};
   for (const Value& file : files.list()) data.patterns.push_back(file.path());
   data.geometry_from_survey = is_second(table, "geometry", "file", "survey").value_or(false);
-  data.stack = table.get("stack", &Value::flag).value_or(true);
+  data.stack = table.get("stack", &Value::flag);
   data.crop = table.get("crop", &Value::flag).value_or(false);
   data.scale = table.get("scale", &Value::number).value_or(1.0);
   if (!std::isnormal(static_cast<float>(data.scale))) table.find("scale")->must_be("a float32 other than zero");

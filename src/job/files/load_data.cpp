@@ -163,8 +163,12 @@ std::unique_ptr<Observations> load_data(const DataSpec& data, const SurveySpec& 
     if (cropped > 0) progress.note(fmt::format("{} traces outside the grid are left out", cropped));
   }
 
-  const Observations::Request request{purpose,   survey.record, survey.duration.value_or(HUGE_VAL),
-                                      survey.dt, data.stack,    data.scale};
+  // HDF5 files say what is a shot; the others hold records as they were fired.
+  const bool is_own_format =
+      std::ranges::all_of(files, [](const RecordFile& file) { return file.kind == FileFormat::hdf5; });
+  const Observations::Request request{
+      purpose,   survey.record, survey.duration.value_or(HUGE_VAL), survey.dt, data.stack.value_or(!is_own_format),
+      data.scale};
   auto result = at_place(data.place, [&] { return std::make_unique<Observations>(std::move(files), request); });
   report_tally(data.place, *result, progress);
   check_data_on_grid(*result, grid, progress);

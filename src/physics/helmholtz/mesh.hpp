@@ -10,10 +10,6 @@
 
 namespace anisofwi::helmholtz {
 
-inline double knob(const char* n, double d) {
-  const char* v = std::getenv(n);
-  return v ? std::atof(v) : d;
-}
 inline constexpr int absorbing_nodes = 12;
 
 /// One direction of the mesh.
