@@ -51,7 +51,7 @@ noise = 0.1
 SHARED = f"""grid = {{ nx = 161, nz = 51, dx = 50.0, x0 = 14000.0 }}
 data.file = "streamer.sgy"
 wavelet.estimate = true
-bounds.vp = [1450.0, 3500.0]
+bounds.vp = [1500.0, 3500.0]
 
 [model]
 vp = "start_vp.bin"
@@ -60,29 +60,39 @@ vp = "start_vp.bin"
 
 [truth]
 {TRUTH}
-
-[processing]
-offset_weight = 0.5
 """
 
-FWI = f'physics = "pseudo-analytic"\n{SHARED}' + "".join(
-    f'\n[[stage]]\nupdate = ["vp"]\nfreeze_above = {WATER_DEPTH}\niterations = {iterations}\nmax_frequency = {top}\n'
-    for top, iterations in ((2.5, 4), (4.0, 4), (7.0, 4))
+FWI = f"""physics = "pseudo-analytic"
+numerics.absorbing_nodes = 32
+processing.offset_weight = 0.5
+{SHARED}""" + "".join(
+    f"""
+[[stage]]
+update = ["vp"]
+freeze_above = {WATER_DEPTH}
+max_frequency = {top}
+smooth.vp = {smooth}
+iterations = {iterations}
+"""
+    for top, smooth, iterations in ((2.0, 100.0, 9), (3.5, 70.0, 8), (6.5, 35.0, 6))
 )
 
 EWI = f"""physics = "helmholtz"
 {SHARED}
-[migration]
-frequencies = {{ from = 2.0, to = 7.0, step = 0.2 }}
-
 [[stage]]
 method = "ewi"
 update = ["vp"]
 freeze_above = {WATER_DEPTH}
-frequencies = {{ from = 1.5, to = 7.0, step = 0.5 }}
+frequencies = {{ from = 1.5, to = 6.5, step = 0.5 }}
+smooth.vp = 50.0
 iterations = 3
-sweeps = 2
+sweeps = 4
 """
+
+# The frequency domain migrates all offsets with one factorization, so it judges every model.
+MIGRATION = f"""physics = "helmholtz"
+migration.frequencies = {{ from = 2.0, to = 6.5, step = 0.25 }}
+{SHARED}"""
 
 
 def true_wavelet(time: float) -> float:
@@ -102,9 +112,9 @@ def write_inputs(out: Path) -> None:
     rows = "".join(f"{time:.3f},{true_wavelet(time):.8f}\n" for time in TIMES)
     (out / "true_wavelet.csv").write_text("time,amplitude\n" + rows)
     # Water over one linear trend, which is too slow.
-    trend = [1524.0 + 0.5 * max(50.0 * iz - WATER_DEPTH, 0.0) for iz in range(51)]
+    trend = [1524.0 + 0.3 * max(50.0 * iz - WATER_DEPTH, 0.0) for iz in range(51)]
     (out / "start_vp.bin").write_bytes(array("f", trend * 161).tobytes())
-    for name, text in (("simulation", SIMULATION), ("fwi", FWI), ("ewi", EWI)):
+    for name, text in (("simulation", SIMULATION), ("fwi", FWI), ("ewi", EWI), ("migration", MIGRATION)):
         (out / f"{name}.toml").write_text(text)
 
 
@@ -140,8 +150,7 @@ def main() -> None:
         return summary
 
     def flatness(name: str, vp: str) -> float:
-        """The frequency domain migrates all offsets with one factorization, so it judges every model."""
-        return float(run("migrate", "ewi", f"image-{name}", "--set", f"model.vp={vp}")["flatness"])
+        return float(run("migrate", "migration", f"image-{name}", "--set", f"model.vp={vp}")["flatness"])
 
     run("model", "simulation", "simulation")
     if not (out / "streamer.sgy").exists():
@@ -155,6 +164,8 @@ def main() -> None:
             f"| {wavelet_correlation(out / job / 'wavelet.csv'):.4f} "
             f"| {flatness('start', 'start_vp.bin'):.2f} → {flatness(job, f'{job}/model.h5'):.2f} |"
         )
+    true = flatness("true", hess("vp").removeprefix("vp = "))
+    lines.append(f"| the true model | | | | {true:.2f} |")
     print("| method | misfit left | error of vp | correlation of the wavelet | flatness of the gathers |")
     print("| --- " * 5 + "|", *lines, sep="\n")
 

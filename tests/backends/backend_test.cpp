@@ -8,6 +8,7 @@
 #include "diagnostics/probe.hpp"
 #include "diagnostics/pseudo_analytic/pure_p_probe.hpp"
 #include "diagnostics/selftest.hpp"
+#include "inversion/fit/survey_fit.hpp"
 #include "inversion/frequency/stages.hpp"
 
 namespace anisofwi {
@@ -92,6 +93,26 @@ TEST_P(BackendTest, PurePGradientsOfShotsOnTheirOwnAperturesEqualThoseOfThePlain
   EXPECT_NEAR(found.misfit / expected.misfit, 1.0, 5e-6);
   EXPECT_LT(gradient_difference(probe.model, found.sensitivity.gradient, expected.sensitivity.gradient), 5e-5);
   EXPECT_LT(relative_difference(found.sensitivity.illumination, expected.sensitivity.illumination), 5e-6);
+}
+
+TEST_P(BackendTest, AGradientWithAWindowAndAnEstimatedWaveletEqualsThatOfThePlainCpu) {
+  const Probe probe = awkward_probe({}, {Component::ux, Component::uz});
+  Workforce cpu = plain_cpu(alone);
+  const RecordsInMemory observed = simulate(probe, probe.model, cpu, progress);
+  const Model start = smoothed(probe.model, 60.0);
+  Stage stage;
+  stage.band.max = 20.0;
+  stage.misfit.kind = MisfitKind::envelope;
+  stage.processing.start = Moveout{0.02, 5000.0};
+  const auto evaluate = [&](Workforce& workforce) {
+    ShotRunner runner(probe.physics(), probe.survey, workforce, progress);
+    return SurveyFit(runner, probe.survey, observed, alone, {WaveletEstimate::per_shot, 0.0, 0.02, 20.0})
+        .evaluate(start, stage, {.gradient = true});
+  };
+  const Evaluation expected = evaluate(cpu);
+  const Evaluation found = evaluate(tested());
+  EXPECT_NEAR(found.misfit / expected.misfit, 1.0, 1e-4);
+  EXPECT_LT(gradient_difference(start, found.sensitivity.gradient, expected.sensitivity.gradient), 1e-3);
 }
 
 TEST_P(BackendTest, TwoIterationsEndAtTheModelOfThePlainCpu) {

@@ -66,6 +66,10 @@ struct MethodCase {
   Keys keys;
 };
 
+std::ostream& operator<<(std::ostream& stream, const MethodCase& method) {
+  return stream << method.name;
+}
+
 class Resuming : public Checkpoints, public testing::WithParamInterface<MethodCase> {};
 
 TEST_P(Resuming, FromEveryIterationEndsWithTheModelOfAnUnbrokenRun) {

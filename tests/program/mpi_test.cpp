@@ -59,6 +59,25 @@ TEST_F(Mpi, RanksThatShareFrequenciesOrShotsEndAtTheModelOfOneProcess) {
   }
 }
 
+TEST_F(Mpi, AStopEndsAllRanksAndTheyResumeWithOneWaveletToTheLastBit) {
+  const std::string inversion =
+      "invert job.toml --set wavelet.estimate=true --set stage.misfit=huber --set stage.iterations=8";
+  succeed(on_ranks(2, inversion), "unbroken");
+  succeed("anisofwi " + inversion, "alone");
+  EXPECT_LT(file_difference("unbroken/model.h5", "alone/model.h5"), 1e-6);
+
+  const Ending ending =
+      shell(on_ranks(2, inversion) +
+            " --out run & while kill -0 $! && ! grep -qs lbfgsb run/checkpoint.h5; do sleep 0.01; done; "
+            "kill -TERM $!; wait $!");
+  EXPECT_NE(ending.status, 0);
+  EXPECT_FALSE(exists(scratch / "run/model.h5"));
+  EXPECT_THAT(shell(on_ranks(2, inversion + " --out run --resume --set stage.iterations=5")).messages,
+              mentions("was 8"));
+  EXPECT_THAT(shell(on_ranks(2, inversion + " --out run --resume")).messages, mentions("resuming"));
+  EXPECT_EQ(file_difference("run/model.h5", "unbroken/model.h5"), 0.0);
+}
+
 TEST_F(Mpi, BadInputInOneRankEndsAllWithItsMessage) {
   const Ending ending =
       shell(mpirun("-n 1 anisofwi invert job.toml : -n 1 anisofwi invert job.toml --set model.vp=absent.bin"));

@@ -22,22 +22,27 @@ Field vertical_derivative(const Grid& grid, const Field& field) {
   return result;
 }
 
-/// Σ g·g' over all pairs of live classes, over the most that it can be for their energy.
-double flatness_of(const Grid& grid, const OffsetClasses& classes, const Migration& migration) {
+/// Σ g·g' over all pairs of live classes, over the most that it can be for their energy. The gathers are first averaged
+/// over `across` metres, since in one class the gaps between shots leave steep stripes.
+double flatness_of(const Grid& grid, const OffsetClasses& classes, const Field& gathers, double across) {
   std::vector<int> live(grid.z.count);
+  Field sum(grid.size());
+  Field energy(grid.size());
   for (int index = 0; index < classes.count(); ++index) {
-    const auto gather = migration.gathers.begin() + static_cast<std::ptrdiff_t>(index * grid.size());
-    if (std::all_of(gather, gather + static_cast<std::ptrdiff_t>(grid.size()), [](double g) { return g == 0.0; }))
-      continue;
+    const std::span<const double> own = std::span(gathers).subspan(index * grid.size(), grid.size());
+    if (std::ranges::all_of(own, [](double value) { return value == 0.0; })) continue;
     for (int iz = 0; iz < grid.z.count; ++iz) live[iz] += classes.mute(index, grid.z.at(iz)) > 0.0 ? 1 : 0;
+    const Field gather = smooth_symmetrically(grid, Field(own.begin(), own.end()), across, 0.0);
+    for (std::size_t i = 0; i < gather.size(); ++i) {
+      sum[i] += gather[i];
+      energy[i] += square(gather[i]);
+    }
   }
   double alike = 0.0;
   double most = 0.0;
   for (std::size_t i = 0; i < grid.size(); ++i) {
-    double energy = 0.0;
-    for (int index = 0; index < classes.count(); ++index) energy += square(migration.gathers[index * grid.size() + i]);
-    alike += square(migration.image[i]) - energy;
-    most += (live[i % grid.z.count] - 1) * energy;
+    alike += square(sum[i]) - energy[i];
+    most += (live[i % grid.z.count] - 1) * energy[i];
   }
   return most > 0.0 ? alike / most : 0.0;
 }
@@ -84,7 +89,7 @@ Migration make_gathers(const Grid& grid, const OffsetClasses& classes, AdjointIm
       for (std::size_t i = iz; i < field.size(); i += grid.z.count) result.image[i] += gather[i] = mute * field[i];
     }
   }
-  result.flatness = flatness_of(grid, classes, result);
+  result.flatness = flatness_of(grid, classes, result.gathers, 0.4 * wavelength);
 
   // The scale means nothing, and may lie outside float32's range.
   const double largest = std::max(std::ranges::max(result.image), -std::ranges::min(result.image));

@@ -11,7 +11,7 @@ namespace anisofwi {
 
 struct MigrationOptions {
   int offsets = 8;                 ///< Classes of equal width.
-  double max_angle = 60.0;         ///< Of a straight ray from the vertical, in degrees.
+  double max_angle = 45.0;         ///< Of a straight ray from the vertical, in degrees.
   std::optional<double> smooth{};  ///< σ of the model, in m; by default a quarter of a wavelength.
   bool derivative = true;
 };
