@@ -113,7 +113,9 @@ void Ewi::keep(const Archive& archive) {
 
 Field Ewi::direction(const Model& model, Property member, Quotient quotient) const {
   const bool changes_q = steps_.form().changes_q(member);
-  const double usual = changes_q ? 0.125 : 0.0;  // In wavelengths: η is known from second derivatives, which are rough.
+  // In wavelengths. η is known from second derivatives, which are rough; the other fields lose only what no wave
+  // resolves.
+  const double usual = changes_q ? 0.125 : (stage_.variant == Variant::paper ? 0.0 : 0.06);
   const double sigma = stage_.smooth.contains(member) ? stage_.smooth.at(member)
                                                       : usual * mean_wavelength(model, observation_.frequency);
   Field change = steps_.quotient(model.grid, std::move(quotient), sigma, sigma);
