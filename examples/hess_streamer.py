@@ -74,7 +74,7 @@ max_frequency = {top}
 smooth.vp = {smooth}
 iterations = {iterations}
 """
-    for top, smooth, iterations in ((2.0, 100.0, 9), (3.5, 70.0, 8), (6.5, 35.0, 6))
+    for top, smooth, iterations in ((2.0, 150.0, 7), (3.5, 70.0, 7), (6.5, 35.0, 5))
 )
 
 EWI = f"""physics = "helmholtz"
@@ -111,8 +111,8 @@ TIMES = [0.004 * n for n in range(320)]
 def write_inputs(out: Path) -> None:
     rows = "".join(f"{time:.3f},{true_wavelet(time):.8f}\n" for time in TIMES)
     (out / "true_wavelet.csv").write_text("time,amplitude\n" + rows)
-    # Water over one linear trend, which is too slow.
-    trend = [1524.0 + 0.3 * max(50.0 * iz - WATER_DEPTH, 0.0) for iz in range(51)]
+    # Water over one trend with depth, which is up to 15% too fast left of the fault.
+    trend = [2524.0 - 1000.0 * math.exp(-max(50.0 * iz - WATER_DEPTH, 0.0) / 650.0) for iz in range(51)]
     (out / "start_vp.bin").write_bytes(array("f", trend * 161).tobytes())
     for name, text in (("simulation", SIMULATION), ("fwi", FWI), ("ewi", EWI), ("migration", MIGRATION)):
         (out / f"{name}.toml").write_text(text)

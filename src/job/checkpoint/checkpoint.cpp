@@ -5,6 +5,7 @@
 
 #include "io/files.hpp"
 #include "io/hdf5.hpp"
+#include "job/execution.hpp"
 
 namespace anisofwi {
 namespace {
@@ -68,13 +69,13 @@ Stored read_checkpoint(const fs::path& file) {
 }
 
 /// What a killed run was writing. The caller holds the folder's lock.
-void remove_partial_files(const fs::path& result) {
+void remove_partial_files(const fs::path& folder) {
+  const std::array own = {checkpoint_name, "model.h5", perturbation_name, wavelet_name, "summary.json", "report.html"};
   std::error_code ignored;
-  for (const fs::directory_entry& entry : fs::directory_iterator(result.parent_path(), ignored)) {
-    const std::string name = entry.path().filename().string();
-    if (name.ends_with(".partial") &&
-        (name.starts_with(checkpoint_name) || name.starts_with(result.filename().string())))
-      fs::remove(entry.path(), ignored);
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder, ignored)) {
+    const fs::path& file = entry.path();
+    if (file.extension() == ".partial" && std::ranges::count(own, file.stem().stem().string()) > 0)
+      fs::remove(file, ignored);
   }
 }
 
@@ -134,7 +135,7 @@ SavedArrays Checkpoint::open(const fs::path& result, Start start, Progress& prog
     was_finished_ = stored.finished && exists(result);
     if (was_finished_) return {};
   }
-  remove_partial_files(result);
+  remove_partial_files(result.parent_path());
   if (start == Start::resume) {
     progress.note(stored.state.empty() ? "there is no iteration to resume from, so the run starts anew"
                                        : "resuming from " + file_.string());
