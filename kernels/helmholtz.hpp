@@ -3,17 +3,18 @@
 // The acoustic VTI equations at one frequency, times the area of a cell:
 //
 //   −m·p − a·r − h·u − b·w = b·s + ep          r = X p,  u = X q,  w = Z p
-//   −m·q − c·r − d·u       = eq                h = a + c − d
+//   −m·q − c·r − d·u       = g·s + eq          h = a + c − d
 //
 // With d = c these are the equations of Zhou and others, which have a spurious shear mode if c > 0; with d = 0 they
-// have none. s is the physical source, and (ep, eq) any other.
+// have none. s is the physical source, and (ep, eq) any other. With g = b·c/h, p has the amplitude of a pure P wave
+// both down and across; the papers have g = 0, which leaves 1/(1 + 2η) of it across.
 //
 // X = Mx⁻¹·Dx is a compact second derivative, with Dx the three-point one and Mx = 1 + βx·Dx; Z likewise. With
 // p = Mx·Mz·y, everything follows from y at a node and its eight neighbours:
 //
-//   r = Dx·Mz·y,   w = Mx·Dz·y,   u = −(m·p + a·r + b·w + b·s + ep) / h,   q = −(eq + c·r + d·u) / m
+//   r = Dx·Mz·y,   w = Mx·Dz·y,   u = −(m·p + a·r + b·w + b·s + ep) / h,   q = −(g·s + eq + c·r + d·u) / m
 //
-// and what remains, Mx·u = Dx·q, is a system A·y = R·(b·s + ep, eq) with one unknown per node, five nodes wide:
+// and what remains, Mx·u = Dx·q, is a system A·y = R·(b·s + ep, g·s + eq) with one unknown per node, five nodes wide:
 //
 //   R(fp, fq) = fp/h + Dx(κ·fp/h − fq/m),   κ = d/m + βx
 //
@@ -31,6 +32,7 @@ struct Terms {
   double b = 0.0;
   double c = 0.0;
   double d = 0.0;
+  double g = 0.0;
 
   [[nodiscard]] ANISOFWI_KERNEL double h() const { return a + c - d; }
 };
@@ -99,6 +101,7 @@ struct NodeFields {
   Complexes<P> r;
   Complexes<P> u;
   Complexes<P> w;  ///< w + s: all that b multiplies.
+  Complexes<P> s;
 };
 
 /// Mz·y and Dz·y at a node.
@@ -157,13 +160,13 @@ struct Medium {
                                                      const Vertical<P>& right, const PointSources& sources,
                                                      const Pair<P>& e, int ix, int iz, int lane) const {
     const Terms& t = terms[node(ix, iz)];
-    NodeFields<P> f{nothing<P>(), nothing<P>(), dx[ix](left.averaged, own.averaged, right.averaged), nothing<P>(),
-                    source<P>(sources, node(ix, iz), lane)};
+    NodeFields<P> f{nothing<P>(), nothing<P>(), dx[ix](left.averaged, own.averaged, right.averaged),
+                    nothing<P>(), nothing<P>(), source<P>(sources, node(ix, iz), lane)};
     f.p = own.averaged + beta_x * f.r;
-    f.w = f.w + own.curved + beta_x * dx[ix](left.curved, own.curved, right.curved);
+    f.w = f.s + own.curved + beta_x * dx[ix](left.curved, own.curved, right.curved);
     if (has_q) {
       f.u = -1.0 / t.h() * (t.m * f.p + t.a * f.r + t.b * f.w + e.p);
-      f.q = -1.0 / t.m * (e.q + t.c * f.r + t.d * f.u);
+      f.q = -1.0 / t.m * (e.q + t.c * f.r + t.d * f.u + t.g * f.s);
     }
     return f;
   }
@@ -173,7 +176,7 @@ struct Medium {
 template <class P>
 ANISOFWI_KERNEL Pair<P> scattered(const NodeFields<P>& f, const Terms& change) {
   return {change.m * f.p + change.a * f.r + change.h() * f.u + change.b * f.w,
-          change.m * f.q + change.c * f.r + change.d * f.u};
+          change.m * f.q + change.c * f.r + change.d * f.u + change.g * f.s};
 }
 
 /// The values of A, in the order of its pattern. A row is U·Mz + V·Dz, with U and V along x.
@@ -184,7 +187,9 @@ struct Assemble {
   const int* row_starts;
   Coefficient* values;
 
-  [[nodiscard]] Cost cost() const { return per_index({extent.lanes, extent.rows}, 11 + 12 * extent.items, 120 * extent.items); }
+  [[nodiscard]] Cost cost() const {
+    return per_index({extent.lanes, extent.rows}, 11 + 12 * extent.items, 120 * extent.items);
+  }
 
   ANISOFWI_KERNEL void apply(int iz, int ix, int item) const {
     const int reach = extent.items / 2;
@@ -273,7 +278,8 @@ struct Excite {
     if constexpr (Scatter) {
       f = scattered(medium.fields(left, middle, right, wave.sources, f, ix, iz, lane), change[at]);
     } else {
-      f.p = f.p + t.b * medium.source<P>(wave.sources, at, lane);
+      const Complexes<P> s = medium.source<P>(wave.sources, at, lane);
+      f = {f.p + t.b * s, f.q + t.g * s};
     }
     const Complexes<P> plain = 1.0 / t.h() * f.p;
     return {plain, medium.kappa(t) * plain - 1.0 / t.m * f.q};

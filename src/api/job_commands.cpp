@@ -5,6 +5,7 @@
 #include "diagnostics/bench.hpp"
 #include "diagnostics/helmholtz/helmholtz_checks.hpp"
 #include "diagnostics/pseudo_analytic/pure_p_timing.hpp"
+#include "io/model_file.hpp"
 #include "job/output_directory.hpp"
 #include "job/summary.hpp"
 #include "report/run_report.hpp"
@@ -88,6 +89,17 @@ Outcome execute_with(std::optional<Checkpoint>& checkpoint, const Plan& plan, co
   }
 }
 
+/// What only some runs write. An earlier inversion's would pass for this one's, so they are set aside.
+void write_extras(const Run& run, const OutputDirectory& directory) {
+  const Outcome& outcome = run.outcome;
+  if (outcome.wavelet) directory.write(wavelet_name, outcome.wavelet->csv());
+  if (!outcome.inversion) return;
+  if (!outcome.wavelet) directory.set_aside(wavelet_name);
+  const Field& perturbation = outcome.inversion->perturbation;
+  if (perturbation.empty()) return directory.set_aside(perturbation_name);
+  write_arrays(directory.make_room(perturbation_name), run.plan.model.grid, {{"image", &perturbation}});
+}
+
 Result run_task(Task task, const Job& job, const Options& options) {
   const Stopwatch stopwatch;
   Session session(options);
@@ -123,7 +135,7 @@ Result run_task(Task task, const Job& job, const Options& options) {
     if (directory) {
       result.directory = directory->path();
       result.summary = summary_json(run);
-      if (outcome.wavelet) directory->write(wavelet_name, outcome.wavelet->csv());
+      write_extras(run, *directory);
       directory->write("summary.json", result.summary);
       directory->write("report.html", run_report(run));
       if (checkpoint) checkpoint->finish();

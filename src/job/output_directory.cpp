@@ -66,16 +66,23 @@ OutputDirectory::~OutputDirectory() {
   if (lock_ >= 0) close(lock_);
 }
 
-void OutputDirectory::write(const std::string& name, std::string_view text) const {
+void OutputDirectory::set_aside(const std::string& name) const {
   const fs::path file = path_ / name;
-  if (!overwrite_ && is_taken(file)) {
-    fs::path kept = file;
-    for (int number = 1; is_taken(kept); ++number) {
-      kept.replace_filename(fmt::format("{}.{}{}", file.stem().string(), number, file.extension().string()));
-    }
-    fs::rename(file, kept);
+  if (!is_taken(file)) return;
+  fs::path kept = file;
+  for (int number = 1; is_taken(kept); ++number) {
+    kept.replace_filename(fmt::format("{}.{}{}", file.stem().string(), number, file.extension().string()));
   }
-  write_text_file(file, text);
+  fs::rename(file, kept);
+}
+
+fs::path OutputDirectory::make_room(const std::string& name) const {
+  if (!overwrite_) set_aside(name);
+  return path_ / name;
+}
+
+void OutputDirectory::write(const std::string& name, std::string_view text) const {
+  write_text_file(make_room(name), text);
 }
 
 }  // namespace anisofwi

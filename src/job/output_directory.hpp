@@ -21,8 +21,10 @@ class OutputDirectory {
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] std::filesystem::path result() const { return path_ / result_; }
 
-  /// Writes a file that every command writes. Without `overwrite`, another command's is kept as name.1.ext, name.2.ext,
-  /// …
+  /// Clears the place of a file beside the result. Without `overwrite`, what is there is set aside.
+  [[nodiscard]] std::filesystem::path make_room(const std::string& name) const;
+  /// Keeps a file, if it is there, as name.1.ext, name.2.ext, …
+  void set_aside(const std::string& name) const;
   void write(const std::string& name, std::string_view text) const;
 
  private:

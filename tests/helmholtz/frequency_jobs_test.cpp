@@ -49,6 +49,29 @@ TEST_F(FrequencyJob, ReflectionEwiWritesItsImageInBothVariants) {
   }
 }
 
+TEST_F(FrequencyJob, ReflectionEwiLeavesARightBackgroundAlone) {
+  scratch.write("right.toml", small_frequency_job("builtin = \"anomalies\""));
+  const json summary = succeed(
+      "anisofwi invert right.toml --set stage.method=rewi --set stage.update=vh --set survey.noise=0.01", "out");
+  EXPECT_LT(summary["error"]["vh"].get<double>(), 0.002);
+}
+
+TEST_F(FrequencyJob, AnEarlierPerturbationIsNeitherLostNorLeftStale) {
+  std::filesystem::create_directory(scratch / "out");
+  scratch.write("out/perturbation.h5", "mine");
+  succeed("anisofwi invert job.toml --set stage.method=rewi --set stage.update=vh --set stage.iterations=1", "out");
+  EXPECT_EQ(std::filesystem::file_size(scratch / "out/perturbation.1.h5"), 4);
+  succeed("anisofwi invert job.toml --overwrite", "out");
+  EXPECT_FALSE(std::filesystem::exists(scratch / "out/perturbation.h5"));
+  EXPECT_TRUE(std::filesystem::exists(scratch / "out/perturbation.2.h5"));
+}
+
+TEST_F(FrequencyJob, FrequenciesBeyondTheBandAreLeftOutWithAWarning) {
+  const Ending ending = shell("anisofwi invert job.toml --set stage.max_frequency=4.5");
+  EXPECT_EQ(ending.status, 0);
+  EXPECT_THAT(ending.messages, mentions("9 Hz; they are left out"));
+}
+
 TEST_F(FrequencyJob, SimulatedDataAreWrittenAndReadBack) {
   scratch.write("truth.toml", small_frequency_job("builtin = \"anomalies\""));
   const json modelled = succeed("anisofwi model truth.toml --set 'survey.frequencies=[9.0, 6.0, 7.5]'", "data");
@@ -109,7 +132,7 @@ TEST_F(FrequencyJob, BadInputIsRefusedWithItsCause) {
            {"stage.frequencies=[-5.0]", "positive"},
            {"stage.frequencies={from = 5.0, to = 4.0, step = 1.0}", "from must not be above"},
            {"grid.dx=125", "fewer than 2"},
-           {"stage.max_frequency=2", "holds nothing of 6 Hz"},
+           {"stage.max_frequency=2", "holds nothing of these frequencies: 6, 9 Hz"},
            {"wavelet.ricker=0.5", "wavelet holds nothing"},
            {"grid.free_surface=true", "on the free surface"},
            {"model.tilt=10", "vertical axis"},

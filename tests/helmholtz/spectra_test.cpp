@@ -109,6 +109,20 @@ TEST(Helmholtz, VtiPhaseVelocitiesAreRightAtAllAngles) {
   }
 }
 
+// By stationary phase, a pure P wave along an axis has the isotropic amplitude times a factor from the curvature of the
+// slowness surface there.
+TEST(Helmholtz, AmplitudesAlongBothAxesAreThoseOfAPurePWave) {
+  for (const auto& [epsilon, delta] : {std::pair{0.15, 0.0}, {0.25, 0.1}, {0.0, 0.1}}) {
+    const Model model = uniform_fluid({{70, 20.0}, {}, {70, 20.0}}, epsilon, delta);
+    const Survey survey = fan({107.0, 0.0, 111.0}, {0.0, 90.0}, {1200.0});
+    const helmholtz::Traces found = FrequencyExperiment(model, survey).observe(model, 10.0).traces;
+    const double isotropic = std::abs(hankel_solution(10.0, {}, {1200.0, 0.0, 0.0}));
+    const double across = isotropic / std::sqrt(std::sqrt(1.0 + 2.0 * epsilon) * (1.0 + 2.0 * (delta - epsilon)));
+    EXPECT_NEAR(measured("down", std::abs(found[0]) * std::sqrt(1.0 + 2.0 * delta) / isotropic), 1.0, 0.04);
+    EXPECT_NEAR(measured("across", std::abs(found[1]) / across), 1.0, 0.06);
+  }
+}
+
 TEST(Helmholtz, OnlyThePapersEquationsHaveAShearMode) {
   const Model model = uniform_fluid({{41, 20.0}, {}, {61, 20.0}}, 0.15, 0.0);
   Survey survey = fan({400.0, 0.0, 100.0}, {}, {});

@@ -134,7 +134,7 @@ TEST(Ewi, BornModellingAndImagingAreAdjoint) {
   crew.prepare(Form{}.terms(probe.model), probe.frequency, {0.6, 0.8});
   Traces v = crew.record(true);
   std::ranges::reverse(v);
-  const std::vector<Terms> unit(probe.model.nodes.size(), {1e-7, 0.3, -0.5, 0.7, 0.2});
+  const std::vector<Terms> unit(probe.model.nodes.size(), {1e-7, 0.3, -0.5, 0.7, 0.2, 0.4});
   const Field change = uneven_change(probe.model, Property::eta, 1.0);
   std::vector<Terms> scaled(unit.size());
   helmholtz::add_scaled(scaled, change, unit);

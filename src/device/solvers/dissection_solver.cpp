@@ -192,11 +192,11 @@ class DissectionSolver final : public SparseSolver {
       for (const DissectionTree::Run& columns : runs) {
         for (int column = columns.first; column < columns.first + columns.count; ++column) {
           const auto [top, bottom] = parts_of(column);
-          for (const auto [first, count] : runs) {
-            auto* sum = reinterpret_cast<double*>(first < own ? top + first : bottom + first - own);
+          for (const DissectionTree::Run rows : runs) {
+            auto* sum = reinterpret_cast<double*>(rows.first < own ? top + rows.first : bottom + rows.first - own);
 #pragma omp simd
-            for (int i = 0; i < 2 * count; ++i) sum[i] += value[i];
-            value += product(2, count);
+            for (int i = 0; i < 2 * rows.count; ++i) sum[i] += value[i];
+            value += product(2, rows.count);
           }
         }
       }

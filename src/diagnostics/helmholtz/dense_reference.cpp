@@ -95,7 +95,11 @@ Dense DenseReference::sampling(std::span<const Point> receivers) const {
 
 Dense DenseReference::source(std::span<const Terms> terms, const Point& at) const {
   Dense f = sampling({&at, 1}).adjoint();
-  for (int node = 0; node < mesh_.size(); ++node) f(node, 0) *= terms[mesh_.user_node(node)].b;
+  for (int node = 0; node < mesh_.size(); ++node) {
+    const Terms& t = terms[mesh_.user_node(node)];
+    f(mesh_.size() + node, 0) = t.g * f(node, 0);
+    f(node, 0) *= t.b;
+  }
   return f;
 }
 

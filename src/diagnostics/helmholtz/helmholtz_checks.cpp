@@ -34,7 +34,8 @@ struct Update {
         change(probe_form.unit_changes(probe.model, with_q ? Property::eta : Property::vh)),
         q_share(with_q ? 1.0 : 0.0) {
     if (!with_q) return;
-    for (Terms& node : change) node = {node.m + 1e-7, node.a, node.b + 0.5, node.c, node.d};  // Every term at once.
+    for (Terms& node : change)
+      node = {node.m + 1e-7, node.a, node.b + 0.5, node.c, node.d, node.g};  // Every term at once.
   }
 
   /// Against data of zero. It also finds α².

@@ -137,6 +137,7 @@ std::vector<Fields> Ewi::directions(const Model& model, const std::vector<Proper
   const std::vector<Quotient> quotients = crew_.divide(nullptr, divisors);
 
   std::vector<Fields> result;
+  result.reserve(fields.size() + 1);
   for (std::size_t k = 0; k < fields.size(); ++k)
     result.push_back({{fields[k], direction(model, fields[k], quotients[k])}});
   if (stage_.variant == Variant::paper) return result;

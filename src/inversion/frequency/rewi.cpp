@@ -55,9 +55,20 @@ Rewi::Rewi(Runner& runner, const Stage& stage, const ModelSteps& steps, std::spa
       states_(observations.size()) {}
 
 double Rewi::update(Model& model) {
-  terms_ = steps_.form().terms(model);
-  reflectivity_.assign(model.nodes.size(), 0.0);
   return stage_.variant == Variant::paper ? update_as_published(model) : update_by_default(model);
+}
+
+void Rewi::finish(Model& model) {
+  if (accepted_.nodes.empty() || explain(model).second <= accepted_remainder_) return;
+  model = accepted_;
+  explain(model);
+}
+
+void Rewi::keep(const Archive& archive) {
+  archive.keep("last_change", last_change_);
+  archive.keep("accepted", accepted_);
+  archive.keep("accepted_remainder", accepted_remainder_);
+  archive.keep("reach", reach_);
 }
 
 double Rewi::begin(Crew& crew, const Observation& observation, State& state, bool needed_again) {
@@ -132,8 +143,10 @@ void Rewi::migrate(const Grid& grid) {
   }
 }
 
-double Rewi::update_by_default(Model& model) {
+std::pair<double, double> Rewi::explain(const Model& model) {
   const Grid& grid = model.grid;
+  terms_ = steps_.form().terms(model);
+  reflectivity_.assign(grid.size(), 0.0);
   if (taper_.empty()) {
     wavelength_ = mean_wavelength(model, 0.5 * (observations_.front().frequency + observations_.back().frequency));
     taper_ = offset_taper(runner_.survey(), longest_offset * wavelength_);
@@ -145,6 +158,25 @@ double Rewi::update_by_default(Model& model) {
         runner_.progress().advance(runner_.factor_work() + 3.0 * runner_.setting().spread.shots());
       })[0];
   migrate(grid);
+  return {misfit, runner_.sum_over_frequencies(count_of(states_), 1, true, [&](Crew& crew, int index, auto sums) {
+            const State& state = states_[index];
+            sums[0] += real_product(state.remainder, weigh(crew, state, state.remainder));
+          })[0]};
+}
+
+double Rewi::update_by_default(Model& model) {
+  const Grid& grid = model.grid;
+  const auto [misfit, remainder] = explain(model);
+  if (getenv("DBG")) fmt::print(stderr, "rewi {} {} {}\n", misfit, remainder, reach_);
+  if (!accepted_.nodes.empty() && remainder > accepted_remainder_) {
+    constexpr double retreat = 0.4;
+    reach_ *= retreat;
+    for (double& value : last_change_) value *= retreat;
+    model = steps_.moved(accepted_, member_, last_change_);
+    return misfit;
+  }
+  accepted_ = model;
+  accepted_remainder_ = remainder;
 
   const std::vector<Terms> reflectivity = as_slowness(reflectivity_);
   Quotient paths = stack([&](Crew& crew, State& state) {
@@ -156,8 +188,9 @@ double Rewi::update_by_default(Model& model) {
   return misfit;
 }
 
-/// The direction is no gradient that a line search could follow, so a step has a set size. Momentum cancels what swings
-/// to and fro near the surface, and lets the weak but steady part below add up.
+/// The direction is no gradient that a line search could follow, so a step has a set size, which shrinks whenever
+/// one leaves more of the data unexplained. Momentum cancels what swings to and fro near the surface, and lets the weak
+/// but steady part below add up.
 void Rewi::step(Model& model, Field change) {
   constexpr double largest_change = 0.08;  // Of squared slowness, relative.
   constexpr double momentum = 0.6;
@@ -165,7 +198,7 @@ void Rewi::step(Model& model, Field change) {
   const auto size = [&] {
     double largest = 0.0;
     for (std::size_t i = 0; i < change.size(); ++i) largest = std::max(largest, std::abs(change[i]) / slowness[i]);
-    return largest / largest_change;
+    return largest / (reach_ * largest_change);
   };
   // Otherwise fast rock above strong, deep reflectors would use up the step.
   for (std::size_t i = 0; i < change.size(); ++i) change[i] *= slowness[i] * std::sqrt(slowness[i]);
@@ -182,6 +215,7 @@ void Rewi::step(Model& model, Field change) {
 
 double Rewi::update_as_published(Model& model) {
   const Grid& grid = model.grid;
+  terms_ = steps_.form().terms(model);
   // Eq. 14: the background wavefield that fits the data less the scattered ones. Returns what it leaves of the data.
   const auto reconstruct = [&](Crew& crew, const State& state, const Observation& observation,
                                const Traces& scattered) {

@@ -12,10 +12,12 @@ class Rewi {
 
   /// One outer iteration. Returns the misfit of the model before it.
   double update(Model& model);
-  /// Of the last iteration: a change of the velocity's squared slowness.
+  /// After the last one: takes its step back if that made things worse.
+  void finish(Model& model);
+  /// The last that was found: a change of the velocity's squared slowness.
   [[nodiscard]] const Field& reflectivity() const { return reflectivity_; }
   /// As for Ewi.
-  void keep(const Archive& archive) { archive.keep("last_change", last_change_); }
+  void keep(const Archive& archive);
 
  private:
   /// What is known of one frequency during an iteration. Only the process that works on it has it.
@@ -35,6 +37,8 @@ class Rewi {
   /// T·W·T, with T the taper in offset.
   [[nodiscard]] Traces weigh(Crew& crew, const State& state, Traces traces) const;
 
+  /// Finds the reflectivity in a background. Returns its plain misfit, and the weighted one that then remains.
+  std::pair<double, double> explain(const Model& model);
   double update_by_default(Model& model);
   void step(Model& model, Field change);
   void migrate(const Grid& grid);
@@ -52,6 +56,9 @@ class Rewi {
   Field reflectivity_;
   Field illumination_;
   Field last_change_;
+  Model accepted_;  ///< Where the last step began.
+  double accepted_remainder_ = 0.0;
+  double reach_ = 1.0;  ///< Of a step, as a share of the usual.
 };
 
 }  // namespace anisofwi::frequency

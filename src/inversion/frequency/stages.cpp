@@ -43,6 +43,14 @@ class StageRun {
     note(runner_.evaluate(result_.model, observations_, {}).misfit, 0.0);
     runner_.progress().note(fmt::format("{}: misfit {:.4g} -> {:.4g} in {} updates", title_, history_.misfits.front(),
                                         history_.misfits.back(), history_.iterations()));
+    // By default, reflection EWI lowers another misfit than this, and guards its own steps.
+    const bool is_guarded = stage_.method == Method::rewi && stage_.variant != Variant::paper;
+    if (!is_guarded && history_.misfits.back() > 1.5 * history_.misfits.front()) {
+      runner_.progress().warn(fmt::format(
+          "{}: the misfit rose, so its result is likely worse than its start; {}", title_,
+          stage_.variant == Variant::paper ? "the papers' steps are not controlled, so try variant = \"default\""
+                                           : "try lower frequencies, a larger weight or more smoothing"));
+    }
   }
 
  private:
@@ -106,6 +114,7 @@ class StageRun {
       describe(fmt::format("iteration {}/{}", iteration + 1, iterations));
       return rewi.update(model);
     });
+    rewi.finish(result_.model);
     if (iterations > 0) result_.perturbation = rewi.reflectivity();
   }
 
@@ -130,7 +139,7 @@ double expected_work(const Stage& stage, const Runner& runner) {
   const double updates = count_of(update_order(stage));
   double work = stage.sweeps * (updates * (factor + 3.5 * shots) + (as_published ? updates : 1.0) * weight);
   if (stage.method == Method::fwi) work = expected_gradients({stage}) * (factor + 2.0 * shots);
-  if (stage.method == Method::rewi) work = stage.sweeps * updates * (factor + 12.0 * shots);
+  if (stage.method == Method::rewi) work = (stage.sweeps * updates + 1.0) * (factor + 12.0 * shots);
   return count_of(stage.frequencies) * (work + 2.0 * factor);
 }
 

@@ -31,6 +31,7 @@ Array read_dataset(const hdf5::Group& root, const std::string& name) {
     const double step = root.attribute("d" + letter).value_or(*dx);
     if (step > 0.0) array.axes[i] = {array.axes[i].count, step, root.attribute(letter + "0").value_or(0.0)};
   }
+  if (name == "gathers") array.axes[0] = {array.axes[0].count, root.attribute("doffset"), root.attribute("offset0")};
   return array;
 }
 
@@ -72,6 +73,10 @@ void write_hdf5_arrays(const std::filesystem::path& file, const std::vector<Arra
     root.set_attribute(letter + "0", axes[i].origin.value_or(0.0));
   }
   for (const Array& array : arrays) {
+    if (const ArrayAxis& offsets = array.axes.front(); array.name == "gathers" && offsets.step) {
+      root.set_attribute("doffset", *offsets.step);
+      root.set_attribute("offset0", offsets.origin.value_or(0.0));
+    }
     hdf5::Shape shape;
     for (const ArrayAxis& axis : array.axes) shape.push_back(axis.count);
     root.write(array.name, shape, std::vector<float>(array.values.begin(), array.values.end()));

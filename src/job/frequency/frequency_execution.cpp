@@ -68,6 +68,7 @@ class FrequencyExecution {
   Spectra simulate(const Model& model, const std::string& activity) {
     progress_.describe(activity);
     std::vector<Observation> wanted;
+    wanted.reserve(plan_.survey.frequencies.size());
     for (const double frequency : plan_.survey.frequencies)
       wanted.push_back({frequency, plan_.wavelet.spectrum(frequency), {}});
     Runner runner(model, plan_.survey, plan_.helmholtz, WaveletEstimate::none, workforce_, progress_,
@@ -165,9 +166,6 @@ class FrequencyExecution {
     if (!by_fwi.empty()) outcome_.baseline = {"by FWI", "by_fwi", std::move(results.back().model)};
     const Inversion& inversion = outcome_.inversion.emplace(std::move(results.front()));
     if (is_root_) write_model_file(file, plan_.model.grid, inversion.model.fields());
-    if (is_root_ && !inversion.perturbation.empty()) {
-      write_arrays(file.parent_path() / perturbation_name, plan_.model.grid, {{"image", &inversion.perturbation}});
-    }
     progress_.describe("comparing the start and final models");
     runner.use(plan_.stages.back(), inversion.model);
     compare(runner, inversion);

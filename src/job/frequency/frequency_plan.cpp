@@ -155,11 +155,17 @@ class FrequencyPlanner {
   [[nodiscard]] Stage completed_stage(const StageSpec& spec) const {
     Stage stage = spec.stage;
     if (stage.frequencies.empty()) stage.frequencies = usual_frequencies(spec);
+    const auto is_filtered_out = [&](double frequency) { return stage.band.gain(frequency) < 1e-3; };
+    std::vector<double> lost;
+    std::ranges::copy_if(stage.frequencies, std::back_inserter(lost), is_filtered_out);
+    if (!lost.empty()) {
+      const std::string cause = fmt::format("{}: the band {} holds nothing of these frequencies: {}", spec.place,
+                                            stage.band.describe(), describe_frequencies(lost));
+      if (lost.size() == stage.frequencies.size()) refuse("{}; widen it, or choose others", cause);
+      progress_.warn(cause + "; they are left out");
+      std::erase_if(stage.frequencies, is_filtered_out);
+    }
     for (const double frequency : stage.frequencies) {
-      if (stage.band.gain(frequency) < 1e-3) {
-        refuse("{}: the band {} holds nothing of {:g} Hz; widen it, or leave the frequency out", spec.place,
-               stage.band.describe(), frequency);
-      }
       if (!held_.empty() && !find_frequency(held_, frequency)) {
         refuse("{}: the data do not hold {:g} Hz; choose among their frequencies: {}", spec.place, frequency,
                describe_frequencies(held_));

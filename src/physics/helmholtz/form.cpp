@@ -24,9 +24,9 @@ T unknown_of(Parameterization parameterization, Property member, T value) {
 /// ε and δ that were read as float32 differ by this much in an elliptical medium.
 constexpr double elliptical = 1e-7;
 
-/// m, a, b, c and d.
+/// m, a, b, c, d and g.
 template <class T>
-std::array<T, 5> terms_at(const Form& form, const Thomsen<T>& node, double anellipticity) {
+std::array<T, 6> terms_at(const Form& form, const Thomsen<T>& node, double anellipticity) {
   const T vertical = node.vp * node.vp;
   T factor = 1.0;
   if (form.parameterization == Parameterization::nmo) factor = 1.0 / (1.0 + 2.0 * node.delta);
@@ -36,12 +36,13 @@ std::array<T, 5> terms_at(const Form& form, const Thomsen<T>& node, double anell
   T e = 2.0 * (node.epsilon - node.delta) / (1.0 + 2.0 * node.epsilon);
 
   // With K and Z the squared slownesses along x and z, each over its largest, the papers' equations say
-  // Z = (1 − K) / (1 − e·K), whose pole for e > 0 is the shear mode. The shear-free ones say Z = (1 − K)·(1 + g·K), and
-  // g = e / (1 − e/2) makes the two meet at K = ½ too. Where e = 0 the derivative is the mean of both sides'.
+  // Z = (1 − K) / (1 − e·K), whose pole for e > 0 is the shear mode. The shear-free ones say Z = (1 − K)·(1 + f·K), and
+  // f = e / (1 − e/2) makes the two meet at K = ½ too. Where e = 0 the derivative is the mean of both sides'.
   double paper_share = anellipticity < -elliptical ? 1.0 : (anellipticity > elliptical ? 0.0 : 0.5);
   if (form.equations == Equations::paper) paper_share = 1.0;
   if (paper_share == 0.0) e = e / (1.0 - 0.5 * e);
-  return {factor / vertical, horizontal * (1.0 - e), factor, horizontal * e, paper_share * horizontal * e};
+  const T g = (form.equations == Equations::paper ? 0.0 : 1.0) * factor * e / (1.0 - paper_share * e);
+  return {factor / vertical, horizontal * (1.0 - e), factor, horizontal * e, paper_share * horizontal * e, g};
 }
 
 }  // namespace
@@ -51,8 +52,8 @@ std::vector<Terms> Form::terms(const Model& model) const {
   result.reserve(model.nodes.size());
   for (Thomsen<double> node : model.nodes) {
     if (std::abs(node.epsilon - node.delta) <= elliptical) node.delta = node.epsilon;
-    const auto [m, a, b, c, d] = terms_at(*this, node, node.epsilon - node.delta);
-    result.push_back({m, a, b, c, d});
+    const auto [m, a, b, c, d, g] = terms_at(*this, node, node.epsilon - node.delta);
+    result.push_back({m, a, b, c, d, g});
   }
   return result;
 }
@@ -63,9 +64,10 @@ std::vector<Terms> Form::unit_changes(const Model& model, Property member) const
   result.reserve(model.nodes.size());
   for (const Thomsen<double>& node : model.nodes) {
     const double per_unknown = 1.0 / unknown_of(parameterization, member, Dual(value_of(member, node), 1.0)).slope;
-    const auto [m, a, b, c, d] = terms_at(*this, perturbed(parameterization, node, member), node.epsilon - node.delta);
+    const auto [m, a, b, c, d, g] =
+        terms_at(*this, perturbed(parameterization, node, member), node.epsilon - node.delta);
     result.push_back({per_unknown * m.slope, per_unknown * a.slope, per_unknown * b.slope, per_unknown * c.slope,
-                      per_unknown * d.slope});
+                      per_unknown * d.slope, per_unknown * g.slope});
   }
   return result;
 }
@@ -104,7 +106,7 @@ bool has_q(std::span<const Terms> terms) {
 
 void add_scaled(std::vector<Terms>& to, const Field& factors, std::span<const Terms> terms) {
   for (std::size_t i = 0; i < to.size(); ++i) {
-    for (double Terms::* term : {&Terms::m, &Terms::a, &Terms::b, &Terms::c, &Terms::d})
+    for (double Terms::* term : {&Terms::m, &Terms::a, &Terms::b, &Terms::c, &Terms::d, &Terms::g})
       to[i].*term += factors[i] * terms[i].*term;
   }
 }

@@ -8,13 +8,15 @@ namespace {
 using kernels::helmholtz::Line;
 
 /// The highest P velocity among some nodes, rounded up to a ladder so that neighbouring models get the same layers.
+/// No rung is a round speed, which would put a model that has it at a jump of the misfit.
 double layer_speed(const Model& model, std::size_t first, std::size_t stride, int count) {
   double fastest = 0.0;
   for (int i = 0; i < count; ++i) {
     const Thomsen<double>& node = model.nodes[first + i * stride];
     fastest = std::max({fastest, node.vp, value_of(Property::vh, node)});
   }
-  return std::exp2(std::ceil(2.0 * std::log2(fastest)) / 2.0);
+  constexpr double shift = 0.37;
+  return std::exp2((std::ceil(2.0 * std::log2(fastest) - shift) + shift) / 2.0);
 }
 
 kernels::Coefficient coefficient(Complex value) {
