@@ -3,6 +3,7 @@ project(anisofwi VERSION 0.1.0 DESCRIPTION "Waveform inversion for anisotropic e
 
 set(ANISOFWI_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO if the toolkit is found")
 set(ANISOFWI_MPI AUTO CACHE STRING "Build with MPI: ON, OFF, or AUTO if it is found")
+option(ANISOFWI_PYTHON "Build the Python module, with the nanobind of Python_EXECUTABLE" OFF)
 option(ANISOFWI_TESTS "Build the tests" OFF)
 option(ANISOFWI_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 
@@ -18,6 +19,7 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON) # Libraries outside the system's folders, such as CUDA's, stay found.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
@@ -51,6 +53,10 @@ endfunction()
 add_subdirectory(kernels)
 add_subdirectory(src)
 add_subdirectory(apps/cli)
+if(ANISOFWI_PYTHON)
+  add_subdirectory(apps/python)
+endif()
+include(cmake/Install.cmake)
 
 if(ANISOFWI_TESTS)
   enable_testing()

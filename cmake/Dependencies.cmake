@@ -2,8 +2,15 @@
 
 find_package(Threads REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
-find_package(fmt REQUIRED)
-find_package(tomlplusplus REQUIRED)
+find_package(fmt QUIET)
+find_package(tomlplusplus QUIET)
+if(NOT fmt_FOUND OR NOT tomlplusplus_FOUND) # pip cannot install these, so it should at least say how.
+  file(READ ${PROJECT_SOURCE_DIR}/tools/packages.sh script)
+  string(REGEX MATCH "build_packages=\\(([^)]*)" script "${script}")
+  string(REGEX REPLACE "\n +" " " packages "${CMAKE_MATCH_1}")
+  message(FATAL_ERROR "Libraries that anisofwi needs are missing. On Debian or Ubuntu, first run:\n"
+                      " sudo apt-get install ${packages}")
+endif()
 find_package(nlohmann_json REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(PNG REQUIRED)

@@ -32,9 +32,20 @@ function(add_script_test name)
   add_test(NAME Build.${name} COMMAND ${CMAKE_COMMAND} ${ARGN} -P ${CMAKE_CURRENT_SOURCE_DIR}/build/${name}.cmake)
 endfunction()
 add_script_test(FoldersDependOneWay -Droot=${PROJECT_SOURCE_DIR})
+add_script_test(AnOutsideProjectLinksTheInstalledLibrary -Droot=${PROJECT_SOURCE_DIR} -Dbuild=${PROJECT_BINARY_DIR}
+                -Dcompiler=${CMAKE_CXX_COMPILER} "-Dflags=${CMAKE_CXX_FLAGS}")
 if(TARGET anisofwi_avx512)
   add_script_test(InstructionSetsShareNoCode -Dnm=${CMAKE_NM} -Davx2=$<JOIN:$<TARGET_OBJECTS:anisofwi_avx2>,|>
                   -Davx512=$<JOIN:$<TARGET_OBJECTS:anisofwi_avx512>,|>)
+endif()
+
+if(ANISOFWI_PYTHON)
+  foreach(part files manual problem tasks)
+    add_test(NAME Python.${part} COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider
+                                         ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${part}.py)
+    set_tests_properties(Python.${part} PROPERTIES ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python TIMEOUT 900)
+  endforeach()
+  set_tests_properties(Python.manual PROPERTIES COST 200) # The longest test starts first.
 endif()
 
 if(anisofwi_has_cuda)

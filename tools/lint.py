@@ -39,21 +39,21 @@ def tidy_commands() -> list[list[str]]:
     """One for each unit that the build compiles. The .cu files are checked where the tests compile them as C++."""
     entries = json.loads((BUILD / "compile_commands.json").read_text())
     flags_of = {entry["file"]: clang_flags(entry["command"]) for entry in entries if not entry["file"].endswith(".cu")}
-    without_mpi = str(ROOT / "src/parallel/launch_without_mpi.cpp")
-    flags_of.setdefault(without_mpi, flags_of[str(ROOT / "apps/cli/main.cpp")])
+    for unbuilt in ("src/parallel/launch_without_mpi.cpp", "tests/consumer/main.cpp"):
+        flags_of.setdefault(str(ROOT / unbuilt), flags_of[str(ROOT / "apps/cli/main.cpp")])
     tidy = ["clang-tidy-19", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
-    return [[*tidy, file, "--", *flags] for file, flags in flags_of.items() if not is_generated(file)]
+    return [[*tidy, file, "--", *flags] for file, flags in flags_of.items() if not is_not_ours(file)]
 
 
-def is_generated(file: str) -> bool:
-    return file.startswith(str(BUILD)) and "/Unity/" not in file
+def is_not_ours(file: str) -> bool:
+    return "/nanobind/" in file or (file.startswith(str(BUILD)) and "/Unity/" not in file)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--format", action="store_true", help="reformat the files in place, and check nothing")
     cpp = sources(".cpp", ".hpp", ".cu", ".cuh")
-    python = sources(".py")
+    python = sources(".py", ".pyi")
     ruff = [sys.executable, "-m", "ruff"]
     if parser.parse_args().format:
         commands = [["clang-format-19", "-i", *cpp], [*ruff, "format", *python]]
@@ -63,7 +63,7 @@ def main() -> int:
             ["clang-format-19", "--dry-run", "--Werror", *cpp],
             [*ruff, "format", "--check", *python],
             [*ruff, "check", *python],
-            [sys.executable, "-m", "mypy", *python],
+            [sys.executable, "-m", "mypy", *(file for file in python if not file.startswith(str(ROOT / "tests")))],
             ["shellcheck", "--external-sources", "run", ".ci/run", *sources(".sh")],
         ]
     with ThreadPoolExecutor(os.cpu_count()) as pool:

@@ -32,7 +32,8 @@ install_packages() {
 
 python_environment() { # FOLDER REQUIREMENTS
   cmp -s "$2" "$1/requirements.txt" && return
-  python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv python3-dev
+  python3 -c 'import ensurepip, os, sysconfig; os.stat(sysconfig.get_path("include") + "/Python.h")' 2>/dev/null ||
+    install_packages python3-venv python3-dev
   echo "Installing $(tr '\n' ' ' <"$2")from PyPI into $1" >&2
   python3 -m venv "$1"
   "$1/bin/pip" install --quiet --requirement "$2" >&2

@@ -33,6 +33,7 @@ class CommandLine {
     app_.set_version_flag("--version", "anisofwi " + anisofwi::version());
     app_.require_subcommand(0, 1);
     app_.footer("Start with: anisofwi demo");
+    add_init();
     add_job_commands();
     add_file_commands();
     add_tools();
@@ -93,6 +94,24 @@ class CommandLine {
 
   void add_resume_option(CLI::App& command) {
     command.add_flag("--resume", arguments_.options.resume, "Go on from the checkpoint in --out");
+  }
+
+  void add_init() {
+    Arguments& given = arguments_;
+    CLI::App& init = add_command("init", "Write a commented job to start from", "elastic job.toml", [&] {
+      // With `> job.toml`, the shell has already made that file.
+      if (given.out == "-" || (given.out.empty() && std::filesystem::is_regular_file("/dev/stdout"))) {
+        std::cout << anisofwi::Job::starter(given.job).text();
+        return;
+      }
+      const std::filesystem::path named = given.out;
+      anisofwi::init(given.job, named.has_extension() && !is_directory(named) ? named : named / "job.toml",
+                     given.options);
+    });
+    init.add_option("PHYSICS", given.job, "elastic, pseudo-analytic or helmholtz")->required();
+    add_option(init, "FILE,--out", given.out, "PATH",
+               "A file, a folder for job.toml (default: here), or - to print it");
+    init.add_flag("--overwrite", given.options.overwrite, "Replace a job that is already there");
   }
 
   void add_job_commands() {

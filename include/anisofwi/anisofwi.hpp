@@ -5,14 +5,18 @@
 // makes the same calls.
 
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include "anisofwi/arrays.hpp"
 #include "anisofwi/error.hpp"
 
+#pragma GCC visibility push(default)
 namespace anisofwi {
 
 /// "0.1.0"
@@ -30,6 +34,11 @@ class Job {
   /// A built-in job that needs no files. An empty name stands for the default.
   static Job demo(const std::string& name = {}, const std::vector<std::string>& overrides = {});
   static std::vector<std::string> demo_names();
+  /// A commented job for "elastic", "pseudo-analytic" or "helmholtz", which runs as it is.
+  static Job starter(const std::string& physics);
+
+  /// The TOML, without the overrides.
+  [[nodiscard]] std::string text() const;
 
  private:
   friend const JobSpec& spec_of(const Job& job);
@@ -54,6 +63,10 @@ struct Options {
   bool overwrite = false;
   /// For `invert`: go on from the checkpoint in `out`, or in the latest folder of this job under runs/.
   bool resume = false;
+  /// For `invert`, in the calling thread. What it throws ends the run, and leaves the last checkpoint.
+  std::function<void(const Iteration&)> on_iteration{};
+  /// For `gradient`, `invert` and Problem: takes the place of every stage's misfit. The stages must be FWI.
+  MisfitFunction misfit{};
 };
 
 /// What a run found. Under MPI, only rank 0 has `directory` and `summary`.
@@ -79,9 +92,42 @@ Result migrate(const Job& job, const Options& options = {});
 /// Validates a job, and returns a description of its time step, sampling, memory and expected time. Writes nothing.
 std::string check(const Job& job, const Options& options = {});
 
+/// Writes `Job::starter(physics)` to a file. Of the options, it heeds `overwrite` and `quiet`.
+void init(const std::string& physics, const std::filesystem::path& file, const Options& options = {});
+
+struct MisfitAndGradient {
+  double misfit = 0.0;
+  NdArrays gradient{};
+};
+
+/// One stage of a job as a function of the model, for an optimiser of one's own. It reads or simulates the data once,
+/// and writes nothing. Calls from several threads take turns.
+///
+/// `fields` are members of the stage's parameterization, of the grid's shape; the other members are those of [model].
+class Problem {
+ public:
+  explicit Problem(const Job& job, const Options& options = {}, int stage = 0);
+
+  /// [model] and [truth], with all their fields. The second is empty if the job has none.
+  [[nodiscard]] GridData model() const;
+  [[nodiscard]] GridData truth() const;
+  /// The fields in the stage's `update`, each with its lowest and highest value.
+  [[nodiscard]] std::vector<std::pair<std::string, std::pair<double, double>>> unknowns() const;
+
+  [[nodiscard]] double misfit(const NdArrays& fields = {}) const;
+  /// As `gradient` writes it, for each of `fields`; without any, for those in `update`.
+  [[nodiscard]] MisfitAndGradient gradient(const NdArrays& fields = {}) const;
+
+ private:
+  struct State;
+  std::shared_ptr<State> state_;
+};
+
 /// Makes the `model`, `gradient`, `invert` or `migrate` that is running, or else the next, throw RunError soon. An
 /// inversion leaves its last checkpoint. Any thread or signal handler may call it; the library installs none itself.
 void interrupt() noexcept;
+/// Takes back an `interrupt` that no command has met yet.
+void cancel_interrupt() noexcept;
 
 /// What a file does not say about itself. Later releases may add members at the end.
 struct FileOptions {
@@ -105,6 +151,14 @@ void convert(const std::filesystem::path& from, const std::filesystem::path& to,
 std::filesystem::path plot(const std::filesystem::path& file, const FileOptions& request = {},
                            const Options& options = {});
 
+/// Reads a model, gradient or image file in any format.
+GridData read_fields(const std::filesystem::path& file, const FileOptions& request = {}, const Options& options = {});
+/// Reads an HDF5 data file; `convert` makes one of any other.
+SurveyData read_records(const std::filesystem::path& file, const Options& options = {});
+/// These two write HDF5, in float32.
+void write_fields(const std::filesystem::path& file, const GridData& data, const Options& options = {});
+void write_records(const std::filesystem::path& file, const SurveyData& data, const Options& options = {});
+
 struct RadiationOptions {
   /// "thomsen", "velocities", "nmo" or "horizontal". If empty, all four.
   std::string parameterization;
@@ -115,6 +169,10 @@ struct RadiationOptions {
 
 /// Writes P and SV radiation patterns as a table, pictures and a report, and returns the table.
 std::string radiation(const RadiationOptions& request = {}, const Options& options = {});
+
+/// The amplitudes of each member of one parameterization, for the mode "P" or "SV" and opening angles in degrees.
+std::map<std::string, std::vector<double>> radiation_patterns(const RadiationOptions& request, const std::string& mode,
+                                                              const std::vector<double>& angles);
 
 struct BenchOptions {
   /// The nodes computed, absorbing layers included.
@@ -136,3 +194,4 @@ struct SelftestResult {
 SelftestResult selftest(const Options& options = {});
 
 }  // namespace anisofwi
+#pragma GCC visibility pop

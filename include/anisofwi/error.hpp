@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#pragma GCC visibility push(default)
 namespace anisofwi {
 
 /// The job, a file or an option is wrong, or the device asked for is absent. The program exits with status 2.
@@ -17,3 +18,4 @@ class RunError : public std::runtime_error {
 };
 
 }  // namespace anisofwi
+#pragma GCC visibility pop

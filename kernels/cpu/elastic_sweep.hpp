@@ -37,6 +37,7 @@ class ElasticSweep {
   using Phase = elastic::Phase;
   static constexpr int tile_rows = 32;
   static constexpr int unrolled_rows = 2;
+  static constexpr int rows_per_fetch = tile_rows / (2 * halo);
   static constexpr int fewest_rows_per_thread = 64;
 
   struct Pass {
@@ -103,10 +104,12 @@ class ElasticSweep {
           const RowRange stress_rows = rows_at(half);
           const RowRange displacement_rows = rows_at(half + 1);
           const int last = std::min(z + tile_strips_ - half, layout_.strips + 1);
+          // The rows that the next step adds: this tile moves back, and after its last step the next tile begins.
+          const int ahead = std::clamp(half + 2 < halves ? x - halo * (half + 4) : x + tile_rows, 0, layout_.rows);
           // Displacement follows one strip behind, while the stresses that it reads are in the first-level cache.
           for (int strip = std::max(z - half, 0); strip < last; ++strip) {
-            if (strip < layout_.strips) update_strip<Phase::stress>(pass.shot, step, strip, stress_rows);
-            if (strip > 0) update_strip<Phase::displacement>(pass.shot, step, strip - 1, displacement_rows);
+            if (strip < layout_.strips) update_strip<Phase::stress>(pass.shot, step, strip, stress_rows, ahead);
+            if (strip > 0) update_strip<Phase::displacement>(pass.shot, step, strip - 1, displacement_rows, ahead);
           }
         }
       }
@@ -114,7 +117,7 @@ class ElasticSweep {
   }
 
   template <Phase Half>
-  ANISOFWI_KERNEL void update_strip(int shot, int step, int strip, RowRange rows) const {
+  ANISOFWI_KERNEL void update_strip(int shot, int step, int strip, RowRange rows, int ahead) const {
     const RowRange active = kernel_.active[shot * layout_.strips + strip];
     rows = {std::max(rows.first, active.first), std::min(rows.end, active.end)};
     if (rows.first >= rows.end) return;
@@ -125,7 +128,8 @@ class ElasticSweep {
       const int end = std::min(zone_end, rows.end);
       for (int lane = 0; lane < strip_width; lane += lanes_of<P>) {
         const Site site{shot, strip, row, lane};
-        elastic::with_stencil<P, Radius>(kernel_.medium, site, March<Half>{kernel_, site, end - row});
+        const int fetched = std::min(ahead + (row - rows.first) / rows_per_fetch, layout_.rows);
+        elastic::with_stencil<P, Radius>(kernel_.medium, site, March<Half>{kernel_, site, end - row, fetched});
       }
       row = end;
     }
@@ -146,12 +150,22 @@ class ElasticSweep {
     }
   }
 
-  /// Updates consecutive rows of one zone. Unrolling lets the rows share the loads of their x stencils.
+  /// Updates consecutive rows of one zone. Unrolling lets the rows share the loads of their x stencils. Meanwhile it
+  /// asks for the rows from `ahead` on: the stress phase for their waves, and the other for their medium.
   template <Phase Half>
   struct March {
     const elastic::Steps<Radius>& kernel;
     const Site& site;
     int rows;
+    int ahead;
+
+    template <int Fields>
+    static ANISOFWI_KERNEL void fetch(const float*& next) {
+      constexpr int floats = Fields * strip_width * unrolled_rows / rows_per_fetch;
+      ANISOFWI_UNROLL
+      for (int first = 0; first < floats; first += strip_width) __builtin_prefetch(next + first, 0, 2);
+      next += floats;
+    }
 
     template <class Stencil>
     ANISOFWI_KERNEL void operator()(Stencil stencil) const {
@@ -159,7 +173,17 @@ class ElasticSweep {
       StripView<P, elastic::wave_fields> view(kernel.wave, layout, site);
       float* wave = kernel.wave + layout.offset(site, elastic::wave_fields);
       float* filtered = kernel.filtered + layout.offset(site, elastic::displacement_fields);
+      const Site next{0, site.strip, ahead, 0};
+      const float* next_wave = kernel.wave + layout.offset({site.shot, site.strip, ahead, 0}, elastic::wave_fields);
+      const float* next_stiffness = kernel.medium.stiffness + layout.offset(next, elastic::stiffness_fields);
+      const float* next_buoyancy = kernel.medium.buoyancy + layout.offset(kernel.medium.uniform_density ? Site{} : next, elastic::displacement_fields);
       for (int remaining = rows; remaining > 0; remaining -= unrolled_rows) {
+        if constexpr (Half == Phase::stress) {
+          fetch<elastic::wave_fields>(next_wave);
+        } else {
+          fetch<elastic::stiffness_fields>(next_stiffness);
+          fetch<elastic::displacement_fields>(next_buoyancy);
+        }
         ANISOFWI_UNROLL
         for (int row = 0; row < unrolled_rows; ++row) {
           elastic::update<Half>(stencil, view, wave, filtered);

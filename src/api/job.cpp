@@ -47,6 +47,15 @@ Job Job::demo(const std::string& name, const std::vector<std::string>& overrides
       parse_job(std::string(found->name) + ".toml", std::string(found->text), {}, overrides)));
 }
 
+Job Job::starter(const std::string& physics) {
+  const std::string_view name = physics_names[physics_names.parse(physics)];
+  return from_text(std::string(std::ranges::find(starters(), name, &Demo::name)->text));
+}
+
+std::string Job::text() const {
+  return spec_->text;
+}
+
 std::vector<std::string> Job::demo_names() {
   std::vector<std::string> names;
   for (const Demo& demo : demos()) names.emplace_back(demo.name);

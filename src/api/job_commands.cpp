@@ -1,29 +1,16 @@
+#include "api/arrays.hpp"
 #include "api/resumption.hpp"
 #include "api/session.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
-#include "diagnostics/bench.hpp"
-#include "diagnostics/helmholtz/helmholtz_checks.hpp"
-#include "diagnostics/pseudo_analytic/pure_p_timing.hpp"
 #include "io/model_file.hpp"
 #include "job/output_directory.hpp"
 #include "job/summary.hpp"
+#include "report/live_report.hpp"
 #include "report/run_report.hpp"
 
 namespace anisofwi {
 namespace {
-
-std::map<std::string, double> by_name(const std::map<Property, double>& values) {
-  std::map<std::string, double> result;
-  for (const auto& [property, value] : values) result.emplace(property_names[property], value);
-  return result;
-}
-
-std::string as_lines(const Facts& facts) {
-  std::string lines;
-  for (const auto& [label, value] : facts) lines += fmt::format("{:<23}{}\n", label + ":", value);
-  return lines;
-}
 
 void announce_end(const Run& run, const OutputDirectory& directory, Progress& progress) {
   const std::map<Property, double> start_errors = run.start_errors();
@@ -44,47 +31,27 @@ void announce_end(const Run& run, const OutputDirectory& directory, Progress& pr
   const double rate = run.outcome.node_updates / run.outcome.seconds_in_shots;
   progress.note("done in " + format_duration(run.seconds) +
                 (rate > 0.0 ? fmt::format(", at {:.0f} million node updates per second", 1e-6 * rate) : ""));
-  progress.note(
-      fmt::format("wrote {} and {}", directory.result().string(), (directory.path() / "report.html").string()));
+  progress.note(fmt::format("wrote {} and {}", directory.result().string(), (directory.path() / report_name).string()));
 }
 
-double estimated_seconds(const Plan& plan, const Layout& layout, Workforce& workforce) {
-  const double work = layout.forward_runs * layout.node_updates_per_shot;
-  if (plan.in_frequency()) return work / solve_throughput(workforce);
-  const double replay =
-      layout.forecast.work_per_shot / (plan.task == Task::model ? 1.0 : 1.0 + ShotRunner::adjoint_work);
-  return work * replay /
-         (plan.kind == Physics::pseudo_analytic
-              ? measured_throughput(*plan.physics()(plan.model), workforce, count_of(layout.forecast.allocations))
-              : quick_throughput(workforce));
-}
-
-void keep_first_gradient(Plan& plan) {
-  plan.task = Task::gradient;
-  plan.stages.resize(1);
-}
-
-/// In 3D the optimiser can take more memory than the shots, so a job may have room for `gradient` alone.
-Layout lay_out_what_fits(Plan& plan, Workforce& workforce, Progress& progress) {
+/// Keeps report.html up to date, and tells the caller of each iteration.
+Outcome follow_inversion(const Run& run, const Options& options, Workforce& workforce, Progress& progress,
+                         const std::optional<OutputDirectory>& directory, Journal& journal) {
+  std::optional<LiveReport> live;
+  if (directory)
+    live.emplace(options.resume ? directory->path() / report_name : directory->make_room(report_name), run, progress);
+  const auto on_iteration = [&](const Milestone& now) {
+    if (live) live->show(now);
+    if (options.on_iteration)
+      options.on_iteration(
+          {count_of(now.stages) - 1, now.iteration, now.misfit, now.frequency, to_grid_data(now.model)});
+  };
   try {
-    return lay_out(plan, workforce, progress);
-  } catch (const InputError& error) {
-    if (plan.task != Task::invert || !plan.model.grid.is_3d()) throw;
-    keep_first_gradient(plan);
-    Layout layout = lay_out(plan, workforce, progress);
-    progress.warn(fmt::format("what follows is for `gradient`, since `invert` would be refused: {}", error.what()));
-    return layout;
-  }
-}
-
-Outcome execute_with(std::optional<Checkpoint>& checkpoint, const Plan& plan, const Layout& layout,
-                     Workforce& workforce, Progress& progress, const std::filesystem::path& file) {
-  Journal nothing;
-  try {
-    return execute(plan, layout, workforce, progress, file, checkpoint ? checkpoint->journal() : nothing);
+    return execute(run.plan, run.outcome.layout, workforce, progress, directory ? directory->result() : "", journal,
+                   on_iteration);
   } catch (const RunError&) {
-    if (checkpoint)
-      progress.warn(fmt::format("the last checkpoint is in {}; --resume goes on from it", file.parent_path().string()));
+    if (directory)
+      progress.warn(fmt::format("the last checkpoint is in {}; --resume goes on from it", directory->path().string()));
     throw;
   }
 }
@@ -108,7 +75,8 @@ Result run_task(Task task, const Job& job, const Options& options) {
     Progress& progress = session.progress;
     if (options.resume && task != Task::invert) refuse("only an inversion can be resumed");
     Workforce workforce = session.hire();
-    const Plan plan = make_plan(spec, task, workforce.host_memory, progress);
+    Plan plan = make_plan(spec, task, workforce.host_memory, progress);
+    at_place(spec.name, [&] { use_misfit(plan, options.misfit); });
     const Layout layout = at_place(spec.name, [&] { return lay_out(plan, workforce, progress); });
     session.communicator.agree({});
 
@@ -127,9 +95,15 @@ Result run_task(Task task, const Job& job, const Options& options) {
       return directory ? finished_result(directory->path(), progress) : Result{};
     progress.note(std::string(trim(as_lines(describe_plan(plan, layout)))));
 
-    const Outcome outcome = execute_with(checkpoint, plan, layout, workforce, progress, file);
+    Outcome outcome;
+    outcome.layout = layout;
+    Run run{command, spec, plan, outcome, progress.warnings(), stopwatch.seconds()};
+    Journal nothing;
+    outcome = checkpoint ? follow_inversion(run, options, workforce, progress, directory, checkpoint->journal())
+                         : execute(plan, layout, workforce, progress, file, nothing);
     progress.finish();
-    const Run run{command, spec, plan, outcome, progress.warnings(), stopwatch.seconds()};
+    run.warnings = progress.warnings();
+    run.seconds = stopwatch.seconds();
     Result result{
         {}, {}, outcome.misfit_start, outcome.misfit, by_name(run.start_errors()), by_name(run.final_errors())};
     if (directory) {
@@ -137,7 +111,8 @@ Result run_task(Task task, const Job& job, const Options& options) {
       result.summary = summary_json(run);
       write_extras(run, *directory);
       directory->write("summary.json", result.summary);
-      directory->write("report.html", run_report(run));
+      write_text_file(checkpoint ? directory->path() / report_name : directory->make_room(report_name),
+                      run_page(run).html());
       if (checkpoint) checkpoint->finish();
       announce_end(run, *directory, progress);
     }
@@ -163,27 +138,12 @@ Result migrate(const Job& job, const Options& options) {
   return run_task(Task::migrate, job, options);
 }
 
-void interrupt() noexcept {
-  set_interrupted(true);
+void cancel_interrupt() noexcept {
+  set_interrupted(false);
 }
 
-std::string check(const Job& job, const Options& options) {
-  Session session(options);
-  return session.together([&] {
-    const JobSpec& spec = spec_of(job);
-    Workforce workforce = session.hire();
-    Plan plan = make_plan(spec, intended_task(spec), workforce.host_memory, session.progress);
-    const Layout layout = at_place(spec.name, [&] { return lay_out_what_fits(plan, workforce, session.progress); });
-
-    Facts facts = describe_plan(plan, layout);
-    const double seconds = estimated_seconds(plan, layout, workforce);
-    facts.emplace_back("estimated time", fmt::format("{} to {}", format_duration(seconds), task_names[plan.task]));
-    if (plan.task == Task::invert && plan.model.grid.is_3d()) {
-      keep_first_gradient(plan);
-      facts.emplace_back("one gradient", format_bytes(lay_out(plan, workforce, session.progress).forecast.host_bytes));
-    }
-    return session.communicator.is_root() ? as_lines(facts) : std::string();
-  });
+void interrupt() noexcept {
+  set_interrupted(true);
 }
 
 }  // namespace anisofwi

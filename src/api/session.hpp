@@ -38,6 +38,14 @@ struct Session {
   Progress progress;
 };
 
+/// Files are the business of one process.
+template <class Command>
+auto on_root(const Options& options, const Command& command) {
+  Session session(options);
+  using Returned = decltype(command(session.progress));
+  return session.together([&] { return session.communicator.is_root() ? command(session.progress) : Returned(); });
+}
+
 /// The processes of this run. MPI can start only once, so they last as long as the program.
 Communicator& world();
 

@@ -10,14 +10,39 @@
 #include "report/radiation_report.hpp"
 
 namespace anisofwi {
+namespace {
+
+void check_speed_ratio(double vp_over_vs) {
+  if (!(vp_over_vs > 1.0 && vp_over_vs <= 100.0))
+    refuse("--vp-vs: {:g} is not a ratio of vp to vs; give one above 1, such as 2", vp_over_vs);
+}
+
+}  // namespace
+
+std::map<std::string, std::vector<double>> radiation_patterns(const RadiationOptions& request, const std::string& mode,
+                                                              const std::vector<double>& angles) {
+  check_speed_ratio(request.vp_over_vs);
+  const Parameterization parameterization = parameterization_names.parse(request.parameterization);
+  if (mode != "P" && (mode != "SV" || request.acoustic))
+    refuse("there is no mode {}; give 'P', or in an elastic medium 'SV'", in_quotes(mode));
+  std::map<std::string, std::vector<double>> patterns;
+  for (const Property member : members_of(parameterization)) {
+    if (request.acoustic && is_elastic_only(member)) continue;
+    std::vector<double>& amplitudes = patterns[std::string(property_names[member])];
+    for (const double angle : angles) {
+      if (!std::isfinite(angle)) refuse("an opening angle is {}; give finite ones, in degrees", angle);
+      amplitudes.push_back(radiation_amplitude(parameterization, member, mode == "P" ? WaveMode::p : WaveMode::sv,
+                                               angle, request.vp_over_vs));
+    }
+  }
+  return patterns;
+}
 
 std::string radiation(const RadiationOptions& request, const Options& options) {
   const Stopwatch stopwatch;
   Session session(options);
   return session.together([&] {
-    if (!(request.vp_over_vs > 1.0 && request.vp_over_vs <= 100.0)) {
-      refuse("--vp-vs: {:g} is not a ratio of vp to vs; give one above 1, such as 2", request.vp_over_vs);
-    }
+    check_speed_ratio(request.vp_over_vs);
     const auto all = parameterization_names.values();
     std::vector<Parameterization> chosen(all.begin(), all.end());
     if (!request.parameterization.empty()) chosen = {parameterization_names.parse(request.parameterization)};

@@ -38,6 +38,11 @@ struct Grid {
   [[nodiscard]] std::size_t size() const { return product(x.count, y.count, z.count); }
   [[nodiscard]] std::size_t index(int ix, int iy, int iz) const { return (product(ix, y.count) + iy) * z.count + iz; }
   [[nodiscard]] std::size_t index(int ix, int iz) const { return index(ix, 0, iz); }
+  /// (nx, nz) or (nx, ny, nz)
+  [[nodiscard]] std::vector<std::size_t> shape() const {
+    return is_3d() ? std::vector{product(x.count), product(y.count), product(z.count)}
+                   : std::vector{product(x.count), product(z.count)};
+  }
   [[nodiscard]] Point position(std::size_t index) const;
   [[nodiscard]] bool contains(const Point& point) const;
 

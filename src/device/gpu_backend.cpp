@@ -23,10 +23,19 @@ fs::path find_module() {
     throw NoGpu(
         "there is no NVIDIA driver on this machine (libcuda.so.1 was not found); install one, or use --device cpu");
   }
-  const fs::path name = "libanisofwi_cuda.so";
+  constexpr const char* name = "libanisofwi_cuda.so";
+  // This code may be in the program, the shared library or the Python module, built or installed.
   std::error_code ignored;
-  const fs::path beside = fs::read_symlink("/proc/self/exe", ignored).parent_path().parent_path() / "lib" / name;
-  return exists(beside, ignored) ? beside : name;
+  Dl_info self{};
+  dladdr(reinterpret_cast<const void*>(&find_module), &self);
+  for (const fs::path& file :
+       {fs::path(self.dli_fname != nullptr ? self.dli_fname : ""), fs::read_symlink("/proc/self/exe", ignored)}) {
+    for (const char* folder : {"lib", "../lib", "../lib/anisofwi"}) {
+      fs::path module = file.parent_path() / folder / name;
+      if (file.is_absolute() && exists(module, ignored)) return module;
+    }
+  }
+  return name;
 }
 
 }  // namespace

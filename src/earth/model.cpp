@@ -28,6 +28,12 @@ Fields Model::fields() const {
   return result;
 }
 
+double mean_wavelength(const Model& model, double frequency) {
+  double sum = 0.0;
+  for (const Thomsen<double>& node : model.nodes) sum += node.vp;
+  return sum / count_of(model.nodes) / frequency;
+}
+
 double gardner_density(const Thomsen<double>& node) {
   return node.vs == 0.0 ? 1000.0 : 310.0 * std::pow(node.vp, 0.25);
 }

@@ -24,6 +24,9 @@ struct Model {
   [[nodiscard]] Fields fields() const;
 };
 
+/// At the mean vp, in m.
+double mean_wavelength(const Model& model, double frequency);
+
 /// Gardner's density in kg/m³ for rock, and that of water for a fluid.
 double gardner_density(const Thomsen<double>& node);
 

@@ -63,4 +63,17 @@ Stiffness<T> stiffness_of(const Thomsen<T>& node) {
   return {c33 * (1.0 + 2.0 * node.epsilon), c13, c33, c55, node.rho};
 }
 
+/// ρv² of the P and SV waves whose fronts face 45° from the axis. Where delta exceeds epsilon, P is fastest and SV
+/// slowest near there.
+struct DiagonalModuli {
+  double p;
+  double sv;
+
+  explicit DiagonalModuli(const Stiffness<double>& c) {
+    const double root = std::sqrt(square(c.c11 - c.c33) + 4.0 * square(c.c13 + c.c55));
+    p = 0.25 * (c.c11 + c.c33 + 2.0 * c.c55 + root);
+    sv = 0.25 * (c.c11 + c.c33 + 2.0 * c.c55 - root);
+  }
+};
+
 }  // namespace anisofwi

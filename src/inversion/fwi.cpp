@@ -27,17 +27,17 @@ class Descent {
         unknowns_(base, stage.parameterization, leg.fields, stage.freeze_above, bounds, stage.freeze_water),
         imaging_(imaging_for(stage, leg.fields)) {}
 
-  /// Returns the last accepted model. `report` is called before each iteration and after the last, with the number
-  /// done.
-  Model run(StageHistory& history, Journal& journal, const std::function<void(int)>& report) {
+  /// Returns the last accepted model.
+  Model run(StageHistory& history, Journal& journal, const DescentReport& report) {
+    const auto model = [&] { return accepted_.empty() ? base_ : unknowns_.model(changes(accepted_)); };
     const auto state = [&](const Archive& archive) { keep(archive); };
     journal.loop("lbfgsb", leg_.iterations + 1, state, [&](int iteration) {
-      if (iteration > 0) report(iteration - 1);
+      if (iteration > 0) report(iteration - 1, {});
       const bool goes_on = iteration == 0 ? begin(history) : iterate(history, iteration == leg_.iterations);
-      if (goes_on) report(iteration);
+      if (goes_on) report(iteration, model);
       return goes_on;
     });
-    return accepted_.empty() ? base_ : unknowns_.model(changes(accepted_));
+    return model();
   }
 
  private:
@@ -156,8 +156,7 @@ void run_stage(const FwiProblem& problem, int index, Inversion& result) {
   const std::vector<Stage::Leg> legs = stage.legs();
   const Objective objective = problem.objective_of(stage);
   Progress& progress = problem.progress;
-  result.stages.resize(index + 1);
-  StageHistory& history = result.stages.back();
+  StageHistory& history = begin_stage(result, index, stage, problem.watcher);
   const std::string title = fmt::format("stage {}/{}, {}", index + 1, problem.stages.size(), stage.band.describe());
 
   Model anchor = stage.tv.empty() ? Model{} : result.model;
@@ -171,11 +170,13 @@ void run_stage(const FwiProblem& problem, int index, Inversion& result) {
     progress.expect(gradients_left * problem.work_per_gradient + problem.work_afterward);
     progress.describe(activity);
     int done = 0;
-    const auto report = [&](int iteration) {
+    const auto report = [&](int iteration, const std::function<Model()>& model) {
       done = iteration;
       progress.expect((gradients_left - gradients_in(iteration)) * problem.work_per_gradient + problem.work_afterward);
       progress.describe(fmt::format("{}, iteration {}/{}, misfit {:.3g}", activity, iteration, leg.iterations,
                                     history.misfits.back()));
+      if (iteration > 0 && model && problem.watcher.on_iteration)
+        problem.watcher.on_iteration({result.stages, history.iterations(), history.misfits.back(), 0.0, model()});
     };
     result.model =
         needs_proximal_descent(stage, leg)
@@ -187,6 +188,7 @@ void run_stage(const FwiProblem& problem, int index, Inversion& result) {
       progress.note(fmt::format("{}: no further descent after {} of {} iterations", activity, done, leg.iterations));
     return true;
   });
+  end_stage(result, stage);
   progress.note(fmt::format("{}: misfit {:.4g} -> {:.4g} in {} iterations", title, history.misfits.front(),
                             history.misfits.back(), history.misfits.size() - 1));
 }
@@ -213,20 +215,6 @@ double expected_gradients(const std::vector<Stage>& stages) {
   return count;
 }
 
-void Inversion::keep(const Archive& archive) {
-  archive.keep("model", model);
-  archive.keep("perturbation", perturbation);
-  std::size_t count = stages.size();
-  archive.keep("stages", count);
-  stages.resize(count);
-  for (std::size_t i = 0; i < count; ++i) {
-    const Archive stage = archive.within(fmt::format("stage{}", i));
-    stage.keep("misfits", stages[i].misfits);
-    stage.keep("evaluations", stages[i].evaluations);
-    stage.keep("frequencies", stages[i].frequencies);
-  }
-}
-
 Inversion run_fwi(Model start, const FwiProblem& problem) {
   Inversion result{std::move(start), {}};
   const auto state = [&](const Archive& archive) { result.keep(archive); };
@@ -244,18 +232,6 @@ Inversion run_fwi(Model start, const std::vector<Stage>& stages, const Bounds& b
   return run_fwi(std::move(start),
                  {stages, bounds, [&](const Stage& /*stage*/) { return objective; }, device != nullptr ? *device : *cpu,
                   nothing, progress, work_per_gradient, work_afterward});
-}
-
-std::vector<Inversion> run_in_turn(Journal& journal, int count, const std::function<Inversion(int)>& run) {
-  std::vector<Inversion> results(count);
-  const auto state = [&](const Archive& archive) {
-    for (int i = 0; i < count; ++i) results[i].keep(archive.within(fmt::format("result{}", i)));
-  };
-  journal.loop("runs", count, state, [&](int index) {
-    results[index] = run(index);
-    return true;
-  });
-  return results;
 }
 
 }  // namespace anisofwi

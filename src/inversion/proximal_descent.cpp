@@ -38,7 +38,7 @@ class ProximalDescent {
         imaging_(imaging_for(stage_, problem.leg.fields)),
         anchor_(unknowns_.changes_to(problem.anchor)) {}
 
-  Model run(const std::function<void(int)>& report) {
+  Model run(const DescentReport& report) {
     Iterate here{};
     double length = 0.0;
     const auto state = [&](const Archive& archive) {
@@ -61,14 +61,14 @@ class ProximalDescent {
         if (history_.misfits.empty()) history_.misfits.push_back(here.misfit);
         length = 2.0 * first_decrease * here.misfit / -inner(here.gradient, here.direction);
       } else {
-        report(iteration - 1);
+        report(iteration - 1, {});
         std::optional<Iterate> next = search(here, length, iteration);
         if (!next) return false;
         history_.misfits.push_back(next->misfit);
         if (!next->gradient.empty()) length = next_length(here, *next, length);
         here = std::move(*next);
       }
-      report(iteration);
+      report(iteration, [&] { return unknowns_.model(here.x); });
       return length > 0.0 && std::isfinite(length);
     });
     return unknowns_.model(here.x);
@@ -173,8 +173,7 @@ bool needs_proximal_descent(const Stage& stage, const Stage::Leg& leg) {
   return has_tv(stage, leg) || imaging_for(stage, leg.fields).velocity != VelocityImage::exact;
 }
 
-Model descend_proximally(const ProximalProblem& problem, StageHistory& history,
-                         const std::function<void(int)>& report) {
+Model descend_proximally(const ProximalProblem& problem, StageHistory& history, const DescentReport& report) {
   return ProximalDescent(problem, history).run(report);
 }
 

@@ -22,7 +22,7 @@ struct ProximalProblem {
 
 bool needs_proximal_descent(const Stage& stage, const Stage::Leg& leg);
 
-/// Returns the last accepted model. `report` is called before each iteration and after the last, with the number done.
-Model descend_proximally(const ProximalProblem& problem, StageHistory& history, const std::function<void(int)>& report);
+/// Returns the last accepted model.
+Model descend_proximally(const ProximalProblem& problem, StageHistory& history, const DescentReport& report);
 
 }  // namespace anisofwi

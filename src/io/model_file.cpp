@@ -10,15 +10,10 @@
 namespace anisofwi {
 namespace {
 
-hdf5::Shape shape_of(const Grid& grid) {
-  if (grid.is_3d()) return {product(grid.x.count), product(grid.y.count), product(grid.z.count)};
-  return {product(grid.x.count), product(grid.z.count)};
-}
-
 Grid grid_of(const hdf5::Group& root, const hdf5::Shape& shape, const std::optional<Grid>& assumed) {
   const std::optional<double> dx = root.attribute("dx");
   if (!dx) {
-    if (assumed && shape_of(*assumed) == shape) return *assumed;
+    if (assumed && assumed->shape() == shape) return *assumed;
     refuse(
         "{}: it has no attribute 'dx', so its arrays of shape {} cannot be placed; add the root attributes dx and dz",
         root.place(), hdf5::describe(shape));
@@ -48,10 +43,9 @@ ModelFile read_model_file(const std::filesystem::path& file, const std::optional
              hdf5::describe(shape));
     }
     if (result.fields.empty()) result.grid = grid_of(root, shape, assumed);
-    if (shape != shape_of(result.grid)) {
+    if (shape != result.grid.shape()) {
       refuse("{}: {} has the shape {} but {} has {}; all fields must have the same", root.place(), name,
-             hdf5::describe(shape), property_names[result.fields.begin()->first],
-             hdf5::describe(shape_of(result.grid)));
+             hdf5::describe(shape), property_names[result.fields.begin()->first], hdf5::describe(result.grid.shape()));
     }
     result.fields[*property] = root.read_doubles(name);
   }
@@ -79,7 +73,7 @@ void write_arrays(const std::filesystem::path& file, const Grid& grid, const Nam
     if (!std::ranges::all_of(values, [](float value) { return std::isfinite(value); })) {
       fail("{}: {} is not finite in float32, so the file was not written", file.string(), name);
     }
-    hdf5::Shape shape = shape_of(grid);
+    hdf5::Shape shape = grid.shape();
     if (values.size() != grid.size()) shape.insert(shape.begin(), values.size() / grid.size());
     root.write(std::string(name), shape, values);
   }

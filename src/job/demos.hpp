@@ -13,5 +13,7 @@ struct Demo {
 
 /// The default comes first.
 std::span<const Demo> demos();
+/// What `init` writes, by the name of the physics.
+std::span<const Demo> starters();
 
 }  // namespace anisofwi

@@ -25,8 +25,7 @@ double slowest_speed(const Model& model) {
       continue;
     }
     const Stiffness<double> c = stiffness_of(node);
-    const double root = std::sqrt(square(c.c11 - c.c33) + 4.0 * square(c.c13 + c.c55));
-    const double diagonal = std::max(0.25 * (c.c11 + c.c33 + 2.0 * c.c55 - root), 0.25 * c.c55);
+    const double diagonal = std::max(DiagonalModuli(c).sv, 0.25 * c.c55);
     slowest =
         std::min(slowest, std::sqrt((node.vs > 0.0 ? std::min(c.c55, diagonal) : std::min(c.c11, c.c33)) / c.rho));
   }
@@ -219,6 +218,17 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
   return plan;
 }
 
+void use_misfit(Plan& plan, const MisfitFunction& misfit) {
+  if (!misfit || plan.task == Task::model || plan.task == Task::migrate) return;
+  for (Stage& stage : plan.stages) {
+    if (plan.task == Task::invert && stage.method != Method::fwi) {
+      refuse("a misfit of your own needs method = \"fwi\" in every stage, and one has \"{}\"",
+             method_names[stage.method]);
+    }
+    stage.misfit = {.kind = MisfitKind::custom, .custom = &misfit};
+  }
+}
+
 PhysicsFactory Plan::physics() const {
   if (kind == Physics::pseudo_analytic) return pseudo_analytic_physics(model, survey, wavelet, pseudo_analytic);
   return [this](const Model& medium) { return make_elastic_physics(medium, survey, wavelet, numerics); };
@@ -232,7 +242,10 @@ double Plan::host_bytes(std::size_t own_shots) const {
   if (task == Task::invert) {
     constexpr double bookkeeping = 72.0;
     std::size_t together = 0;
-    for (const Stage& stage : stages) together = std::max(together, stage.legs().front().fields.size());
+    for (const Stage& stage : stages) {
+      together = std::max(together, stage.legs().front().fields.size());
+      per_node += 2.0 * sizeof(double) * count_of(stage.update);  // Its history.
+    }
     per_node += static_cast<double>(together) * (Lbfgsb::bytes_per_variable + bookkeeping);
   }
   if (task == Task::migrate) per_node += migration.offsets * (2.0 * sizeof(double) + sizeof(float));

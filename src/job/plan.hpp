@@ -58,6 +58,9 @@ struct Plan {
 /// Refuses a job that cannot run, including one whose grid alone exceeds `host_memory` bytes.
 Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& progress);
 
+/// Gives every stage a caller's misfit, unless that is empty. It must outlive the plan.
+void use_misfit(Plan& plan, const MisfitFunction& misfit);
+
 /// What `check` takes a job to be for: an inversion if it has anything to invert.
 Task intended_task(const JobSpec& job);
 

@@ -13,24 +13,20 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-Json by_name(const std::map<Property, double>& values) {
-  Json result = Json::object();
-  for (const auto& [property, value] : values) result[std::string(property_names[property])] = value;
-  return result;
-}
-
 Json stage_json(const Stage& stage, const StageHistory& history) {
   Json update = Json::array();
   for (const Property field : stage.update) update.push_back(property_names[field]);
   Json result = {{"method", method_names[stage.method]},
                  {"parameterization", parameterization_names[stage.parameterization]},
                  {"update", update},
-                 {"misfit_kind", misfit_names[stage.misfit.kind]},
+                 {"misfit_kind", stage.misfit.name()},
                  {"min_frequency", stage.band.min},
                  {"max_frequency", std::isfinite(stage.band.max) ? Json(stage.band.max) : Json()},
                  {"iterations", history.iterations()},
                  {"gradients", history.evaluations},
                  {"misfits", history.misfits}};
+  if (stage.method != Method::fwi) result["seconds_in_updates"] = history.seconds_in_updates;
+  if (history.skipped_share) result["cycle_skipped"] = *history.skipped_share;
   if (!stage.frequencies.empty())
     result.update({{"frequencies", stage.frequencies}, {"misfit_frequencies", history.frequencies}});
   return result;
@@ -55,6 +51,12 @@ std::string describe_storage(const Layout& layout) {
 }
 
 }  // namespace
+
+std::map<std::string, double> by_name(const std::map<Property, double>& values) {
+  std::map<std::string, double> result;
+  for (const auto& [property, value] : values) result.emplace(property_names[property], value);
+  return result;
+}
 
 std::map<Property, double> Run::start_errors() const {
   return plan.truth ? relative_errors(plan.model, *plan.truth) : std::map<Property, double>{};
@@ -119,6 +121,12 @@ std::string summary_json(const Run& run) {
   }
   summary["warnings"] = run.warnings;
   return summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+std::string as_lines(const Facts& facts) {
+  std::string lines;
+  for (const auto& [label, value] : facts) lines += fmt::format("{:<23}{}\n", label + ":", value);
+  return lines;
 }
 
 Facts describe_plan(const Plan& plan, const Layout& layout) {

@@ -17,6 +17,7 @@ constexpr double left_margin = 60.0;
 constexpr double top_margin = 26.0;
 constexpr double bottom_margin = 42.0;
 constexpr double line_figure_height = 340.0;
+constexpr double shortest_bar = 96.0;
 constexpr int most_pixels = 720;
 constexpr std::array curve_colours = {"#111111", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"};
 
@@ -85,7 +86,9 @@ class Canvas {
  public:
   Canvas(const std::string& title, double plot_width, double plot_height)
       : title_(title), width_(plot_width), height_(plot_height) {
-    text(left_margin, 16.0, title, R"(font-weight="600" font-size="13")");
+    constexpr double letter_width = 0.62;  // Of the font's size, in a wide bold face.
+    const double size = std::min(13.0, (figure_width - left_margin) / (letter_width * (count_of(title) + 1)));
+    text(left_margin, 16.0, title, fmt::format(R"(font-weight="600" font-size="{:.1f}")", size));
   }
 
   void add(const std::string& markup) { body_ += markup; }
@@ -103,14 +106,21 @@ class Canvas {
                     width));
   }
 
-  void frame(double x, double width) {
+  void frame(double x, double width, double height) {
     add(fmt::format(R"(<rect x="{}" y="{}" width="{}" height="{:.1f}" fill="none" stroke="#333"/>)", x, top_margin,
-                    width, height_));
+                    width, height));
   }
 
-  void picture(double x, double width, const std::string& uri) {
+  void picture(double x, double width, double height, const std::string& uri) {
     add(fmt::format(R"(<image x="{}" y="{}" width="{}" height="{:.1f}" preserveAspectRatio="none" href="{}"/>)", x,
-                    top_margin, width, height_, uri));
+                    top_margin, width, height, uri));
+  }
+
+  void curve(const Curve& points, const Ruler& across, const Ruler& down, std::string_view attributes) {
+    add("<polyline points=\"");
+    for (std::size_t i = 0; i < points.x.size(); ++i)
+      add(fmt::format("{:.1f},{:.1f} ", across.position(points.x[i]), down.position(points.y[i])));
+    add(fmt::format(R"(" fill="none" stroke-linejoin="round" {}/>)", attributes));
   }
 
   void axes(const Ruler& across, const Ruler& down, bool grid) {
@@ -126,8 +136,8 @@ class Canvas {
       text(left_margin - 6.0, down.position(value) + 4.0, down.tick_label(value), R"(text-anchor="end")");
     }
     text(across.middle(), bottom + 34.0, across.label(), R"(text-anchor="middle")");
-    upright_text(13.0, down.middle(), down.label());
-    frame(left_margin, width_);
+    upright_text(13.0, std::max(down.middle(), top_margin + 0.5 * shortest_bar), down.label());
+    frame(left_margin, width_, height_);
   }
 
   [[nodiscard]] std::string svg(double total_height) const {
@@ -147,33 +157,50 @@ class Canvas {
 }  // namespace
 
 std::string draw(const ImageFigure& figure) {
-  constexpr double width = 316.0;
-  constexpr double bar_left = left_margin + width + 8.0;
+  constexpr double widest = 316.0;
+  constexpr double tallest = 380.0;
   constexpr double bar_width = 10.0;
-  const double height = std::clamp(width * figure.height_over_width, 96.0, 380.0);
-  const Ruler colours({figure.colours.to, figure.colours.from, figure.colours.label}, top_margin, height);
+  double ratio = figure.height_over_width;
+  std::string title = figure.title;
+  if (!figure.is_section) {
+    ratio = std::clamp(ratio, shortest_bar / widest, tallest / widest);
+  } else if (ratio < 0.14 || ratio > 4.0) {
+    const double factor = std::ceil(ratio < 1.0 ? 0.2 / ratio : ratio / 4.0);
+    title += fmt::format(", {} ×{:g}", ratio < 1.0 ? "height" : "width", factor);
+    ratio *= ratio < 1.0 ? factor : 1.0 / factor;
+  }
+  const double width = std::min(widest, tallest / ratio);
+  const double height = width * ratio;
+  const double bar_left = left_margin + width + 8.0;
+  const double bar_height = std::max(height, shortest_bar);
+  const Ruler across(figure.across, left_margin, width);
+  const Ruler down(figure.down, top_margin, height);
+  const Ruler colours({figure.colours.to, figure.colours.from, figure.colours.label}, top_margin, bar_height);
 
-  Canvas canvas(figure.title, width, height);
+  Canvas canvas(title, width, height);
   const int columns = std::min(figure.columns, most_pixels);
   const int rows = std::min(figure.rows, most_pixels);
   const auto nearest = [](int pixel, int pixels, int count) {
     return static_cast<int>((pixel + 0.5) * count / pixels);
   };
-  canvas.picture(left_margin, width, png_data_uri(columns, rows, figure.palette, [&](int column, int row) {
+  canvas.picture(left_margin, width, height, png_data_uri(columns, rows, figure.palette, [&](int column, int row) {
                    return 1.0 - colours.share(figure.value(nearest(column, columns, figure.columns),
                                                            nearest(row, rows, figure.rows)));
                  }));
-  canvas.axes({figure.across, left_margin, width}, {figure.down, top_margin, height}, false);
+  for (const Curve& curve : figure.overlay)
+    canvas.curve(curve, across, down,
+                 curve.colour == 0 ? R"(stroke="#fff")" : R"(stroke="#111" stroke-dasharray="2 3")");
+  canvas.axes(across, down, false);
 
-  canvas.picture(bar_left, bar_width,
+  canvas.picture(bar_left, bar_width, bar_height,
                  png_data_uri(1, 64, figure.palette, [](int /*column*/, int row) { return 1.0 - row / 63.0; }));
-  canvas.frame(bar_left, bar_width);
+  canvas.frame(bar_left, bar_width, bar_height);
   for (const double value : colours.ticks(18.0)) {
     canvas.line(bar_left + bar_width, colours.position(value), 3.0, 0.0);
     canvas.text(bar_left + bar_width + 5.0, colours.position(value) + 4.0, colours.tick_label(value));
   }
-  canvas.upright_text(figure_width - 6.0, colours.middle(), colours.label());
-  return canvas.svg(top_margin + height + bottom_margin);
+  canvas.upright_text(figure_width - 6.0 - (widest - width), colours.middle(), colours.label());
+  return canvas.svg(top_margin + std::max(height + bottom_margin, bar_height + 18.0));
 }
 
 std::string draw(const LineFigure& figure) {
@@ -188,13 +215,7 @@ std::string draw(const LineFigure& figure) {
   double legend_x = left_margin;
   for (const Curve& curve : figure.curves) {
     const char* colour = curve_colours[curve.colour % curve_colours.size()];
-    std::string points;
-    for (std::size_t i = 0; i < curve.x.size(); ++i) {
-      points += fmt::format("{:.1f},{:.1f} ", across.position(curve.x[i]), down.position(curve.y[i]));
-    }
-    canvas.add(
-        fmt::format(R"(<polyline points="{}" fill="none" stroke="{}" stroke-width="1.6" stroke-linejoin="round"/>)",
-                    points, colour));
+    canvas.curve(curve, across, down, fmt::format(R"(stroke="{}" stroke-width="1.6")", colour));
     if (curve.label.empty()) continue;
     canvas.line(legend_x, line_figure_height - 12.0, 16.0, 0.0, colour, 2.5);
     canvas.text(legend_x + 20.0, line_figure_height - 8.0, curve.label);

@@ -18,6 +18,13 @@ struct Scale {
   bool logarithmic = false;
 };
 
+struct Curve {
+  std::string label;  ///< Curves without one stay out of the legend.
+  std::vector<double> x;
+  std::vector<double> y;
+  int colour = 0;
+};
+
 struct ImageFigure {
   std::string title;
   Scale across;
@@ -28,13 +35,10 @@ struct ImageFigure {
   int rows;
   std::function<double(int column, int row)> value;
   double height_over_width;
-};
-
-struct Curve {
-  std::string label;  ///< Curves without one stay out of the legend.
-  std::vector<double> x;
-  std::vector<double> y;
-  int colour = 0;
+  /// Both axes are lengths. It is then drawn to scale, or its title says by how much it is not.
+  bool is_section = false;
+  /// Colour 0 is a white line, and any other a dashed one.
+  std::vector<Curve> overlay{};
 };
 
 struct LineFigure {

@@ -79,14 +79,19 @@ void HtmlPage::figures(const std::vector<std::string>& svgs) {
   body_ += "</div>\n";
 }
 
-std::string HtmlPage::html() const {
+std::string HtmlPage::html(const Notice& notice) const {
+  HtmlPage top("");
+  if (!notice.text.empty()) top.warning(notice.text);
+  const std::string reload = notice.reload_seconds > 0
+                                 ? fmt::format(R"(<meta http-equiv="refresh" content="{}">)", notice.reload_seconds)
+                                 : "";
   return fmt::format(R"(<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,"><title>{0}</title><style>{1}</style></head>
+<link rel="icon" href="data:,">{3}<title>{0}</title><style>{1}</style></head>
 <body><h1>{0}</h1>
 {2}</body></html>
 )",
-                     escape_markup(title_), style, body_);
+                     escape_markup(title_), style, top.body_ + body_, reload);
 }
 
 }  // namespace anisofwi

@@ -27,7 +27,13 @@ class HtmlPage {
   /// SVG figures side by side, as far as the screen allows.
   void figures(const std::vector<std::string>& svgs);
 
-  [[nodiscard]] std::string html() const;
+  /// What heads the page of something unfinished.
+  struct Notice {
+    std::string text;
+    int reload_seconds;  ///< Zero for never.
+  };
+
+  [[nodiscard]] std::string html(const Notice& notice = {}) const;
 
  private:
   void element(std::string_view tag, std::string_view text, std::string_view attributes = "");

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <string>
-
 #include "job/summary.hpp"
+#include "report/html.hpp"
 
 namespace anisofwi {
 
-/// The text of report.html.
-std::string run_report(const Run& run);
+inline constexpr const char* report_name = "report.html";
+
+HtmlPage run_page(const Run& run);
 
 }  // namespace anisofwi

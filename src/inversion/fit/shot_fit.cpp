@@ -5,8 +5,8 @@
 
 namespace anisofwi {
 
-ShotFit::ShotFit(const Shot& shot, const Stage& stage, const Samples& observed)
-    : time_(shot.time), misfit_(stage.misfit), observed_(observed) {
+ShotFit::ShotFit(const Shot& shot, const Stage& stage, const Samples& observed, int number)
+    : number_(number), receivers_(shot.receivers.size()), time_(shot.time), misfit_(stage.misfit), observed_(observed) {
   weights_.reserve(observed.size());
   for (std::size_t trace = 0; weights_.size() < observed.size(); ++trace) {
     const double offset = offset_between(shot.source, shot.receivers[trace % shot.receivers.size()]);
@@ -22,7 +22,13 @@ Samples ShotFit::weighted(Samples record) const {
 
 double ShotFit::measure(Samples& predicted) const {
   predicted = weighted(std::move(predicted));
-  const double value = measure_misfit(misfit_, time_, predicted, weighted(observed_));
+  const Samples data = weighted(observed_);
+  const std::size_t samples = time_.samples;
+  const double value =
+      misfit_.custom == nullptr
+          ? measure_misfit(misfit_, time_, predicted, data)
+          : (*misfit_.custom)(
+                {number_, {data.size() / samples / receivers_, receivers_, samples}, time_.step, 0.0, predicted, data});
   predicted = weighted(std::move(predicted));
   return value;
 }

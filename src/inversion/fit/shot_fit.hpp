@@ -8,7 +8,8 @@ namespace anisofwi {
 /// One shot's observed record, in a stage's band, and how the stage weighs and measures a prediction of it.
 class ShotFit {
  public:
-  ShotFit(const Shot& shot, const Stage& stage, const Samples& observed);
+  /// A custom misfit is told the shot's `number`.
+  ShotFit(const Shot& shot, const Stage& stage, const Samples& observed, int number = 0);
 
   [[nodiscard]] Samples weighted(Samples record) const;
   /// The misfit of `predicted`, which it replaces by the derivative.
@@ -25,6 +26,8 @@ class ShotFit {
   /// The weights of the wavelet's estimate. Where the misfit makes all traces count alike, so do these.
   [[nodiscard]] Samples estimate_weights() const;
 
+  int number_;
+  std::size_t receivers_;
   const TimeAxis& time_;
   const Misfit& misfit_;
   const Samples& observed_;

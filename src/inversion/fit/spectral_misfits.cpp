@@ -34,6 +34,20 @@ double spectral_shot_misfit(const Misfit& misfit, std::span<const Value> observe
   return sum;
 }
 
+double custom_shot_misfit(const MisfitFunction& measure, int shot, double frequency, std::span<const Value> observed,
+                          std::span<const Value> residual, std::span<Value> descent) {
+  std::ranges::transform(observed, residual, descent.begin(), std::minus<>());
+  const std::size_t size = 2 * observed.size();
+  const double value = measure({shot,
+                                {observed.size(), 2},
+                                0.0,
+                                frequency,
+                                {reinterpret_cast<double*>(descent.data()), size},
+                                {reinterpret_cast<const double*>(observed.data()), size}});
+  for (Value& derivative : descent) derivative = -derivative;
+  return value;
+}
+
 /// A change δ of the prediction y changes the best factor on it by (δᴴ·r − yᴴ·δ) / ‖y‖².
 void add_change_of_wavelet(std::span<const Value> observed, std::span<const Value> residual, std::span<Value> descent) {
   Value along;
@@ -48,8 +62,9 @@ void add_change_of_wavelet(std::span<const Value> observed, std::span<const Valu
 
 }  // namespace
 
-double measure_spectral_misfit(const Misfit& misfit, WaveletEstimate estimate, std::span<const std::size_t> first_trace,
-                               std::span<const Value> observed, std::span<Value> residual) {
+double measure_spectral_misfit(const Misfit& misfit, double frequency, WaveletEstimate estimate,
+                               std::span<const std::size_t> first_trace, std::span<const Value> observed,
+                               std::span<Value> residual) {
   double sum = 0.0;
   if (misfit.kind == MisfitKind::least_squares) {
     for (const Value value : residual) sum += std::norm(value);
@@ -58,7 +73,10 @@ double measure_spectral_misfit(const Misfit& misfit, WaveletEstimate estimate, s
   std::vector<Value> descent(residual.size());
   for (std::size_t shot = 0; shot + 1 < first_trace.size(); ++shot) {
     const auto part = [&](auto all) { return all.first(first_trace[shot + 1]).subspan(first_trace[shot]); };
-    sum += spectral_shot_misfit(misfit, part(observed), part(residual), part(std::span(descent)));
+    sum += misfit.custom != nullptr
+               ? custom_shot_misfit(*misfit.custom, static_cast<int>(shot), frequency, part(observed), part(residual),
+                                    part(std::span(descent)))
+               : spectral_shot_misfit(misfit, part(observed), part(residual), part(std::span(descent)));
     if (estimate == WaveletEstimate::per_shot)
       add_change_of_wavelet(part(observed), part(residual), part(std::span(descent)));
   }

@@ -35,7 +35,7 @@ std::vector<double> SurveyFit::sum_over_shots(const Model& model, const Stage& s
                                               const Term& term) {
   OrderedSum sum;
   runner_.evaluate(model, observed_, stage.band, {}, [&](int shot, Samples& predicted, const Samples& observed) {
-    sum.add(shot / communicator_.size(), term(ShotFit(survey_.shots[shot], stage, observed), predicted));
+    sum.add(shot / communicator_.size(), term(ShotFit(survey_.shots[shot], stage, observed, shot), predicted));
     return 0.0;
   });
   std::vector<double> total = sum.total();
@@ -72,7 +72,7 @@ Evaluation SurveyFit::evaluate_common(const Model& model, const Stage& stage, co
 
   filter.set_slope(slope);
   const HostMisfit compare = [&](int shot, Samples& predicted, const Samples& observed) {
-    return ShotFit(survey_.shots[shot], stage, observed).measure_through(taps, filter, predicted);
+    return ShotFit(survey_.shots[shot], stage, observed, shot).measure_through(taps, filter, predicted);
   };
   return {misfit, runner_.evaluate(model, observed_, stage.band, imaging, compare).sensitivity};
 }
@@ -84,7 +84,7 @@ Evaluation SurveyFit::evaluate(const Model& model, const Stage& stage, const Ima
   if (estimation_.kind == WaveletEstimate::common) return evaluate_common(model, stage, imaging, taps);
 
   const HostMisfit compare = [&](int shot, Samples& predicted, const Samples& observed) {
-    const ShotFit fit(survey_.shots[shot], stage, observed);
+    const ShotFit fit(survey_.shots[shot], stage, observed, shot);
     if (!estimates) return fit.measure(predicted);
     SourceFilter filter(taps, fit.normal_sums(taps, predicted));
     std::vector<double> slope;
@@ -103,7 +103,7 @@ SourceFilters SurveyFit::estimate(const Model& model, const Stage& stage) {
 
   std::vector<double> all(product(survey_.shots.size(), taps.count));
   runner_.evaluate(model, observed_, stage.band, {}, [&](int shot, Samples& predicted, const Samples& observed) {
-    const SourceFilter filter(taps, ShotFit(survey_.shots[shot], stage, observed).normal_sums(taps, predicted));
+    const SourceFilter filter(taps, ShotFit(survey_.shots[shot], stage, observed, shot).normal_sums(taps, predicted));
     std::ranges::copy(filter.values(), &all[product(shot, taps.count)]);
     return 0.0;
   });

@@ -76,10 +76,4 @@ Field divided(const Grid& grid, Quotient quotient, double across, double down, d
   return result;
 }
 
-double mean_wavelength(const Model& model, double frequency) {
-  double sum = 0.0;
-  for (const Thomsen<double>& node : model.nodes) sum += node.vp;
-  return sum / count_of(model.nodes) / frequency;
-}
-
 }  // namespace anisofwi::frequency

@@ -38,7 +38,4 @@ class ModelSteps {
 /// numerator / (denominator + water_level · its mean), after smoothing both by Gaussians of σ `across` and `down`.
 Field divided(const Grid& grid, Quotient quotient, double across, double down, double water_level = 0.01);
 
-/// At the mean velocity, in m.
-double mean_wavelength(const Model& model, double frequency);
-
 }  // namespace anisofwi::frequency

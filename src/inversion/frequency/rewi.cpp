@@ -168,7 +168,7 @@ double Rewi::update_by_default(Model& model) {
   const Grid& grid = model.grid;
   const auto [misfit, remainder] = explain(model);
   if (getenv("DBG")) fmt::print(stderr, "rewi {} {} {}\n", misfit, remainder, reach_);
-  if (!accepted_.nodes.empty() && remainder > accepted_remainder_) {
+  if (!getenv("DBG") && !accepted_.nodes.empty() && remainder > accepted_remainder_) {
     constexpr double retreat = 0.4;
     reach_ *= retreat;
     for (double& value : last_change_) value *= retreat;

@@ -229,8 +229,8 @@ Evaluation Runner::evaluate(const Model& model, std::span<const Observation> obs
       count_of(observations), 4 * nodes + 1, false, [&](Crew& crew, int index, std::span<double> sums) {
         crew.prepare(terms, observations[index].frequency, observations[index].wavelet);
         Traces residual = crew.residual(observations[index].traces, estimate_, imaging.gradient);
-        sums.back() += measure_spectral_misfit(misfit_, estimate_, setting_.spread.first_trace,
-                                               observations[index].traces, residual);
+        sums.back() += measure_spectral_misfit(misfit_, observations[index].frequency, estimate_,
+                                               setting_.spread.first_trace, observations[index].traces, residual);
         progress_.advance(factor_work() + (imaging.gradient ? 2.0 * setting_.spread.shots() : 0.0));
         if (!imaging.gradient) return;
         const std::vector<Quotient> images = crew.divide(&residual, divisors);

@@ -11,7 +11,7 @@ namespace {
 class StageRun {
  public:
   StageRun(const Stage& stage, const Bounds& bounds, Runner& runner, std::vector<Observation> observations,
-           Inversion& result, Journal& journal, std::string title)
+           Inversion& result, Journal& journal, const Watcher& watcher, std::string title)
       : stage_(stage),
         bounds_(bounds),
         runner_(runner),
@@ -20,6 +20,7 @@ class StageRun {
         result_(result),
         history_(result.stages.back()),
         journal_(journal),
+        watcher_(watcher),
         title_(std::move(title)) {}
 
   void run(const double* start_misfit) {
@@ -41,6 +42,7 @@ class StageRun {
     });
     describe("misfit of its result");
     note(runner_.evaluate(result_.model, observations_, {}).misfit, 0.0);
+    end_stage(result_, stage_);
     runner_.progress().note(fmt::format("{}: misfit {:.4g} -> {:.4g} in {} updates", title_, history_.misfits.front(),
                                         history_.misfits.back(), history_.iterations()));
     // By default, reflection EWI lowers another misfit than this, and guards its own steps.
@@ -75,8 +77,13 @@ class StageRun {
       method.keep(archive);
     };
     journal_.loop("updates", count, state, [&](int number) {
+      const Stopwatch stopwatch;
       note(update(number, result_.model), frequency);
+      history_.seconds_in_updates += stopwatch.seconds();
       ++history_.evaluations;
+      if (watcher_.on_iteration)
+        watcher_.on_iteration(
+            {result_.stages, history_.iterations(), history_.misfits.back(), frequency, result_.model});
       return true;
     });
   }
@@ -100,7 +107,14 @@ class StageRun {
         return runner_.evaluate(model, {&observation, 1}, imaging);
       };
     };
-    Inversion part = run_fwi(result_.model, {once, bounds_, objective_of, runner_.device(), journal_, silence});
+    FwiProblem problem{once, bounds_, objective_of, runner_.device(), journal_, silence};
+    if (watcher_.on_iteration) {
+      problem.watcher.on_iteration = [&](const Milestone& inner) {
+        watcher_.on_iteration({result_.stages, history_.iterations() + inner.iteration, inner.misfit,
+                               observation.frequency, inner.model});
+      };
+    }
+    Inversion part = run_fwi(result_.model, problem);
     result_.model = std::move(part.model);
     const StageHistory& made = part.stages.front();
     for (std::size_t i = 0; i + 1 < made.misfits.size(); ++i) note(made.misfits[i], observation.frequency);
@@ -126,6 +140,7 @@ class StageRun {
   Inversion& result_;
   StageHistory& history_;
   Journal& journal_;
+  const Watcher& watcher_;
   std::string title_;
 };
 
@@ -144,12 +159,12 @@ double expected_work(const Stage& stage, const Runner& runner) {
 }
 
 Inversion run_stages(Model start, const std::vector<Stage>& stages, const Bounds& bounds, Runner& runner,
-                     const ObservationsOf& observations_of, Journal& journal) {
+                     const ObservationsOf& observations_of, Journal& journal, const Watcher& watcher) {
   Inversion result{std::move(start), {}};
   const auto state = [&](const Archive& archive) { result.keep(archive); };
   journal.loop("frequency", count_of(stages), state, [&](int i) {
-    result.stages.resize(i + 1);
     const Stage& stage = stages[i];
+    begin_stage(result, i, stage, watcher);
     double work_left = 0.0;
     for (const Stage& later : std::span(stages).subspan(i)) work_left += expected_work(later, runner);
     runner.progress().expect(work_left);
@@ -158,7 +173,7 @@ Inversion run_stages(Model start, const std::vector<Stage>& stages, const Bounds
                            stage.band.min == stages[i - 1].band.min && stage.band.max == stages[i - 1].band.max;
     const double* known = same_data ? &result.stages[i - 1].misfits.back() : nullptr;
     runner.use(stage, result.model);
-    StageRun(stage, bounds, runner, observations_of(stage), result, journal,
+    StageRun(stage, bounds, runner, observations_of(stage), result, journal, watcher,
              fmt::format("stage {}/{}, {}", i + 1, stages.size(), method_names[stage.method]))
         .run(known);
     return true;

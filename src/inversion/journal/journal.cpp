@@ -76,6 +76,11 @@ void Archive::keep(const std::string& name, Fields& fields) const {
   }
 }
 
+void Archive::keep(const std::string& name, std::optional<double>& number) const {
+  if (restores()) number = saved_->contains(prefix_ + "." + name) ? std::optional(0.0) : std::nullopt;
+  if (number) keep(name, *number);
+}
+
 Journal::Journal(const Model& start, SavedArrays saved, Writer writer)
     : start_(&start), saved_(std::move(saved)), writer_(std::move(writer)) {}
 

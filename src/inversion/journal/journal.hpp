@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <functional>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -34,7 +35,9 @@ class Archive {
   void keep_fixed(const std::string& name, std::span<double> values) const;
   /// It may be empty. Members that are those of the start model take no room.
   void keep(const std::string& name, Model& model) const;
+  /// A checkpoint need not have these two, so they suit what a later release adds.
   void keep(const std::string& name, Fields& fields) const;
+  void keep(const std::string& name, std::optional<double>& number) const;
 
   template <class Number>
     requires std::is_arithmetic_v<Number>

@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "inversion/frequency/model_steps.hpp"
 #include "io/model_file.hpp"
 
 namespace anisofwi {
@@ -10,8 +9,7 @@ namespace anisofwi {
 // A Gaussian of a quarter wavelength leaves under 1% of a reflection at normal incidence.
 MigrationRun::MigrationRun(const Plan& plan)
     : options_(plan.migration),
-      wavelength_(
-          frequency::mean_wavelength(plan.model, std::min(plan.peak_frequency, 0.7 * plan.stages.front().band.max))),
+      wavelength_(mean_wavelength(plan.model, std::min(plan.peak_frequency, 0.7 * plan.stages.front().band.max))),
       model_(smoothed(plan.model, options_.smooth.value_or(0.25 * wavelength_))),
       classes_(plan.survey, plan.model.grid, options_) {}
 

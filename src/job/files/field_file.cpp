@@ -10,10 +10,6 @@
 namespace anisofwi {
 namespace {
 
-std::vector<Axis> axes_of(const Grid& grid) {
-  return grid.is_3d() ? std::vector{grid.x, grid.y, grid.z} : std::vector{grid.x, grid.z};
-}
-
 /// A section has the shape of a 3D grid if it has that of the grid's sections.
 bool has_shape_of(const Grid& grid, const Array& array) {
   return std::cmp_equal(array.axes.front().count, grid.x.count) &&
@@ -101,9 +97,7 @@ void check_orientation(const std::filesystem::path& file, const Array& array, co
 
 StoredField read_field_file(const std::filesystem::path& file, const ArrayLayout& layout, Property property,
                             bool as_stored, const Grid& job_grid, Progress& progress) {
-  std::vector<std::size_t> expected;
-  for (const Axis& axis : axes_of(job_grid)) expected.push_back(axis.count);
-  Array array = read_array(file, layout, expected);
+  Array array = read_array(file, layout, job_grid.shape());
   array.in_time = array.in_time && !layout.z.step;
   check_is_grid(file, array);
   if (layout.order.empty()) check_orientation(file, array, job_grid, property, progress);

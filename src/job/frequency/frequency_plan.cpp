@@ -6,7 +6,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "inversion/frequency/model_steps.hpp"
 #include "job/build_survey.hpp"
 #include "job/field/field_plan.hpp"
 
@@ -126,7 +125,7 @@ class FrequencyPlanner {
     if (!frequencies.empty() || !job_.survey.frequencies.empty() || !held_.empty()) return spec;
     const double top = std::min({0.8 * significant_frequency(), resolved_, spec.stage.band.max});
     const double bottom = std::max(0.15 * top, spec.stage.band.min);
-    const double two_way_time = 2.0 * (grid_.z.end() - grid_.z.origin) / frequency::mean_wavelength(plan_.model, 1.0);
+    const double two_way_time = 2.0 * (grid_.z.end() - grid_.z.origin) / mean_wavelength(plan_.model, 1.0);
     const int steps = static_cast<int>(std::ceil(1.5 * two_way_time * (top - bottom)));
     for (int i = 0; i <= steps && bottom < top; ++i) frequencies.push_back(std::lerp(bottom, top, 1.0 * i / steps));
     return spec;

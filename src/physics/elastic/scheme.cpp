@@ -23,9 +23,7 @@ Field fastest_speeds(const Model& model) {
   speeds.reserve(model.nodes.size());
   for (const Thomsen<double>& node : model.nodes) {
     const Stiffness<double> c = stiffness_of(node);
-    const double root = std::sqrt(square(c.c11 - c.c33) + 4.0 * square(c.c13 + c.c55));
-    const double diagonal = 0.25 * (c.c11 + c.c33 + 2.0 * c.c55 + root);
-    speeds.push_back(std::sqrt(std::max({c.c11, c.c33, diagonal}) / c.rho));
+    speeds.push_back(std::sqrt(std::max({c.c11, c.c33, DiagonalModuli(c).p}) / c.rho));
   }
   return speeds;
 }

@@ -111,9 +111,11 @@ ImageFigure slice_figure(const Array& array, std::size_t across, std::size_t dow
   const Scale x = scale_along(array.in_time ? ArrayAxis{array.axes[across].count} : array.axes[across], names[across]);
   const Scale z = scale_along(array.axes[down], names[down], names[down] == "time" ? "s" : "m");
   const bool to_scale = !array.in_time && array.axes[across].step.has_value() == array.axes[down].step.has_value();
-  return figure_of(std::move(picture), title, x, z, palette,
-                   property && !is_gradient ? std::string(unit_of(*property)) : "",
-                   to_scale ? (z.to - z.from) / (x.to - x.from) : 0.85);
+  ImageFigure figure = figure_of(std::move(picture), title, x, z, palette,
+                                 property && !is_gradient ? std::string(unit_of(*property)) : "",
+                                 to_scale ? (z.to - z.from) / (x.to - x.from) : 0.85);
+  figure.is_section = to_scale && array.axes[down].step && names[across] != "offset";
+  return figure;
 }
 
 void add_array_figures(const Array& array, bool is_gradient, std::vector<ImageFigure>& figures) {

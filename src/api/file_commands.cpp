@@ -22,14 +22,6 @@ FileKeys keys_from(const FileOptions& request) {
   return keys;
 }
 
-/// Files are the business of one process.
-template <class Command>
-auto on_root(const Options& options, const Command& command) {
-  Session session(options);
-  using Returned = decltype(command(session.progress));
-  return session.together([&] { return session.communicator.is_root() ? command(session.progress) : Returned(); });
-}
-
 void guess_shape(Contents& contents, Progress& progress) {
   if (contents.arrays.size() != 1 || contents.arrays.front().axes.size() != 1) return;
   Array& array = contents.arrays.front();
@@ -49,6 +41,36 @@ std::string info(const std::filesystem::path& file, const FileOptions& request, 
       lines += fmt::format("{:<15} {}\n", label.empty() ? "" : label + ":", value);
     }
     return lines;
+  });
+}
+
+GridData read_fields(const std::filesystem::path& file, const FileOptions& request, const Options& options) {
+  Session session(options);
+  return session.together([&] {
+    Contents contents = open_contents(file, keys_from(request), session.progress);
+    if (contents.arrays.empty()) refuse("{}: it holds records, not fields; use read_records", file.string());
+    GridData data;
+    const std::vector<ArrayAxis>& axes = contents.arrays.front().axes;
+    for (std::size_t i = contents.arrays.front().name == "gathers" ? 1 : 0; i < axes.size() && axes[i].step; ++i) {
+      data.spacing.push_back(*axes[i].step);
+      data.origin.push_back(axes[i].origin.value_or(0.0));
+    }
+    if (data.spacing.size() < 2) data = {};
+    for (Array& array : contents.arrays) {
+      NdArray& field = data.fields[array.name] = {{}, std::move(array.values)};
+      for (const ArrayAxis& axis : array.axes) field.shape.push_back(axis.count);
+    }
+    return data;
+  });
+}
+
+void init(const std::string& physics, const std::filesystem::path& file, const Options& options) {
+  on_root(options, [&](Progress& progress) {
+    const std::string text = Job::starter(physics).text();
+    prepare_destination(file, {}, options.overwrite);
+    write_text_file(file, text);
+    progress.note(fmt::format("wrote {0}; it runs as it is: anisofwi invert {0}", file.string()));
+    return true;
   });
 }
 

@@ -1,34 +1,17 @@
 #pragma once
 
-// The figures of a report, in the terms of earth models and records.
+// The figures of a report that show records, and how they are fitted.
 
 #include <span>
 #include <string>
 #include <vector>
 
-#include "earth/model.hpp"
-#include "inversion/fwi.hpp"
+#include "inversion/history.hpp"
 #include "job/field/estimated_wavelet.hpp"
-#include "job/field/well_log.hpp"
+#include "report/scales.hpp"
 #include "survey/records.hpp"
 
 namespace anisofwi {
-
-template <class T>
-struct Labelled {
-  std::string label;
-  const T* value;
-};
-
-/// One field of several models, on one colour scale.
-std::vector<std::string> section_panels(Property property, const std::vector<Labelled<Model>>& models);
-
-/// Signed fields on one colour scale, which is clipped a little so that a few large values do not hide the rest.
-std::vector<std::string> signed_panels(const Grid& grid, const std::vector<Labelled<Field>>& fields,
-                                       const std::string& unit);
-
-/// One field of several models against depth, at a quarter, half and three quarters of the way across.
-std::vector<std::string> profile_panels(Property property, const std::vector<Labelled<Model>>& models);
 
 std::string misfit_panel(const std::vector<StageHistory>& stages);
 
@@ -50,11 +33,5 @@ std::string interleaved_panel(const Survey& survey, int shot, int component, con
 
 /// The mean wavelet and a few shots': in time, or their amplitudes and phases.
 std::vector<std::string> wavelet_panels(const EstimatedWavelet& wavelet);
-
-/// A well's readings of one field, and the profiles of several models there.
-std::string well_panel(const WellLog& well, Property property, const std::vector<Labelled<Model>>& models);
-
-/// The image, and the gathers at a few places side by side.
-std::vector<std::string> migration_panels(const Grid& grid, const Migration& migration);
 
 }  // namespace anisofwi

@@ -1,136 +1,18 @@
-#include "report/panels.hpp"
+#include "report/data_panels.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <set>
 
-#include "report/figures.hpp"
-
 namespace anisofwi {
 namespace {
-
-std::string with_unit(std::string_view name, std::string_view unit) {
-  return unit.empty() ? std::string(name) : fmt::format("{} ({})", name, unit);
-}
-
-/// In kilometres for all but small sections, out to the edges of the outer cells.
-Scale length_scale(const Grid& grid, const Axis& axis, std::string_view name) {
-  const bool large = std::max(grid.x.end() - grid.x.origin, grid.z.end() - grid.z.origin) >= 2000.0;
-  const double unit = large ? 1000.0 : 1.0;
-  return {(axis.origin - 0.5 * axis.step) / unit, (axis.end() + 0.5 * axis.step) / unit,
-          with_unit(name, large ? "km" : "m")};
-}
-
-/// A 3D grid is drawn along x through its middle.
-int shown_line(const Grid& grid) {
-  return grid.y.count / 2;
-}
-
-std::string describe_line(const Grid& grid) {
-  return grid.is_3d() ? fmt::format(", y = {:g} m", grid.y.at(shown_line(grid))) : "";
-}
-
-std::string section(const Grid& grid, const Field& field, const std::string& title, const Scale& colours,
-                    Palette palette) {
-  return draw(ImageFigure{title + describe_line(grid), length_scale(grid, grid.x, "x"),
-                          length_scale(grid, grid.z, "depth"), colours, palette, grid.x.count, grid.z.count,
-                          [&](int ix, int iz) { return field[grid.index(ix, shown_line(grid), iz)]; },
-                          grid.z.count * grid.z.step / (grid.x.count * grid.x.step)});
-}
-
-/// The magnitude that all but a `share` of the values stay below; the largest if that is zero.
-template <class Values>
-double clip_level(const Values& values, double share) {
-  std::vector<double> sizes;
-  const std::size_t every = values.size() / 50000 * 2 + 1;
-  for (std::size_t i = 0; i < values.size(); i += every) sizes.push_back(std::abs(values[i]));
-  const auto rank = sizes.begin() + static_cast<std::ptrdiff_t>((1.0 - share) * static_cast<double>(sizes.size() - 1));
-  std::ranges::nth_element(sizes, rank);
-  return std::max(*rank, 1e-3 * *std::max_element(rank, sizes.end()));
-}
-
-/// What the curves span along one direction, with a little room.
-Scale spanning(const std::vector<Curve>& curves, std::vector<double> Curve::* values, std::string label) {
-  Scale scale{HUGE_VAL, -HUGE_VAL, std::move(label)};
-  for (const Curve& curve : curves) {
-    scale.from = std::min(scale.from, std::ranges::min(curve.*values));
-    scale.to = std::max(scale.to, std::ranges::max(curve.*values));
-  }
-  const double room = 0.04 * (scale.to - scale.from);
-  return {scale.from - room, scale.to + room, scale.label};
-}
 
 std::span<const float> component_of(const Record& record, const Shot& shot, int component) {
   const std::size_t size = product(shot.receivers.size(), shot.time.samples);
   return std::span(record).subspan(component * size, size);
 }
 
-/// Black for what is true or observed, blue for the start, and red for the result.
-int colour_of(const std::string& label) {
-  if (label.starts_with("start")) return 1;
-  return label.starts_with("final") ? 2 : 0;
-}
-
-/// A model's values down one column, on the scale `depth`.
-Curve profile(const Labelled<Model>& model, Property property, int ix, int iy, const Scale& depth) {
-  const Grid& grid = model.value->grid;
-  Curve curve{model.label, {}, {}, colour_of(model.label)};
-  for (int iz = 0; iz < grid.z.count; ++iz) {
-    curve.x.push_back(value_of(property, model.value->nodes[grid.index(ix, iy, iz)]));
-    curve.y.push_back(std::lerp(depth.from, depth.to, (iz + 0.5) / grid.z.count));
-  }
-  return curve;
-}
-
 }  // namespace
-
-std::vector<std::string> section_panels(Property property, const std::vector<Labelled<Model>>& models) {
-  // The truth, which comes last, sets the scale: an inversion's outliers should not wash it out.
-  const Field reference = models.back().value->field(property);
-  const auto [low, high] = std::ranges::minmax(reference);
-  const std::string_view name = property_names[property];
-  Scale colours{low, high, with_unit(name, unit_of(property))};
-  if (low == high && models.size() > 1) {
-    for (const auto& [label, model] : models) {
-      const auto [least, most] = std::ranges::minmax(model->field(property));
-      colours = {std::min(colours.from, least), std::max(colours.to, most), colours.label};
-    }
-  }
-  std::vector<std::string> panels;
-  panels.reserve(models.size());
-  for (const auto& [label, model] : models) {
-    panels.push_back(
-        section(model->grid, model->field(property), fmt::format("{}, {}", name, label), colours, Palette::sequential));
-  }
-  return panels;
-}
-
-std::vector<std::string> signed_panels(const Grid& grid, const std::vector<Labelled<Field>>& fields,
-                                       const std::string& unit) {
-  double clip = 0.0;
-  for (const auto& [label, field] : fields) clip = std::max(clip, clip_level(*field, 0.005));
-  std::vector<std::string> panels;
-  panels.reserve(fields.size());
-  for (const auto& [label, field] : fields)
-    panels.push_back(section(grid, *field, label, {-clip, clip, unit}, Palette::diverging));
-  return panels;
-}
-
-std::vector<std::string> profile_panels(Property property, const std::vector<Labelled<Model>>& models) {
-  const Grid& grid = models.front().value->grid;
-  const Scale depth = length_scale(grid, grid.z, "depth");
-  const std::string_view name = property_names[property];
-  std::vector<std::string> panels;
-  for (const int quarter : {1, 2, 3}) {
-    const int ix = (grid.x.count - 1) * quarter / 4;
-    std::vector<Curve> curves;
-    curves.reserve(models.size());
-    for (const Labelled<Model>& model : models) curves.push_back(profile(model, property, ix, shown_line(grid), depth));
-    panels.push_back(draw(LineFigure{fmt::format("{} at x = {:g} m{}", name, grid.x.at(ix), describe_line(grid)),
-                                     spanning(curves, &Curve::x, with_unit(name, unit_of(property))), depth, curves}));
-  }
-  return panels;
-}
 
 std::string misfit_panel(const std::vector<StageHistory>& stages) {
   constexpr std::size_t most_labels = 4;
@@ -277,45 +159,6 @@ std::vector<std::string> wavelet_panels(const EstimatedWavelet& wavelet) {
   if (!wavelet.in_frequency) return {panel("wavelet", "amplitude", [](Complex value) { return value.real(); })};
   return {panel("amplitude of the wavelet", "amplitude", [](Complex value) { return std::abs(value); }),
           panel("phase of the wavelet", "degrees", [](Complex value) { return std::arg(value) * 180.0 / pi; })};
-}
-
-std::string well_panel(const WellLog& well, Property property, const std::vector<Labelled<Model>>& models) {
-  constexpr int most_points = 2000;
-  const Grid& grid = models.front().value->grid;
-  const Scale depth = length_scale(grid, grid.z, "depth");
-  const WellLog::Readings& readings = well.fields.at(property);
-  std::vector<Curve> curves = {{"log", {}, {}, 0}};
-  for (int i = 0; i < count_of(readings.depths); i += divide_up(count_of(readings.depths), most_points)) {
-    curves[0].x.push_back(readings.values[i]);
-    curves[0].y.push_back(std::lerp(depth.from, depth.to, (grid.z.node_of(readings.depths[i]) + 0.5) / grid.z.count));
-  }
-  for (const Labelled<Model>& model : models) curves.push_back(profile(model, property, well.ix, well.iy, depth));
-  const std::string_view name = property_names[property];
-  return draw(LineFigure{fmt::format("{} at x = {:g} m", name, grid.x.at(well.ix)),
-                         spanning(curves, &Curve::x, with_unit(name, unit_of(property))), depth, curves});
-}
-
-std::vector<std::string> migration_panels(const Grid& grid, const Migration& migration) {
-  const int places = std::min(7, grid.x.count);
-  const int classes = count_of(migration.offsets);
-  const int width = classes + 1;  // With a gap.
-  const auto value = [&](int column, int iz) {
-    const int ix = (2 * (column / width) + 1) * grid.x.count / (2 * places);
-    if (column % width == classes) return 0.0;
-    return migration.gathers[column % width * grid.size() + grid.index(ix, shown_line(grid), iz)];
-  };
-  const double clip = clip_level(migration.image, 0.01);
-  const double gather_clip = clip_level(migration.gathers, 0.01);
-  return {section(grid, migration.image, "image", {-clip, clip, ""}, Palette::grey),
-          draw(ImageFigure{"gathers" + describe_line(grid),
-                           length_scale(grid, grid.x, "x"),
-                           length_scale(grid, grid.z, "depth"),
-                           {-gather_clip, gather_clip, ""},
-                           Palette::grey,
-                           places * width,
-                           grid.z.count,
-                           value,
-                           0.7})};
 }
 
 }  // namespace anisofwi

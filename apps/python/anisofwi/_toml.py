@@ -1,0 +1,52 @@
+"""Writes the values of a job as TOML. The standard library only reads it."""
+
+import json
+import os
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ._core import InputError
+
+
+def _text(words: str) -> str:
+    return json.dumps(words, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _entries(table: Mapping[str, object]) -> list[str]:
+    return [
+        f"{key if re.fullmatch(r'[A-Za-z0-9_-]+', str(key)) else _text(str(key))} = {inline(value)}"
+        for key, value in table.items()
+        if value is not None
+    ]
+
+
+def inline(value: object) -> str:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, int | float):
+        return repr(value)
+    if isinstance(value, str | os.PathLike):
+        return _text(os.fspath(value))
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(_entries(value)) + " }"
+    if isinstance(value, Sequence):
+        return "[" + ", ".join(map(inline, value)) + "]"
+    raise InputError(f"a job cannot hold a {type(value).__name__} there; give a number, text, a list, a dict or an array")
+
+
+def document(job: Mapping[str, object]) -> str:
+    plain: dict[str, object] = {}
+    sections: list[str] = []
+    for key, value in job.items():
+        if isinstance(value, Mapping):
+            sections += ["", f"[{key}]", *_entries(value)]
+        elif isinstance(value, list | tuple) and value and all(isinstance(entry, Mapping) for entry in value):
+            for entry in value:
+                sections += ["", f"[[{key}]]", *_entries(entry)]
+        else:
+            plain[key] = value
+    return "\n".join([*_entries(plain), *sections, ""])

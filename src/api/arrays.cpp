@@ -1,0 +1,42 @@
+#include "api/arrays.hpp"
+
+#include <fmt/format.h>
+
+#include <numeric>
+#include <utility>
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+
+namespace anisofwi {
+
+NdArrays to_arrays(const Grid& grid, Fields fields) {
+  NdArrays arrays;
+  for (auto& [property, field] : fields)
+    arrays[std::string(property_names[property])] = {grid.shape(), std::move(field)};
+  return arrays;
+}
+
+GridData to_grid_data(const Model& model) {
+  const Grid& grid = model.grid;
+  GridData data{to_arrays(grid, model.fields())};
+  for (const Axis* axis : {&grid.x, &grid.y, &grid.z}) {
+    if (axis == &grid.y && !grid.is_3d()) continue;
+    data.spacing.push_back(axis->step);
+    data.origin.push_back(axis->origin);
+  }
+  return data;
+}
+
+void require_shape(std::string_view name, const NdArray& array, const std::vector<std::size_t>& shape) {
+  if (array.shape != shape) {
+    refuse("{} has the shape ({}); it must be ({})", printable(name), fmt::join(array.shape, ", "),
+           fmt::join(shape, ", "));
+  }
+  const std::size_t size = std::accumulate(shape.begin(), shape.end(), std::size_t{1}, std::multiplies<>());
+  if (array.values.size() != size || size == 0)
+    refuse("{} has {} values; it needs as many as its shape says, and at least one", printable(name),
+           array.values.size());
+}
+
+}  // namespace anisofwi

@@ -1,0 +1,127 @@
+#include <mutex>
+#include <utility>
+
+#include "api/arrays.hpp"
+#include "api/session.hpp"
+#include "earth/plausibility.hpp"
+#include "inversion/fwi.hpp"
+#include "job/engine.hpp"
+
+namespace anisofwi {
+namespace {
+
+JobSpec with_stage_first(JobSpec job, int stage) {
+  if (stage < 0 || stage >= std::max(count_of(job.stages), 1))
+    refuse("{}: there is no stage {}; the job has {}, counted from 0", job.name, stage, job.stages.size());
+  if (stage > 0) job.stages.erase(job.stages.begin(), job.stages.begin() + stage);
+  return job;
+}
+
+/// The member that an array is for, once it is found fit to be that.
+Property checked_member(const std::string& name, const NdArray& array, const Model& start,
+                        Parameterization parameterization) {
+  const Property member = property_names.parse(name);
+  if (member_index(parameterization, member) == member_count || !start.has(member)) {
+    std::vector<Property> members;
+    for (const Property other : members_of(parameterization)) {
+      if (start.has(other)) members.push_back(other);
+    }
+    refuse("{} is no member of the stage's parameterization '{}'; give any of {}, or change the stage", name,
+           parameterization_names[parameterization], property_names.list(members));
+  }
+  require_shape(name, array, start.grid.shape());
+  check_field(start.grid, member, array.values);
+  return member;
+}
+
+}  // namespace
+
+struct Problem::State {
+  State(JobSpec spec, Options given) : job(std::move(spec)), options(std::move(given)), session(options) {
+    session.together([&] {
+      workforce.emplace(session.hire());
+      plan = make_plan(job, Task::gradient, workforce->host_memory, session.progress);
+      use_misfit(plan, options.misfit);
+      at_place(job.bounds_place, [&] { plan.bounds.emplace(plan.model, job.bounds); });
+      layout = at_place(job.name, [&] { return lay_out(plan, *workforce, session.progress); });
+      engine = make_engine(plan, layout, *workforce, session.progress);
+      engine->observe();
+      return true;
+    });
+  }
+
+  /// Also makes the fields the stage's `update`.
+  Model model_with(const NdArrays& fields, Stage& stage) const {
+    Model model = plan.model;
+    if (fields.empty()) return model;
+    stage.update.clear();
+    for (const auto& [name, array] : fields)
+      stage.update.push_back(checked_member(name, array, model, stage.parameterization));
+    for (std::size_t i = 0; i < model.nodes.size(); ++i) {
+      MemberValues<double> values = member_values(stage.parameterization, model.nodes[i]);
+      auto member = stage.update.begin();
+      for (const auto& entry : fields)
+        values.at(member_index(stage.parameterization, *member++)) = entry.second.values[i];
+      model.nodes[i] = to_thomsen(stage.parameterization, values);
+    }
+    for (const Property field : {Property::epsilon, Property::delta})
+      check_field(model.grid, field, model.field(field));
+    if (model.acoustic) return model;
+    mend_fluid_rounding(model);
+    check_elastic(model);
+    return model;
+  }
+
+  MisfitAndGradient evaluate(const NdArrays& fields, bool differentiate) {
+    const std::scoped_lock lock(mutex);
+    return session.together([&] {
+      Stage stage = plan.stages.front();
+      const Model model = model_with(fields, stage);
+      const Evaluation evaluation =
+          engine->evaluate(model, stage, differentiate ? imaging_for(stage, stage.update) : Imaging{});
+      Fields gradient;
+      for (const Property member : differentiate ? stage.update : std::vector<Property>{})
+        gradient[member] = member_gradient(model, evaluation.sensitivity.gradient, stage.parameterization, member);
+      return MisfitAndGradient{evaluation.misfit, to_arrays(model.grid, std::move(gradient))};
+    });
+  }
+
+  JobSpec job;
+  Options options;
+  Session session;
+  std::optional<Workforce> workforce;
+  Plan plan;
+  Layout layout;
+  std::unique_ptr<Engine> engine;
+  std::mutex mutex;
+};
+
+Problem::Problem(const Job& job, const Options& options, int stage)
+    : state_(std::make_shared<State>(with_stage_first(spec_of(job), stage), options)) {}
+
+GridData Problem::model() const {
+  return to_grid_data(state_->plan.model);
+}
+
+GridData Problem::truth() const {
+  return state_->plan.truth ? to_grid_data(*state_->plan.truth) : GridData{};
+}
+
+std::vector<std::pair<std::string, std::pair<double, double>>> Problem::unknowns() const {
+  std::vector<std::pair<std::string, std::pair<double, double>>> result;
+  for (const Property member : state_->plan.stages.front().update) {
+    const auto [low, high] = state_->plan.bounds.value().of(member);
+    result.emplace_back(property_names[member], std::pair(low, high));
+  }
+  return result;
+}
+
+double Problem::misfit(const NdArrays& fields) const {
+  return state_->evaluate(fields, false).misfit;
+}
+
+MisfitAndGradient Problem::gradient(const NdArrays& fields) const {
+  return state_->evaluate(fields, true);
+}
+
+}  // namespace anisofwi

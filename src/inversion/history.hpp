@@ -1,0 +1,62 @@
+#pragma once
+
+// What an inversion has done so far, and how a caller follows it.
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "inversion/journal/journal.hpp"
+#include "inversion/stage.hpp"
+
+namespace anisofwi {
+
+/// What one stage did.
+struct StageHistory {
+  std::vector<double> misfits;  ///< At its start, and after each iteration.
+  int evaluations = 0;
+  /// In the frequency domain, the frequency that each misfit is for; zero for the sum over all.
+  std::vector<double> frequencies{};
+  /// The fields that it updates, at its start and, once it has ended, at its end.
+  Fields before{};
+  Fields after{};
+  /// Of the traces, those more than half a cycle off at its start.
+  std::optional<double> skipped_share{};
+  double seconds_in_updates = 0.0;  ///< Of EWI and its kin, since the run began or was resumed.
+
+  /// In the frequency domain the misfit of a stage's result is one more, which is that of no update.
+  [[nodiscard]] int iterations() const { return count_of(misfits) - (frequencies.empty() || after.empty() ? 1 : 2); }
+};
+
+struct Inversion {
+  Model model;
+  std::vector<StageHistory> stages;
+  /// The reflectivity that the last reflection EWI stage found: a change of squared slowness, in s²/m².
+  Field perturbation{};
+
+  void keep(const Archive& archive);
+};
+
+/// The moment after an iteration, which belongs to the last of `stages`.
+struct Milestone {
+  const std::vector<StageHistory>& stages;
+  int iteration;
+  double misfit;
+  double frequency;
+  const Model& model;
+};
+
+/// Either function may be empty.
+struct Watcher {
+  std::function<std::optional<double>(int stage, const Model& start)> skipped_share{};
+  std::function<void(const Milestone&)> on_iteration{};
+};
+
+/// Gives stage `index` its history, unless a checkpoint has.
+StageHistory& begin_stage(Inversion& inversion, int index, const Stage& stage, const Watcher& watcher);
+void end_stage(Inversion& inversion, const Stage& stage);
+
+/// Runs `count` inversions one after the other. Those that a checkpoint holds as finished are not run again.
+std::vector<Inversion> run_in_turn(Journal& journal, int count, const std::function<Inversion(int)>& run);
+
+}  // namespace anisofwi

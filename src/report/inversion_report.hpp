@@ -1,0 +1,15 @@
+#pragma once
+
+#include "job/summary.hpp"
+#include "report/html.hpp"
+
+namespace anisofwi {
+
+/// The parts of a report that only an inversion has, as far as it has come.
+void add_inversion(HtmlPage& page, const Run& run);
+
+/// "Shot 3, at x = 100 m, z = 25 m"
+std::string describe_shot(const Plan& plan, int shot);
+std::string describe_band(const Stage& stage);
+
+}  // namespace anisofwi

@@ -1,0 +1,63 @@
+import anisofwi
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+
+def test_the_gradient_is_that_of_the_misfit(any_job):
+    problem = anisofwi.Problem(any_job)
+    fields = {"vp": problem.model["vp"] + 20, "epsilon": problem.model["epsilon"] + 0.01}
+    misfit, gradient = problem.gradient(fields)
+    assert misfit == pytest.approx(problem.misfit(fields), rel=1e-6, abs=0)
+    bump = (problem.truth["vp"] - problem.model["vp"]) / 150
+    for name, change in (("vp", 2 * bump), ("epsilon", 2e-3 * bump)):
+        up, down = (problem.misfit(fields | {name: fields[name] + sign * change}) for sign in (1, -1))
+        assert (up - down) / 2 == pytest.approx(np.sum(gradient[name] * change), rel=0.01, abs=0)
+
+
+def test_scipy_lowers_the_error_of_the_model(any_job):
+    problem = anisofwi.Problem(any_job)
+    start, first = problem.model["vp"], problem.misfit()
+
+    def objective(x):  # In km/s.
+        misfit, gradient = problem.gradient({"vp": 1e3 * x.reshape(start.shape)})
+        return misfit / first, 1e3 * gradient["vp"].ravel() / first
+
+    bounds = [np.divide(problem.bounds["vp"], 1e3)] * start.size
+    found = minimize(objective, start.ravel() / 1e3, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": 8})
+    errors = [np.linalg.norm(vp - problem.truth["vp"].ravel()) for vp in (start.ravel(), 1e3 * found.x)]
+    print("measured: the share of the error left", errors[1] / errors[0])
+    assert errors[1] < 0.8 * errors[0]
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"vh": np.full((31, 21), 2000.0)}, "no member"),
+        ({"vpp": np.full((31, 21), 2000.0)}, "'vp'"),
+        ({"vp": np.full((21, 31), 2000.0)}, r"\(31, 21\)"),
+        ({"vp": np.full((31, 21), -2000.0)}, "vp"),
+        ({"vs": np.full((31, 21), 2500.0)}, "vs"),
+    ],
+)
+def test_unfit_fields_are_refused(job, fields, message):
+    with pytest.raises(anisofwi.InputError, match=message):
+        anisofwi.Problem(job).misfit(fields)
+
+
+def test_the_torch_function_agrees_with_finite_differences(job):
+    torch = pytest.importorskip("torch")
+    from anisofwi.torch import misfit
+
+    problem = anisofwi.Problem(job)
+    bump = torch.tensor(problem.truth["vp"] - problem.model["vp"])
+    first = problem.misfit()
+
+    def loss(weights):
+        return misfit(problem, vp=2000 + weights[0] * bump, vs=1150 + weights[1] * bump) / first
+
+    weights = torch.tensor([0.3, 0.1], dtype=torch.float64, requires_grad=True)
+    loss(weights).backward()
+    differences = [float(loss(weights.detach() + step) - loss(weights.detach() - step)) / 0.02 for step in 0.01 * torch.eye(2)]
+    print("measured: gradient and differences", weights.grad.tolist(), differences)
+    assert weights.grad.tolist() == pytest.approx(differences, rel=0.01)
