@@ -100,7 +100,9 @@ class CommandLine {
     Arguments& given = arguments_;
     CLI::App& init = add_command("init", "Write a commented job to start from", "elastic job.toml", [&] {
       // With `> job.toml`, the shell has already made that file.
-      if (given.out == "-" || (given.out.empty() && std::filesystem::is_regular_file("/dev/stdout"))) {
+      std::error_code ignored;
+      const bool is_redirected = std::filesystem::read_symlink("/proc/self/fd/1", ignored).extension() == ".toml";
+      if (given.out == "-" || (given.out.empty() && is_redirected)) {
         std::cout << anisofwi::Job::starter(given.job).text();
         return;
       }

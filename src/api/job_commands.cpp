@@ -51,7 +51,7 @@ Outcome follow_inversion(const Run& run, const Options& options, Workforce& work
                    on_iteration);
   } catch (const RunError&) {
     if (directory)
-      progress.warn(fmt::format("the last checkpoint is in {}; --resume goes on from it", directory->path().string()));
+      progress.note(fmt::format("the last checkpoint is in {}; --resume goes on from it", directory->path().string()));
     throw;
   }
 }

@@ -4,6 +4,7 @@
 
 #include "diagnostics/helmholtz/dense_reference.hpp"
 #include "diagnostics/probe.hpp"
+#include "inversion/frequency/data_space.hpp"
 #include "inversion/frequency/ewi.hpp"
 #include "survey/noise.hpp"
 #include "tests/helmholtz/frequency_experiment.hpp"
@@ -97,7 +98,7 @@ TEST(Ewi, TheAugmentedSolveIsTheLeastSquaresSolutionForEachShotsOwnReceivers) {
   Crew& crew = experiment.runner.crew();
   crew.prepare(terms, probe.frequency, 1.0);
   const Traces residual = crew.residual(data, WaveletEstimate::none, false);
-  const frequency::DataWeight weight(crew, crew.data_space_operator(1.0), 0.2, 2);
+  const frequency::DataWeight weight(crew, frequency::data_space_operator(crew, 1.0), 0.2, 2);
   crew.extend(weight.apply(crew, residual), 1.0);
 
   const helmholtz::DenseReference dense(experiment.runner.setting().mesh, probe.frequency);
@@ -125,6 +126,22 @@ TEST(Ewi, TheAugmentedSolveIsTheLeastSquaresSolutionForEachShotsOwnReceivers) {
                      relative_difference(crew.divide(nullptr, std::array{frequency::Divisor{unit, 1.0}})[0].numerator,
                                          quotient.numerator)),
             1e-7);
+}
+
+TEST(Ewi, TheDataSpaceOperatorOfLowRankIsAsCloseAsAskedInAnyGeometry) {
+  for (const int lines : {1, 2}) {  // With two, neighbouring probes lie far apart.
+    FrequencyProbe probe(160, 14, 1, 1);
+    std::vector<Point>& receivers = probe.survey.shots[0].receivers = {};
+    for (int i = 0; i < 160; ++i)
+      receivers.push_back({probe.model.grid.x.at(i), 0.0, probe.model.grid.z.at(1 + i % lines * 11)});
+    FrequencyExperiment experiment(probe.model, probe.survey);
+    Crew& crew = experiment.runner.crew();
+    crew.prepare(Form{}.terms(probe.model), 0.5 * probe.frequency, 1.0);
+    const double error =
+        complex_difference(frequency::data_space_operator(crew, 0.0, 3e-3), frequency::data_space_operator(crew, 0.0));
+    EXPECT_LT(measured("H", error), 3e-3);
+    EXPECT_GT(error, lines == 1 ? 1e-6 : 0.0);
+  }
 }
 
 TEST(Ewi, BornModellingAndImagingAreAdjoint) {
@@ -222,14 +239,14 @@ TEST(Ewi, TheAutomaticWeightRisesWithNoise) {
   const Traces clean = experiment.observe(truth, probe.frequency).traces;
   Crew& crew = experiment.runner.crew();
   crew.prepare(Form{}.terms(probe.model), probe.frequency, 1.0);
-  const std::vector<Complex> h = crew.data_space_operator(0.0);
+  const std::vector<Complex> h = frequency::data_space_operator(crew, 0.0);
   const auto share = [&](double noise) {
     Traces data = clean;
     add_noise(std::span(reinterpret_cast<double*>(data.data()), 2 * data.size()), noise, 1);
     return frequency::weight_share({}, experiment.runner.setting().spread, h,
                                    crew.residual(data, WaveletEstimate::none, false));
   };
-  EXPECT_LE(share(0.0), 1e-2);
+  EXPECT_LE(share(0.0), 3e-2);
   EXPECT_GE(share(0.3), 0.1);
 }
 

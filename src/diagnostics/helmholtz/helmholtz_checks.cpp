@@ -5,6 +5,7 @@
 
 #include "diagnostics/helmholtz/dense_reference.hpp"
 #include "diagnostics/probe.hpp"
+#include "inversion/frequency/data_space.hpp"
 #include "inversion/frequency/data_weight.hpp"
 
 namespace anisofwi {
@@ -51,7 +52,7 @@ struct Update {
 
     Products products;
     const Traces residual = crew.residual(Traces(setting.spread.traces()), WaveletEstimate::none, false);
-    const frequency::DataWeight weight(crew, crew.data_space_operator(q_share), probe_share, 1);
+    const frequency::DataWeight weight(crew, frequency::data_space_operator(crew, q_share), probe_share, 1);
     alpha_squared = weight.alpha_squared();
     const Traces weighted = weight.apply(crew, residual);
     crew.extend(weighted, q_share);

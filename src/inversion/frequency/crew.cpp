@@ -76,18 +76,21 @@ Traces Crew::residual(const Traces& observed, WaveletEstimate estimate, bool nee
   return traces;
 }
 
-std::vector<Complex> Crew::data_space_operator(double q_share) {
-  const int probes = setting_.spread.probes.rows();
+std::vector<Complex> Crew::apply_data_space(std::span<const Complex> columns, double q_share) {
+  const std::size_t probes = setting_.spread.probes.rows();
+  const auto share = [&](auto all, std::size_t part, std::size_t parts) {
+    const std::size_t count = all.size() / probes;
+    return all.first(count * (part + 1) / parts * probes).subspan(count * part / parts * probes);
+  };
   const int rank = workforce_ != nullptr ? workforce_->communicator.rank() : 0;
   const int ranks = workforce_ != nullptr ? workforce_->communicator.size() : 1;
-  const int first = probes * rank / ranks;
-  const int own = probes * (rank + 1) / ranks - first;
-  std::vector<Complex> h(product(probes, probes));
+  std::vector<Complex> images(columns.size());
   each([&](int number, Station& station) {
-    station.data_space_columns(first + own * number / stations(), first + own * (number + 1) / stations(), q_share, h);
+    const auto own = [&](auto all) { return share(share(all, rank, ranks), number, stations()); };
+    station.apply_data_space(own(columns), q_share, own(std::span(images)));
   });
-  sum(h);
-  return h;
+  sum(images);
+  return images;
 }
 
 std::vector<Quotient> Crew::sum_quotients(std::size_t count,

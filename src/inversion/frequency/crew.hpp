@@ -38,7 +38,7 @@ class Crew {
   [[nodiscard]] Traces record(bool needed_again);
   /// observed − predicted. If the wavelet is to be estimated, the sources first get the spectra that fit best.
   [[nodiscard]] Traces residual(const Traces& observed, WaveletEstimate estimate, bool needed_again);
-  [[nodiscard]] std::vector<Complex> data_space_operator(double q_share);
+  [[nodiscard]] std::vector<Complex> apply_data_space(std::span<const Complex> columns, double q_share);
   [[nodiscard]] std::vector<Quotient> divide(const Traces* v, std::span<const Divisor> divisors);
   [[nodiscard]] std::vector<Traces> respond(std::span<const std::vector<Terms>> changes);
   [[nodiscard]] Quotient correlate_reflections(std::span<const Terms> reflectivity, const Traces& v);

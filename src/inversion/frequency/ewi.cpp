@@ -4,19 +4,33 @@
 #include <cmath>
 
 #include "device/solvers/lapack.hpp"
+#include "inversion/frequency/data_space.hpp"
 
 namespace anisofwi::frequency {
+namespace {
 
-std::vector<double> beyond_sources(const Grid& grid, const Survey& survey) {
+/// Even clean data hold what the model cannot explain yet, and a lower one passes that on to the wrong field.
+constexpr double least_weight = 3e-2;
+
+}  // namespace
+
+std::vector<double> beyond_sources(const Grid& grid, const Survey& survey, double distance) {
   std::vector<double> factors;
   for (const Shot& shot : survey.shots) {
-    const std::size_t first = factors.size();
-    for (const Point& at : shot.receivers) {
-      factors.push_back(
-          std::hypot((at.x - shot.source.x) / grid.x.step, (at.z - shot.source.z) / grid.z.step) > 2.5 ? 1.0 : 0.0);
-    }
-    const std::span<double> own = std::span(factors).subspan(first);
+    const auto beyond = [&](double metres) {
+      std::vector<double> own;
+      own.reserve(shot.receivers.size());
+      for (const Point& at : shot.receivers) {
+        const double x = at.x - shot.source.x;
+        const double z = at.z - shot.source.z;
+        own.push_back(std::hypot(x / grid.x.step, z / grid.z.step) > 2.5 && std::hypot(x, z) > metres ? 1.0 : 0.0);
+      }
+      return own;
+    };
+    std::vector<double> own = beyond(distance);
+    if (2 * std::ranges::count(own, 1.0) < count_of(own)) own = beyond(0.0);
     if (std::ranges::count(own, 1.0) == 0) std::ranges::fill(own, 1.0);
+    factors.insert(factors.end(), own.begin(), own.end());
   }
   return factors;
 }
@@ -40,23 +54,26 @@ std::vector<std::vector<Property>> update_order(const Stage& stage) {
   return order;
 }
 
+std::vector<Complex> data_space_for(const Stage& stage, Crew& crew, double q_share) {
+  return data_space_operator(
+      crew, q_share,
+      stage.variant == Variant::paper ? 0.0 : 0.2 * std::min(stage.weight.value_or(least_weight), least_weight));
+}
+
+double data_space_work(const Stage& stage, const helmholtz::Spread& spread) {
+  const double probes = spread.probes.rows();
+  return 1.3 * (stage.variant == Variant::paper ? probes : std::min(probes, 60.0 + 0.2 * probes));
+}
+
 double weight_share(const Stage& stage, const helmholtz::Spread& spread, std::span<const Complex> h,
                     const Traces& residual) {
   if (stage.weight) return *stage.weight;
-  // Fitting as closely as is likeliest would still fit some of the noise at every update. On clean data a lower weight
-  // than this floor gains nothing.
-  return std::clamp(3.0 * likeliest_share(spread, h, residual), 1e-2, 1.0);
+  // Fitting as closely as is likeliest would still fit some of the noise at every update.
+  return std::clamp(3.0 * likeliest_share(spread, h, residual), least_weight, 1.0);
 }
 
 Ewi::Ewi(Runner& runner, const Stage& stage, const ModelSteps& steps, const Observation& observation)
-    : runner_(runner),
-      crew_(runner.crew()),
-      stage_(stage),
-      observation_(observation),
-      steps_(steps),
-      taper_(beyond_sources(runner.setting().mesh.grid, runner.survey())) {
-  if (stage.variant == Variant::paper) std::ranges::fill(taper_, 1.0);
-}
+    : runner_(runner), crew_(runner.crew()), stage_(stage), observation_(observation), steps_(steps) {}
 
 Traces Ewi::weigh(const Traces& traces) const {
   return tapered(weight_->apply(crew_, tapered(traces, taper_)), taper_);
@@ -78,9 +95,12 @@ double Ewi::update(Model& model, const std::vector<Property>& fields) {
   // H only weights the residual, and changes little while one frequency is visited, but costs more than the rest of an
   // update. The paper's algorithm has that of the present model.
   if (!weight_ || stage_.variant == Variant::paper) {
-    const std::vector<Complex> h = crew_.data_space_operator(q_share());
+    constexpr double near_field = 0.35;  // In wavelengths.
+    taper_ = beyond_sources(model.grid, runner_.survey(), near_field * mean_wavelength(model, observation_.frequency));
+    if (stage_.variant == Variant::paper) std::ranges::fill(taper_, 1.0);
+    const std::vector<Complex> h = data_space_for(stage_, crew_, q_share());
     weight_.emplace(crew_, h, weight_share(stage_, spread, h, tapered(residual, taper_)), stage_.inner);
-    runner_.progress().advance(1.3 * spread.probes.rows());
+    runner_.progress().advance(data_space_work(stage_, spread));
   }
   const Traces weighted = weigh(residual);
   crew_.extend(weighted, q_share());

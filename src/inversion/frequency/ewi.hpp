@@ -6,13 +6,19 @@
 
 namespace anisofwi::frequency {
 
-/// For each trace, 0 within a few nodes of its source and 1 beyond. Those traces are the strongest, and no grid
-/// resolves the singular field there, so on data from anywhere else their residual would drown the rest.
-std::vector<double> beyond_sources(const Grid& grid, const Survey& survey);
+/// For each trace, 0 within `distance` or a few nodes of its source, and 1 beyond. Those traces are the strongest, and
+/// tell of little but the rock at the source, where no grid resolves the singular field. Their residual would drown the
+/// rest. A shot that would lose over half of its traces loses only those within the few nodes, and never all.
+std::vector<double> beyond_sources(const Grid& grid, const Survey& survey, double distance = 0.0);
 Traces tapered(Traces traces, std::span<const double> taper);
 
 /// The fields of each update at one frequency, in order.
 std::vector<std::vector<Property>> update_order(const Stage& stage);
+
+/// H, as closely as the stage's weight can tell. The papers' algorithms get the exact one.
+std::vector<Complex> data_space_for(const Stage& stage, Crew& crew, double q_share);
+/// About what that takes, in solves.
+double data_space_work(const Stage& stage, const helmholtz::Spread& spread);
 
 /// The stage's weight, or the one that suits the noise in a residual.
 double weight_share(const Stage& stage, const helmholtz::Spread& spread, std::span<const Complex> h,

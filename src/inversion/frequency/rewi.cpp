@@ -14,6 +14,10 @@ constexpr double longest_offset = 8.2;
 constexpr double reflectivity_length = 0.27;  ///< σ of what is taken out of it.
 constexpr double background_length = 1.1;     ///< σ across of its change; half of that down.
 
+/// What the reflectivity leaves unexplained swings with the near surface while the depths improve, so only a rise by
+/// this factor over its least shows that a step has done harm.
+constexpr double tolerated_rise = 4.0;
+
 std::vector<Terms> as_slowness(const Field& change) {
   std::vector<Terms> terms(change.size());
   for (std::size_t i = 0; i < terms.size(); ++i) terms[i].m = change[i];
@@ -59,7 +63,7 @@ double Rewi::update(Model& model) {
 }
 
 void Rewi::finish(Model& model) {
-  if (accepted_.nodes.empty() || explain(model).second <= accepted_remainder_) return;
+  if (accepted_.nodes.empty() || explain(model).second <= tolerated_rise * least_remainder_) return;
   model = accepted_;
   explain(model);
 }
@@ -67,7 +71,7 @@ void Rewi::finish(Model& model) {
 void Rewi::keep(const Archive& archive) {
   archive.keep("last_change", last_change_);
   archive.keep("accepted", accepted_);
-  archive.keep("accepted_remainder", accepted_remainder_);
+  archive.keep("least_remainder", least_remainder_);
   archive.keep("reach", reach_);
 }
 
@@ -77,7 +81,7 @@ double Rewi::begin(Crew& crew, const Observation& observation, State& state, boo
   state.remainder = crew.residual(observation.traces, runner_.estimate(), needed_again);
   state.strengths = crew.strengths();
   if (!state.weight || stage_.variant == Variant::paper) {
-    const std::vector<Complex> h = crew.data_space_operator(0.0);
+    const std::vector<Complex> h = data_space_for(stage_, crew, 0.0);
     state.weight.emplace(crew, h, weight_share(stage_, spread, h, state.remainder), stage_.inner);
   }
   return 0.5 * real_product(state.remainder, state.remainder);
@@ -167,16 +171,15 @@ std::pair<double, double> Rewi::explain(const Model& model) {
 double Rewi::update_by_default(Model& model) {
   const Grid& grid = model.grid;
   const auto [misfit, remainder] = explain(model);
-  if (getenv("DBG")) fmt::print(stderr, "rewi {} {} {}\n", misfit, remainder, reach_);
-  if (!getenv("DBG") && !accepted_.nodes.empty() && remainder > accepted_remainder_) {
+  if (!accepted_.nodes.empty() && remainder > tolerated_rise * least_remainder_) {
     constexpr double retreat = 0.4;
     reach_ *= retreat;
     for (double& value : last_change_) value *= retreat;
     model = steps_.moved(accepted_, member_, last_change_);
     return misfit;
   }
+  least_remainder_ = accepted_.nodes.empty() ? remainder : std::min(remainder, least_remainder_);
   accepted_ = model;
-  accepted_remainder_ = remainder;
 
   const std::vector<Terms> reflectivity = as_slowness(reflectivity_);
   Quotient paths = stack([&](Crew& crew, State& state) {
@@ -188,9 +191,8 @@ double Rewi::update_by_default(Model& model) {
   return misfit;
 }
 
-/// The direction is no gradient that a line search could follow, so a step has a set size, which shrinks whenever
-/// one leaves more of the data unexplained. Momentum cancels what swings to and fro near the surface, and lets the weak
-/// but steady part below add up.
+/// The direction is no gradient that a line search could follow, so a step has a set size, which shrinks when one does
+/// harm. Momentum cancels what swings to and fro near the surface, and lets the weak but steady part below add up.
 void Rewi::step(Model& model, Field change) {
   constexpr double largest_change = 0.08;  // Of squared slowness, relative.
   constexpr double momentum = 0.6;

@@ -57,7 +57,7 @@ class Rewi {
   Field illumination_;
   Field last_change_;
   Model accepted_;  ///< Where the last step began.
-  double accepted_remainder_ = 0.0;
+  double least_remainder_ = 0.0;
   double reach_ = 1.0;  ///< Of a step, as a share of the usual.
 };
 

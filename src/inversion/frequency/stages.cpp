@@ -149,7 +149,7 @@ class StageRun {
 double expected_work(const Stage& stage, const Runner& runner) {
   const double shots = runner.setting().spread.shots();
   const double factor = runner.factor_work();
-  const double weight = 1.3 * runner.setting().spread.probes.rows();
+  const double weight = data_space_work(stage, runner.setting().spread);
   const bool as_published = stage.variant == Variant::paper;
   const double updates = count_of(update_order(stage));
   double work = stage.sweeps * (updates * (factor + 3.5 * shots) + (as_published ? updates : 1.0) * weight);

@@ -92,18 +92,16 @@ void Station::record(Traces& into, bool needed_again) {
   }
 }
 
-// Two solves for each probe, each pruned at one end, take a third of the arithmetic of forming G and multiplying, and
+// Two solves for each column, each pruned at one end, take a third of the arithmetic of forming G and multiplying, and
 // G is never stored.
-void Station::data_space_columns(int first, int end, double q_share, std::span<Complex> h) {
-  const std::size_t probes = spread_.probes.rows();
-  for (; first < end; first += group_size_) {
-    const int count = std::min(group_size_, end - first);
-    std::vector<Complex> units(count * probes);
-    for (int lane = 0; lane < count; ++lane) units[lane * probes + first + lane] = 1.0;
-    const Extension extension{system_.back_propagate(units, bench_.first), q_share};
-    const Block block = bench_.second.shape(count);
+void Station::apply_data_space(std::span<const Complex> columns, double q_share, std::span<Complex> images) {
+  const std::size_t group = product(group_size_, spread_.probes.rows());
+  for (std::size_t first = 0; first < columns.size(); first += group) {
+    const Extension extension{
+        system_.back_propagate(columns.subspan(first, std::min(group, columns.size() - first)), bench_.first), q_share};
+    const Block block = bench_.second.shape(extension.lambda.count);
     system_.excite({{}, {}, extension}, block);
-    std::ranges::copy(system_.solve_at_probes(block), &h[first * probes]);
+    std::ranges::copy(system_.solve_at_probes(block), &images[first]);
   }
 }
 

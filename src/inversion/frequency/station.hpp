@@ -62,8 +62,8 @@ class Station {
 
   /// The wave at the receivers. Unless it is needed again, only as much of it is computed as that takes.
   void record(Traces& into, bool needed_again);
-  /// Columns `first` to `end` of H = G₀·G₀ᴴ between the probes.
-  void data_space_columns(int first, int end, double q_share, std::span<Complex> h);
+  /// H = G₀·G₀ᴴ, times some columns of values at the probes.
+  void apply_data_space(std::span<const Complex> columns, double q_share, std::span<Complex> images);
   /// Divides Gᴴ·v by the wave's scattering sources. Without `v`, that of the wave itself.
   void divide(const Traces* v, std::span<const Divisor> divisors, std::span<Quotient> into);
   /// The Born data of each change of the model.
