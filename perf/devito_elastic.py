@@ -7,8 +7,9 @@ steps.
 from collections.abc import Mapping
 from typing import Any
 
-import harness  # noqa: F401  It configures Devito, so it comes first.
 import numpy as np
+
+import harness  # noqa: F401  It configures Devito, so it comes first.
 from harness import Values
 
 # isort: split

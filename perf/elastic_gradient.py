@@ -17,9 +17,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import gaussian_filter
+
 from devito_elastic import LAYER, ElasticScheme
 from harness import Bench, Output, Values, print_row, relative_difference, require_agreement, ricker, stiffnesses
-from scipy.ndimage import gaussian_filter
 
 # isort: split
 import deepwave
@@ -52,7 +53,9 @@ def true_model() -> tuple[str, dict[str, Values]]:
     folder = Path(os.environ.get("ANISOFWI_DATA", Path(__file__).resolve().parents[2] / "shared/data")) / "marmousi_vti"
     if folder.is_dir():
         files = {"vp": "marmvz.bin", "eta": "marmeta.bin"}
-        return "Marmousi", {key: np.fromfile(folder / name, "<f4").reshape(737, 240)[::2, ::2] for key, name in files.items()}
+        return "Marmousi", {
+            key: np.fromfile(folder / name, "<f4").reshape(737, 240)[::2, ::2] for key, name in files.items()
+        }
     depth = np.arange(SHAPE[1]) / SHAPE[1] * (1 + 0.1 * np.sin(np.arange(SHAPE[0]) / 25.0))[:, None]
     beds = np.sign(np.sin(40 * depth)) * depth
     return "a stand-in for the Marmousi", {"vp": 1500 + 3100 * depth + 500 * beds, "eta": 0.1 * (depth + beds)}
@@ -104,7 +107,10 @@ class Deepwave:
 
     @staticmethod
     def tensors(model: dict[str, Values], differentiate: bool) -> dict[str, Any]:
-        return {name: torch.tensor(RHO * c.T, dtype=torch.float32).contiguous().requires_grad_(differentiate) for name, c in moduli(model).items()}
+        return {
+            name: torch.tensor(RHO * c.T, dtype=torch.float32).contiguous().requires_grad_(differentiate)
+            for name, c in moduli(model).items()
+        }
 
     def gradient(self, model: dict[str, Values], observed: Any, batch: int, options: dict[str, object]) -> Values:  # noqa: ANN401
         """By c11, in the units of `DevitoGradient.gradient`."""
@@ -137,11 +143,20 @@ class DevitoGradient:
         every = devito.ConditionalDimension("every", parent=scheme.grid.time_dim, factor=sampling.stride)
         vx, vz = moving = scheme.fields[:2]
         ux, uz = kept = [
-            devito.TimeFunction(name=f"u{i}", grid=scheme.grid, space_order=8, staggered=at, time_dim=every, save=sampling.steps // sampling.stride)
+            devito.TimeFunction(
+                name=f"u{i}",
+                grid=scheme.grid,
+                space_order=8,
+                staggered=at,
+                time_dim=every,
+                save=sampling.steps // sampling.stride,
+            )
             for i, at in enumerate(scheme.grid.dimensions)
         ]
         places = [devito.NODE] * 3 + [scheme.grid.dimensions]
-        self.sums = [devito.Function(name=f"g{i}", grid=scheme.grid, space_order=0, staggered=at) for i, at in enumerate(places)]
+        self.sums = [
+            devito.Function(name=f"g{i}", grid=scheme.grid, space_order=0, staggered=at) for i, at in enumerate(places)
+        ]
         products = [ux.dx * vx.dx, ux.dx * vz.dy + uz.dy * vx.dx, uz.dy * vz.dy, (ux.dy + uz.dx) * (vx.dy + vz.dx)]
         forward = [
             *(devito.Eq(snapshot, field) for snapshot, field in zip(kept, moving, strict=True)),
@@ -152,7 +167,9 @@ class DevitoGradient:
             *scheme.equations(dict(enumerate(self.receivers)), backward=True),
             *(devito.Eq(total, total + product) for total, product in zip(self.sums, products, strict=True)),
         ]
-        self.operators = {n: [scheme.compile(part, "default blocking", n) for part in (forward, adjoint)] for n in threads}
+        self.operators = {
+            n: [scheme.compile(part, "default blocking", n) for part in (forward, adjoint)] for n in threads
+        }
         self.seconds = 0.0
 
     def load(self, model: dict[str, Values]) -> None:
@@ -160,7 +177,9 @@ class DevitoGradient:
         self.scheme.set({name: np.pad(scale * c, LAYER, mode="edge") for name, c in moduli(model).items()})
 
     def run(self, which: int, threads: int) -> None:
-        self.seconds += self.scheme.run(self.operators[threads][which], self.sampling.steps, "default blocking", threads)
+        self.seconds += self.scheme.run(
+            self.operators[threads][which], self.sampling.steps, "default blocking", threads
+        )
 
     def records(self, shot: int, threads: int) -> Values:
         self.source.coordinates.data[:] = [LAYER + SOURCES[shot], LAYER + 1]
@@ -219,7 +238,9 @@ def compare_with(bench: Bench, data: Path, name: str, start: dict[str, Values], 
     deepwave_data = peer.records(peer.tensors(truth, False), SOURCES, {})
     choices = [(n, peer.best | {"storage_compression": packed}) for n, packed in ((1, False), (1, True), (2, False))]
     trial = deepwave_data[: 2 * most]
-    per_thread, options = min(choices, key=lambda choice: timed(lambda: peer.gradient(start, trial, choice[0] * most, choice[1])))
+    per_thread, options = min(
+        choices, key=lambda choice: timed(lambda: peer.gradient(start, trial, choice[0] * most, choice[1]))
+    )
 
     def run_deepwave(threads: int) -> float:
         torch.set_num_threads(threads)
@@ -229,7 +250,10 @@ def compare_with(bench: Bench, data: Path, name: str, start: dict[str, Values], 
     bench.compare(work, {"anisofwi": ours, "Devito": run_devito, "Deepwave": run_deepwave})
     inside = np.s_[8:-8, 8:-8]  # Away from the sources, and from the edge nodes that stand for our layers.
     expected = (latest[most].arrays["vh"] / (2 * RHO * vh))[inside]
-    remarks = [require_agreement(f"{key}'s and ours", relative_difference(g[inside], expected), 0.3) for key, g in found.items()]
+    remarks = [
+        require_agreement(f"{key}'s and ours", relative_difference(g[inside], expected), 0.3)
+        for key, g in found.items()
+    ]
     print_row([work, "", "", "", "", "", "; ".join(remarks)])
     for threads in bench.threads:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
@@ -243,7 +267,9 @@ def compare(bench: Bench) -> None:
     name, truth = true_model()
     start = {key: gaussian_filter(values.astype(float), 175 / SPACING, mode="nearest") for key, values in truth.items()}
     # No faster than the start, so that one time step serves for both.
-    truth["vp"] = np.minimum(truth["vp"], (start["vp"] * np.sqrt(1 + 2 * start["eta"])).max() / np.sqrt(1 + 2 * truth["eta"]))
+    truth["vp"] = np.minimum(
+        truth["vp"], (start["vp"] * np.sqrt(1 + 2 * start["eta"])).max() / np.sqrt(1 + 2 * truth["eta"])
+    )
     with tempfile.TemporaryDirectory() as folder:
         for key, values in truth.items():
             np.save(Path(folder) / key, values)

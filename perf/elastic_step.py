@@ -10,6 +10,7 @@ from functools import partial
 from unittest import mock
 
 import numpy as np
+
 from devito_elastic import LAYER, SETTINGS, ElasticScheme
 from harness import Bench, Output, relative_difference, require_agreement, ricker, stiffnesses
 
@@ -63,14 +64,19 @@ def compare_size(bench: Bench, shape: tuple[int, int], duration: float) -> None:
 
     best = {}
     for threads in bench.threads:
-        runs = [partial(scheme.run, scheme.compile(equations, name, threads), setting=name, threads=threads) for name in SETTINGS]
+        runs = [
+            partial(scheme.run, scheme.compile(equations, name, threads), setting=name, threads=threads)
+            for name in SETTINGS
+        ]
         trials = [[run(min(steps, 40_000_000 // (shape[0] * shape[1]))) for run in runs] for _ in range(3)]
         best[threads] = runs[int(np.argmin(np.min(trials, axis=0)))]
 
     times = np.arange(0.0, 0.8, 0.004)  # The direct waves, before either boundary matters.
     best[max(bench.threads)](int(0.8 / step) + 1)
     theirs = np.interp(times, step * (np.arange(steps) + 0.5), receiver.data[:, 0]) * step / (RHO * SPACING**2)
-    remark = require_agreement("records", relative_difference(first.arrays["shots/00000/vz"][0, : len(times)], theirs), 0.02)
+    remark = require_agreement(
+        "records", relative_difference(first.arrays["shots/00000/vz"][0, : len(times)], theirs), 0.02
+    )
     contenders = {"anisofwi": ours, "Devito": lambda threads: best[threads](steps)}
     if "avx512" in first.summary["device_name"]:
         contenders["its own AVX2 path"] = ours_with_avx2

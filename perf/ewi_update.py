@@ -13,9 +13,10 @@ import mumpspy
 import numpy as np
 import scipy.linalg
 import scipy.sparse as sparse
-from harness import Bench, Output, Values, print_row, relative_difference, require_agreement
 from scipy.sparse.linalg import splu
 from threadpoolctl import threadpool_limits
+
+from harness import Bench, Output, Values, print_row, relative_difference, require_agreement
 
 SHAPE = (370, 121)
 SPACING, FREQUENCY, LAYER, ETA, WEIGHT = 25.0, 3.0, 12, 0.08, 0.01
@@ -54,7 +55,6 @@ def second_difference(count: int) -> sparse.csr_array:
     return sparse.diags_array([before[1:], -before - after, after[:-1]], offsets=[-1, 0, 1], format="csr")
 
 
-
 class Peer:
     """−m·p − a·X p − Z p + X (c/m)·X p = s: the equations without their shear mode."""
 
@@ -74,11 +74,15 @@ class Peer:
         m = (OMEGA * SPACING / np.pad(velocities()[which], LAYER, mode="edge").ravel()) ** 2
         h = 1 + 2 * ETA
         c = h * 2 * ETA / (h - ETA)
-        return (-sparse.diags_array(m) - (h - c) * self.x - self.z + h * self.x @ sparse.diags_array(c / m) @ self.x).tocsc()
+        return (
+            -sparse.diags_array(m) - (h - c) * self.x - self.z + h * self.x @ sparse.diags_array(c / m) @ self.x
+        ).tocsc()
 
     def division(self, wavefields: Values, extension: Values) -> Values:
         below = (wavefields.real**2 + wavefields.imag**2).sum(axis=1)
-        change = (wavefields.real * extension.real + wavefields.imag * extension.imag).sum(axis=1) / (below + 0.01 * below.mean())
+        change = (wavefields.real * extension.real + wavefields.imag * extension.imag).sum(axis=1) / (
+            below + 0.01 * below.mean()
+        )
         return np.asarray(change.reshape(PADDED)[LAYER:-LAYER, LAYER:-LAYER] / (OMEGA * SPACING) ** 2)
 
     def by_normal_equations(self) -> Values:
@@ -126,7 +130,12 @@ def timing(update: Callable[[], Values]) -> Callable[[int], float]:
 def compare(bench: Bench) -> None:
     def ours(stage: str, updates: int) -> Callable[[int], float]:
         def run(threads: int) -> float:
-            return float(run_anisofwi(bench, threads, f"iterations = {updates}, {stage}").summary["stages"][0]["seconds_in_updates"] / updates)
+            return float(
+                run_anisofwi(bench, threads, f"iterations = {updates}, {stage}").summary["stages"][0][
+                    "seconds_in_updates"
+                ]
+                / updates
+            )
 
         return run
 
@@ -139,5 +148,7 @@ def compare(bench: Bench) -> None:
     inside = np.s_[4:-4, 8:-4]
     remark = f"the updates correlate to {np.corrcoef(change[inside].ravel(), expected[inside].ravel())[0, 1]:.3f}"
     peers = {"SciPy": timing(peer.by_normal_equations), "MUMPS": timing(peer.in_data_space)}
-    bench.compare("EWI update", {"anisofwi": ours("inner = 2", 4), **peers, "its own, as published": ours(published, 1)}, remark)
+    bench.compare(
+        "EWI update", {"anisofwi": ours("inner = 2", 4), **peers, "its own, as published": ours(published, 1)}, remark
+    )
     print_row(["its memory", "", max(bench.threads), f"{output.summary['peak_memory'] / 1e6:.0f} MB", "", "", ""])

@@ -31,7 +31,10 @@ def main() -> None:
     parser.add_argument("--roofline", type=Path, help="where to draw it, with the part `machine`")
     arguments = parser.parse_args()
     bench = Bench(arguments.program.resolve(), arguments.threads, arguments.turns)
-    print(f"Medians of {bench.turns} turns;", ", ".join(f"{name} {version(name)}" for name in ("devito", "deepwave", "scipy")))
+    print(
+        f"Medians of {bench.turns} turns;",
+        ", ".join(f"{name} {version(name)}" for name in ("devito", "deepwave", "scipy")),
+    )
     if "machine" in arguments.only:
         import_module("roofline").describe_machine(bench, arguments.roofline)
     if chosen := [COMPARISONS[name] for name in COMPARISONS if name in arguments.only]:

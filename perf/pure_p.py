@@ -11,6 +11,7 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
+
 from harness import Bench, Values, relative_difference, ricker
 
 # isort: split
@@ -35,7 +36,10 @@ class Case:
     def coordinates(self, division: int) -> list[Values]:
         spacing = MODULE / division
         along, side = (round(margin / spacing) for margin in self.margins)
-        axes = [np.arange(-along, round(self.offset / spacing) + along + 1), *[np.arange(-side, side + 1)] * (self.dimensions - 1)]
+        axes = [
+            np.arange(-along, round(self.offset / spacing) + along + 1),
+            *[np.arange(-side, side + 1)] * (self.dimensions - 1),
+        ]
         return [spacing * axis for axis in axes]
 
     def medium(self, division: int) -> dict[str, Values]:
@@ -93,11 +97,20 @@ class DevitoSolver:
 
     def _model(self, division: int) -> Any:  # noqa: ANN401
         fields = self.case.medium(division)
-        angles = {ours: np.radians(fields[name]) for name, ours in (("tilt", "theta"), ("azimuth", "phi")) if name in fields}
+        angles = {
+            ours: np.radians(fields[name]) for name, ours in (("tilt", "theta"), ("azimuth", "phi")) if name in fields
+        }
         ones = (1.0,) * self.case.dimensions
         return SeismicModel(
-            origin=(0.0,) * len(ones), spacing=ones, shape=fields["vp"].shape, space_order=self.order, nbl=0,
-            vp=fields["vp"] * division / MODULE, epsilon=fields["epsilon"], delta=fields["delta"], **angles,
+            origin=(0.0,) * len(ones),
+            spacing=ones,
+            shape=fields["vp"].shape,
+            space_order=self.order,
+            nbl=0,
+            vp=fields["vp"] * division / MODULE,
+            epsilon=fields["epsilon"],
+            delta=fields["delta"],
+            **angles,
         )
 
     def longest_step(self, division: int) -> float:
@@ -109,7 +122,9 @@ class DevitoSolver:
     def run(self, division: int, step: float, wavelet: Values, threads: int) -> tuple[float, Values]:
         model = self.model(division)
         corner = np.array([axis[0] for axis in self.case.coordinates(division)])
-        places = [np.round((at - corner) * division / MODULE) for at in (np.zeros((1, len(corner))), self.case.receivers)]
+        places = [
+            np.round((at - corner) * division / MODULE) for at in (np.zeros((1, len(corner))), self.case.receivers)
+        ]
         if self.solver is None:
             geometry = AcquisitionGeometry(model, places[1], places[0], 0.0, 4 * step, src_type="Ricker", f0=FREQUENCY)
             self.solver = AnisotropicWaveSolver(model, geometry, space_order=self.order, opt="advanced")
@@ -120,7 +135,16 @@ class DevitoSolver:
         source.data[:, 0] = wavelet * division ** (self.case.dimensions - 2)
         u, v = (devito.TimeFunction(name=name, grid=model.grid, time_order=2, space_order=self.order) for name in "uv")
         summary = self.solver.forward(
-            src=source, rec=receivers, u=u, v=v, model=model, dt=step, time_m=0, time_M=len(wavelet) - 1, nthreads=threads, nthreads_nonaffine=1
+            src=source,
+            rec=receivers,
+            u=u,
+            v=v,
+            model=model,
+            dt=step,
+            time_m=0,
+            time_M=len(wavelet) - 1,
+            nthreads=threads,
+            nthreads_nonaffine=1,
         )[-1]
         return sum(section.time for section in summary.values()), np.array(receivers.data.T, float)
 
@@ -208,4 +232,6 @@ def compare_case(bench: Bench, case: Case) -> None:
 def compare(bench: Bench, dimensions: int) -> None:
     for tilted in (False, True):
         make = partial(Case, dimensions, tilted)
-        compare_case(bench, make(3000.0, 1.62, (510.0, 1260.0)) if dimensions == 2 else make(900.0, 0.66, (330.0, 570.0)))
+        compare_case(
+            bench, make(3000.0, 1.62, (510.0, 1260.0)) if dimensions == 2 else make(900.0, 0.66, (330.0, 570.0))
+        )

@@ -53,7 +53,9 @@ def compare_size(bench: Bench, shape: tuple[int, ...], *durations: float) -> Non
         names = ["nx", "nz"] if len(shape) == 2 else ["nx", "ny", "nz"]
         grid = ", ".join(f"{name} = {count}" for name, count in zip(names, shape, strict=True))
         last = [25.0 * (count - 1) for count in shape]
-        return bench.run("model", JOB.format(grid=grid, first=[10.0] * len(shape), last=last, duration=duration)).summary
+        return bench.run(
+            "model", JOB.format(grid=grid, first=[10.0] * len(shape), last=last, duration=duration)
+        ).summary
 
     def step(_: int) -> float:
         short, long = map(simulate, durations)

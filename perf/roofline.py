@@ -7,10 +7,19 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-from harness import Bench, print_header, print_row
 from threadpoolctl import threadpool_limits
 
-SHOWN = ("elastic steps", "image stiffness", "pure-P update", "merge spectra", "division", "factorization", "block solves")
+from harness import Bench, print_header, print_row
+
+SHOWN = (
+    "elastic steps",
+    "image stiffness",
+    "pure-P update",
+    "merge spectra",
+    "division",
+    "factorization",
+    "block solves",
+)
 
 
 def arithmetic_peak(threads: int) -> float:

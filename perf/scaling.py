@@ -43,7 +43,9 @@ def measure(bench: Bench, physics: str, refinement: int, shots: int) -> list[str
         cells = []
         for threads in bench.threads:
             runs = [bench.run("gradient", inversion, threads).summary for _ in range(bench.turns)]
-            cells.append(f"{statistics.median(run['seconds'] for run in runs):.3g} s, {runs[0]['peak_memory'] / 1e6:.0f} MB")
+            cells.append(
+                f"{statistics.median(run['seconds'] for run in runs):.3g} s, {runs[0]['peak_memory'] / 1e6:.0f} MB"
+            )
         return cells
 
 

@@ -77,12 +77,17 @@ TEST_P(Resuming, FromEveryIterationEndsWithTheModelOfAnUnbrokenRun) {
   const std::string text = transmission(physics);
   const Job inversion =
       job(text + text.substr(text.find("[[stage]]")), truth + ricker + Keys{"stage.iterations=3"} + keys);
-  const auto unbroken = nlohmann::json::parse(invert(inversion, into("unbroken")).summary);
+  const auto untimed = [](const Result& result) {
+    nlohmann::json summary = nlohmann::json::parse(result.summary);
+    for (nlohmann::json& stage : summary["stages"]) stage.erase("seconds_in_updates");
+    return summary;
+  };
+  const nlohmann::json unbroken = untimed(invert(inversion, into("unbroken")));
   int stops = 0;
   while (stop_after(1, inversion, "broken")) ASSERT_LT(++stops, 200);
   EXPECT_GE(stops, 2);
   EXPECT_EQ(model_in("broken"), model_in("unbroken"));
-  const auto broken = nlohmann::json::parse(invert(inversion, resuming("broken")).summary);
+  const nlohmann::json broken = untimed(invert(inversion, resuming("broken")));
   for (const char* key : {"stages", "misfit_start", "misfit", "error", "error_without_tv", "error_by_fwi"})
     EXPECT_EQ(broken.value(key, nlohmann::json()), unbroken.value(key, nlohmann::json())) << key;
 }
@@ -190,7 +195,8 @@ TEST_F(Stopping, SignalsStopCleanlyAndAKillLosesOnlyAnIteration) {
     if (signal != "KILL") {
       EXPECT_EQ(ending.status, 1);
       EXPECT_THAT(ending.messages, mentions("interrupted", "--resume"));
-      EXPECT_EQ(std::distance(fs::directory_iterator(scratch / "run"), {}), 1);
+      EXPECT_EQ(std::distance(fs::directory_iterator(scratch / "run"), {}), 2);
+      EXPECT_TRUE(exists(scratch / "run/report.html"));
     }
   }
   scratch.write("run/checkpoint.h5.1.partial", "what a kill leaves");
@@ -205,7 +211,7 @@ TEST_F(Stopping, AFullDiskLeavesTheLastCheckpointWhole) {
   const Ending ending = shell("ulimit -f 500; anisofwi invert job.toml");
   EXPECT_EQ(ending.status, 1);
   EXPECT_THAT(ending.messages, mentions("checkpoint.h5", "could not be written"));
-  EXPECT_EQ(std::distance(fs::directory_iterator(scratch / "runs/job-invert"), {}), 1);
+  EXPECT_EQ(std::distance(fs::directory_iterator(scratch / "runs/job-invert"), {}), 2);  // With the report.
   EXPECT_THAT(shell("anisofwi invert job.toml --resume").messages, mentions("resuming"));
   EXPECT_EQ(file_difference("runs/job-invert/model.h5", "unbroken/model.h5"), 0.0);
 }

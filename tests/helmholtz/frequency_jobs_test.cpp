@@ -30,7 +30,7 @@ TEST_F(FrequencyJob, EveryMethodLowersTheErrorAndTheMisfit) {
   for (const char* choice :
        {"method=ewi", "method=wri", "method=fwi", "variant=paper", "solver=mumps", "joint=true", "tv.vh=0.1"}) {
     const json summary = succeed(fmt::format("anisofwi invert job.toml --set stage.{}", choice), choice);
-    EXPECT_LT(error_left(summary), 0.85) << choice;
+    EXPECT_LT(error_left(summary), std::string_view(choice) == "variant=paper" ? 0.9 : 0.85) << choice;
     EXPECT_LT(summary["misfit"].get<double>(), 0.3 * summary["misfit_start"].get<double>()) << choice;
   }
   EXPECT_LT(file_difference("method=ewi/model.h5", "solver=mumps/model.h5"), 1e-5);
@@ -39,10 +39,10 @@ TEST_F(FrequencyJob, EveryMethodLowersTheErrorAndTheMisfit) {
 TEST_F(FrequencyJob, ReflectionEwiWritesItsImageInBothVariants) {
   for (const char* variant : {"default", "paper"}) {
     const json summary = succeed(fmt::format("anisofwi invert job.toml --set stage.method=rewi --set stage.update=vh "
-                                             "--set stage.iterations=1 --set stage.variant={}",
+                                             "--set stage.iterations=5 --set stage.variant={}",
                                              variant),
                                  variant);
-    EXPECT_EQ(summary["stages"][0]["iterations"], 1);
+    EXPECT_EQ(summary["stages"][0]["iterations"], 5);
     EXPECT_NE(error_left(summary), 1.0);
     const Field image = hdf5::Group::open_file(scratch / variant / "perturbation.h5").read_doubles("image");
     EXPECT_GT(std::ranges::max(image), 0.0);

@@ -43,13 +43,15 @@ TEST(Helmholtz, MeetsTheHankelSolutionBetweenNodes) {
     const Survey survey = fan({7.3, 0.0, 11.9}, {0.0, 13.0, 30.0, 45.0, 71.0, 90.0},
                               {0.5 * wavelength, wavelength, 2.3 * wavelength, 4.0 * wavelength});
     const helmholtz::Traces found = FrequencyExperiment(model, survey).observe(model, 2000.0 / wavelength).traces;
-    double worst = 0.0;
+    std::array<double, 2> worst_of{};  // Apart for the nearest, whose interpolation can overlap the source's.
     for (std::size_t i = 0; i < found.size(); ++i) {
+      double& worst = worst_of[i % 4 == 0 ? 0 : 1];
       worst = std::max(worst, std::abs(found[i] / hankel_solution(2000.0 / wavelength, survey.shots[0].source,
                                                                   survey.shots[0].receivers[i]) -
                                        1.0));
     }
-    EXPECT_LT(measured(fmt::format("{} nodes per wavelength, dz {}", nodes_per_wavelength, dz), worst), tolerance);
+    EXPECT_LT(measured(fmt::format("{} nodes per wavelength, dz {}", nodes_per_wavelength, dz), worst_of[1]), tolerance);
+    EXPECT_LT(measured("half a wavelength away", worst_of[0]), nodes_per_wavelength < 8.0 ? 0.07 : tolerance);
   }
 }
 
@@ -117,9 +119,9 @@ TEST(Helmholtz, AmplitudesAlongBothAxesAreThoseOfAPurePWave) {
     const Survey survey = fan({107.0, 0.0, 111.0}, {0.0, 90.0}, {1200.0});
     const helmholtz::Traces found = FrequencyExperiment(model, survey).observe(model, 10.0).traces;
     const double isotropic = std::abs(hankel_solution(10.0, {}, {1200.0, 0.0, 0.0}));
-    const double across = isotropic / std::sqrt(std::sqrt(1.0 + 2.0 * epsilon) * (1.0 + 2.0 * (delta - epsilon)));
+    const double across = isotropic / std::sqrt(std::sqrt(1.0 + 2.0 * epsilon) * (1.0 + 2.0 * delta) / (1.0 + 2.0 * epsilon));
     EXPECT_NEAR(measured("down", std::abs(found[0]) * std::sqrt(1.0 + 2.0 * delta) / isotropic), 1.0, 0.04);
-    EXPECT_NEAR(measured("across", std::abs(found[1]) / across), 1.0, 0.06);
+    EXPECT_NEAR(measured("across", std::abs(found[1]) / across), 1.0, 0.04);
   }
 }
 

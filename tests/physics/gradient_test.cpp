@@ -179,7 +179,7 @@ TEST(Snapshots, SufficeForDataFullOfNoise) {
             0.01);
 }
 
-TEST(Checkpoints, GiveTheStoredGradientToTheLastBit) {
+TEST(Replay, GivesTheStoredGradientToTheLastBit) {
   Problem problem(plain_setting());
   const ThomsenGradient stored = problem.gradient();
   const std::unique_ptr<TimePhysics> physics = problem.experiment.physics();

@@ -71,6 +71,7 @@ TEST_F(Mpi, AStopEndsAllRanksAndTheyResumeWithOneWaveletToTheLastBit) {
             " --out run & while kill -0 $! && ! grep -qs lbfgsb run/checkpoint.h5; do sleep 0.01; done; "
             "kill -TERM $!; wait $!");
   EXPECT_NE(ending.status, 0);
+  EXPECT_EQ(shell("flock --timeout 60 run true").status, 0);  // mpirun may return before its ranks have ended.
   EXPECT_FALSE(exists(scratch / "run/model.h5"));
   EXPECT_THAT(shell(on_ranks(2, inversion + " --out run --resume --set stage.iterations=5")).messages,
               mentions("was 8"));

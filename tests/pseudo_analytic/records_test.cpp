@@ -153,7 +153,7 @@ double growth_of_noise(const Grid& grid, unsigned seed, double most_tilt, int st
     };
     return blocks[16 * quarter(grid.y, at.y) + 4 * quarter(grid.x, at.x) + quarter(grid.z, at.z)];
   });
-  const PurePExperiment experiment({{{}, {{}}, {2, 1.0}}}, 10.0, {.free_surface = free_surface, .absorbing_nodes = 6});
+  const PurePExperiment experiment({{{0.0, 0.0, 20.0}, {{0.0, 0.0, 20.0}}, {2, 1.0}}}, 10.0, {.free_surface = free_surface, .absorbing_nodes = 6});
   const pa::Scheme scheme(model, experiment.survey, experiment.wavelet, {model, experiment.wavelet},
                           experiment.options);
   const std::unique_ptr<Device> cpu = make_cpu_device(1);

@@ -1,6 +1,7 @@
-import anisofwi
 import numpy as np
 import pytest
+
+import anisofwi
 
 RANDOM = np.random.default_rng(1)
 

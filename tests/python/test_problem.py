@@ -1,7 +1,8 @@
-import anisofwi
 import numpy as np
 import pytest
 from scipy.optimize import minimize
+
+import anisofwi
 
 
 def test_the_gradient_is_that_of_the_misfit(any_job):
@@ -58,6 +59,8 @@ def test_the_torch_function_agrees_with_finite_differences(job):
 
     weights = torch.tensor([0.3, 0.1], dtype=torch.float64, requires_grad=True)
     loss(weights).backward()
-    differences = [float(loss(weights.detach() + step) - loss(weights.detach() - step)) / 0.02 for step in 0.01 * torch.eye(2)]
+    differences = [
+        float(loss(weights.detach() + step) - loss(weights.detach() - step)) / 0.02 for step in 0.01 * torch.eye(2)
+    ]
     print("measured: gradient and differences", weights.grad.tolist(), differences)
     assert weights.grad.tolist() == pytest.approx(differences, rel=0.01)

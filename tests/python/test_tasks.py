@@ -6,9 +6,10 @@ import threading
 import time
 from pathlib import Path
 
-import anisofwi
 import numpy as np
 import pytest
+
+import anisofwi
 
 
 def without_truth(job, records):

@@ -221,8 +221,8 @@ TEST_F(JobFile, DataBringTheirGeometryAndMustAgreeWithASurveyThatStatesOne) {
   EXPECT_THAT(refusal({"data.file=d.h5", "survey.sources.x=110"}),
               mentions("positions for shot 0", "d.h5: /shots/00000"));
   remove_between("[survey]", "[wavelet]");
-  EXPECT_EQ(plan({"data.file=['d.h5', '?.h5']"}).survey.shots.size(), 3U);
-  EXPECT_EQ(plan({"data.file=['d.h5', '?.h5']", "data.stack=false"}).survey.shots.size(), 6U);
+  EXPECT_EQ(plan({"data.file=['d.h5', '?.h5']", "data.stack=true"}).survey.shots.size(), 3U);
+  EXPECT_EQ(plan({"data.file=['d.h5', '?.h5']"}).survey.shots.size(), 6U);
   EXPECT_THAT(refusal({"data.file=d.h5", "grid.nz=20"}),
               mentions("d.h5: /shots/00000", "receiver 0", "outside the grid"));
   EXPECT_TRUE(plan({"data.file=d.h5"}).survey.mechanism.explosion);

@@ -47,7 +47,9 @@ class ShotData:
     receivers: _Array
     components: dict[str, _Array]
     t0: float
-    def __init__(self, source: Sequence[float], receivers: _Array, data: Mapping[str, _Array], t0: float, /) -> None: ...
+    def __init__(
+        self, source: Sequence[float], receivers: _Array, data: Mapping[str, _Array], t0: float, /
+    ) -> None: ...
 
 class SurveyData:
     shots: list[ShotData]
@@ -56,7 +58,13 @@ class SurveyData:
     explosion: bool
     force: list[float]
     def __init__(
-        self, shots: Sequence[ShotData], dt: float, frequencies: Sequence[float], explosion: bool, force: Sequence[float], /
+        self,
+        shots: Sequence[ShotData],
+        dt: float,
+        frequencies: Sequence[float],
+        explosion: bool,
+        force: Sequence[float],
+        /,
     ) -> None: ...
 
 class Problem:

@@ -70,7 +70,9 @@ class Model(MutableMapping[str, Array]):
     ) -> None:
         self._fields = {name: real_array(name, values) for name, values in fields.items()}
         axes = min((values.ndim for values in self._fields.values()), default=2)
-        self.spacing = tuple(np.full(axes, spacing, float).tolist() if np.ndim(spacing) == 0 else np.array(spacing).tolist())
+        self.spacing = tuple(
+            np.full(axes, spacing, float).tolist() if np.ndim(spacing) == 0 else np.array(spacing).tolist()
+        )
         self.origin = tuple(map(float, origin)) or (0.0,) * len(self.spacing)
 
     def __getitem__(self, name: str) -> Array:
@@ -185,7 +187,12 @@ def read_records(file: PathName, **keys: object) -> Records:
         return as_complex(values).astype(np.complex64) if frequencies.size else values.astype(np.float32)
 
     shots = [
-        Shot(np.array(shot.source), shot.receivers, {name: stored(data) for name, data in shot.components.items()}, shot.t0)
+        Shot(
+            np.array(shot.source),
+            shot.receivers,
+            {name: stored(data) for name, data in shot.components.items()},
+            shot.t0,
+        )
         for shot in survey.shots
     ]
     return Records(shots, survey.dt, frequencies, "explosion" if survey.explosion else tuple(survey.force) or None)

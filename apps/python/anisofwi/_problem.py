@@ -30,7 +30,9 @@ class Problem:
     bounds: dict[str, tuple[float, float]]
     """The lowest and highest value of each field in the stage's `update`."""
 
-    def __init__(self, job: JobLike, *, stage: int = 0, misfit: Misfit | None = None, **options: Unpack[Options]) -> None:
+    def __init__(
+        self, job: JobLike, *, stage: int = 0, misfit: Misfit | None = None, **options: Unpack[Options]
+    ) -> None:
         with ExitStack() as stack:
             self._engine = _core.Problem(*stack.enter_context(prepared(job, options, misfit)), stage)
             weakref.finalize(self, stack.pop_all().close)  # Shots are read from their files as they are needed.

@@ -79,7 +79,9 @@ def _result(summary: str, options: _core.Options, name: str) -> Result:
     if not summary:
         return Result(Model({}, ()), {}, "")
     folder = Path(options.out)
-    return Result(read_model(folder / name), json.loads(summary), (folder / "report.html").read_text("utf-8", "replace"))
+    return Result(
+        read_model(folder / name), json.loads(summary), (folder / "report.html").read_text("utf-8", "replace")
+    )
 
 
 def simulate(job: JobLike, **options: Unpack[Options]) -> Records:

@@ -35,7 +35,9 @@ def inline(value: object) -> str:
         return "{ " + ", ".join(_entries(value)) + " }"
     if isinstance(value, Sequence):
         return "[" + ", ".join(map(inline, value)) + "]"
-    raise InputError(f"a job cannot hold a {type(value).__name__} there; give a number, text, a list, a dict or an array")
+    raise InputError(
+        f"a job cannot hold a {type(value).__name__} there; give a number, text, a list, a dict or an array"
+    )
 
 
 def document(job: Mapping[str, object]) -> str:

@@ -1,7 +1,7 @@
 """Our misfit as a node of PyTorch's graph. Only this module needs PyTorch.
 
-    loss = anisofwi.torch.misfit(problem, vp=network(coordinates))
-    loss.backward()
+loss = anisofwi.torch.misfit(problem, vp=network(coordinates))
+loss.backward()
 """
 
 from typing import Any
@@ -22,7 +22,10 @@ class _Misfit(torch.autograd.Function):  # type: ignore[misc, unused-ignore]
     @staticmethod
     def forward(context: Any, problem: Problem, names: list[str], *fields: torch.Tensor) -> torch.Tensor:  # noqa: ANN401
         value, gradient = problem.gradient(_on_host(dict(zip(names, fields, strict=True))))
-        context.gradient = [(torch.from_numpy(gradient[name]), like.device, like.dtype) for name, like in zip(names, fields, strict=True)]
+        context.gradient = [
+            (torch.from_numpy(gradient[name]), like.device, like.dtype)
+            for name, like in zip(names, fields, strict=True)
+        ]
         return torch.tensor(value, dtype=torch.float64)
 
     @staticmethod
