@@ -39,13 +39,12 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
 endif()
 target_compile_options(anisofwi_internal INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${warnings};-fno-math-errno>")
 
-# Most of compiling a file goes to the system's headers, so the files of each folder are compiled as one. Names in their
-# anonymous namespaces must therefore differ.
+# Most of compiling a file goes to the system's headers, so the files of each folder, with its subfolders, are compiled
+# as one. Names in their anonymous namespaces must therefore differ.
 function(compile_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   foreach(source IN LISTS ARGN)
-    cmake_path(GET source PARENT_PATH folder)
-    string(MAKE_C_IDENTIFIER ${folder} group)
+    string(REGEX MATCH "^[^/]+" group ${source})
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
   endforeach()
 endfunction()

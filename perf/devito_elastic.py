@@ -1,7 +1,7 @@
 """The eighth-order velocity-stress scheme in Devito, with a sponge.
 
-Fields are scaled to order 1 and updated in place, which is Devito's fastest form of it. Lengths are in nodes, and times in
-steps.
+Fields are scaled to order 1 and updated in place, which is Devito's fastest form of it. Lengths are in nodes, and times
+in steps.
 """
 
 from collections.abc import Mapping

@@ -1,8 +1,8 @@
 """The elastic forward step beside Devito's, on one shot that the threads share.
 
-Both have six coefficient arrays and an absorbing boundary, and compute every node at every step. Devito gets the fastest of
-several settings. For anisofwi the time of a short run is taken from that of a long one, which leaves the time loop and the
-resampling of records.
+Both have six coefficient arrays and an absorbing boundary, and compute every node at every step. Devito gets the
+fastest of several settings. For anisofwi the time of a short run is taken from that of a long one, which leaves the
+time loop and the resampling of records.
 """
 
 import os
@@ -28,7 +28,12 @@ def simulate(bench: Bench, shape: tuple[int, int], duration: float, threads: int
         grid = {{ nx = {shape[0] - 2 * LAYER}, nz = {shape[1] - 2 * LAYER}, dx = {SPACING} }}
         numerics = {{ skip_quiet_nodes = false }}
         wavelet = {{ ricker = {FREQUENCY} }}
-        model = {{ vp = {VP}, vs = {VS}, epsilon = {EPSILON}, delta = {DELTA}, rho = {{ top = {RHO}, bottom = {RHO + 1} }} }}
+        [model]
+        vp = {VP}
+        vs = {VS}
+        epsilon = {EPSILON}
+        delta = {DELTA}
+        rho = {{ top = {RHO}, bottom = {RHO + 1} }}
         [survey]
         sources = [{source.tolist()}]
         receivers = [{(source + SPACING * RECEIVER_OFFSET).tolist()}]

@@ -1,9 +1,10 @@
 """One VTI update of EWI at 370 x 121 nodes, with 36 shots and 370 receivers, beside the same in SciPy and in MUMPS.
 
-The peers have the papers' five-point operator, with q eliminated, which is cheaper to factor than our fifteen-point one.
-They make the paper's update of squared slowness, without a step length. SciPy solves the normal equations, which is its
-quickest way. MUMPS works in data space in double precision, and its analysis is not timed. Our time is a quarter of a
-frequency's four updates, each with its step length; a second row has the paper's algorithm, which forms H at every update.
+The peers have the papers' five-point operator, with q eliminated, which is cheaper to factor than our fifteen-point
+one. They make the paper's update of squared slowness, without a step length. SciPy solves the normal equations, which
+is its quickest way. MUMPS works in data space in double precision, and its analysis is not timed. Our time is a quarter
+of a frequency's four updates, each with its step length; a second row has the paper's algorithm, which forms H at every
+update.
 """
 
 import time
@@ -31,13 +32,14 @@ def velocities() -> dict[str, Values]:
 
 
 def run_anisofwi(bench: Bench, threads: int, stage: str) -> Output:
+    method = "method = 'ewi', parameterization = 'nmo', update = ['vnmo']"
     job = f"""
         physics = "helmholtz"
         grid = {{ nx = {SHAPE[0]}, nz = {SHAPE[1]}, dx = {SPACING} }}
         model = {{ vnmo = "start.npy", eta = {ETA} }}
         truth = {{ vnmo = "truth.npy", eta = {ETA} }}
         wavelet = {{ spike = true }}
-        stage = [{{ method = "ewi", parameterization = "nmo", update = ["vnmo"], frequencies = [{FREQUENCY}], {stage} }}]
+        stage = [{{ {method}, frequencies = [{FREQUENCY}], {stage} }}]
         [survey]
         sources = {{ x = 200.0, z = 25.0, step = 250.0, count = 36 }}
         receivers = {{ x = 0.0, z = 25.0, step = 25.0, count = {SHAPE[0]} }}
@@ -56,7 +58,7 @@ def second_difference(count: int) -> sparse.csr_array:
 
 
 class Peer:
-    """−m·p − a·X p − Z p + X (c/m)·X p = s: the equations without their shear mode."""
+    """-m·p - a·X p - Z p + X (c/m)·X p = s: the equations without their shear mode."""
 
     def __init__(self) -> None:
         self.x = sparse.kron(second_difference(PADDED[0]), sparse.eye_array(PADDED[1]), format="csr")

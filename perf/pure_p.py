@@ -1,9 +1,9 @@
 """The time to a pure-P record within 1% of the method's own converged one, beside Devito's acoustic TTI solver.
 
-The medium is smooth, and its ε, δ and tilt all vary, which is our costliest case. It is elliptical around the source, so that
-Devito has no shear artefact to resolve. The box holds every path that can reach a receiver in time, so no boundary matters.
-Sources and receivers lie on nodes. Each method gets its coarsest grid that will do; Devito also its best order and its
-longest time step. Devito is timed in its loop alone, and anisofwi with its set-up.
+The medium is smooth, and its ε, δ and tilt all vary, which is our costliest case. It is elliptical around the source,
+so that Devito has no shear artefact to resolve. The box holds every path that can reach a receiver in time, so no
+boundary matters. Sources and receivers lie on nodes. Each method gets its coarsest grid that will do; Devito also its
+best order and its longest time step. Devito is timed in its loop alone, and anisofwi with its set-up.
 """
 
 from dataclasses import dataclass
@@ -166,7 +166,7 @@ class DevitoSolver:
 
 @dataclass(frozen=True)
 class Predictor:
-    """Leapfrog steps carry ω as Ω, with ω·dt = 2 sin(Ω·dt/2). So one run tells the record for any step, zero included."""
+    """Leapfrog steps carry ω as Ω, with ω·dt = 2 sin(Ω·dt/2). So one run tells the record for any step, even zero."""
 
     traces: Values
     step: float

@@ -1,7 +1,7 @@
 """A pseudo-analytic step beside the bare transforms that it needs, on one thread.
 
-A step's time is the difference between two runs of different length. The bare transforms are FFTW's own real ones of the
-same grid, planned with FFTW_MEASURE and repeated on one pair of arrays.
+A step's time is the difference between two runs of different length. The bare transforms are FFTW's own real ones of
+the same grid, planned with FFTW_MEASURE and repeated on one pair of arrays.
 """
 
 import ctypes

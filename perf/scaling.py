@@ -1,6 +1,7 @@
 """How the time and memory of a gradient grow with the grid, the shots and the threads.
 
-The data are read from SEG-Y. The elastic wavelet is estimated, which is the case that would gain most from keeping records.
+The data are read from SEG-Y. The elastic wavelet is estimated, which is the case that would gain most from keeping
+records.
 """
 
 import statistics

@@ -42,6 +42,15 @@ struct SparsePattern {
   }
 
   [[nodiscard]] int rows() const { return nx * nz; }
+
+  /// For each entry (i, j), the place of (j, i).
+  [[nodiscard]] std::vector<int> transposed_places() const {
+    std::vector<int> next(row_starts);
+    std::vector<int> places;
+    places.reserve(columns.size());
+    for (const int column : columns) places.push_back(next[column]++);
+    return places;
+  }
 };
 
 /// About how many entries nested dissection leaves in the factors of such a pattern, and the operations that make them.

@@ -38,7 +38,7 @@ double measure_bandwidth(Device& device, std::size_t nodes) {
 }
 
 /// The costs of the kernels in a batch of shots, after a short run that loads them.
-std::map<std::string, KernelCost> time_kernels(Device& device, int nx, int nz, int steps, bool gradient) {
+KernelCosts time_kernels(Device& device, int nx, int nz, int steps, bool gradient) {
   std::unique_ptr<Device> timed = std::make_unique<KernelTimer>(device);
   auto& timer = static_cast<KernelTimer&>(*timed);
   SoleWorker worker(timed);

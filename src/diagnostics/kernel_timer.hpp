@@ -12,6 +12,9 @@ struct KernelCost : kernels::Cost {
   double seconds = 0.0;
 };
 
+/// By the kernel's name.
+using KernelCosts = std::map<std::string, KernelCost>;
+
 /// A device that passes everything on to another, waits for each kernel, and keeps its time and cost by name.
 class KernelTimer final : public Device {
  public:
@@ -19,7 +22,7 @@ class KernelTimer final : public Device {
 
   explicit KernelTimer(Device& timed) : timed_(timed) {}
 
-  [[nodiscard]] const std::map<std::string, KernelCost>& costs() const { return costs_; }
+  [[nodiscard]] const KernelCosts& costs() const { return costs_; }
   void reset() { costs_.clear(); }
 
   [[nodiscard]] std::string name() const override { return timed_.name(); }
@@ -53,7 +56,7 @@ class KernelTimer final : public Device {
   void measure(const char* name, const kernels::Cost& cost, const Work& work);
 
   Device& timed_;
-  std::map<std::string, KernelCost> costs_;
+  KernelCosts costs_;
 };
 
 }  // namespace anisofwi

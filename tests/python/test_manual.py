@@ -22,7 +22,7 @@ def blocks(page):
 
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md"])
 def test_the_snippets_of_a_page_run(page):
-    """A TOML block whose first line is a comment with a file's name is that file. Python blocks follow on each other."""
+    """A TOML block that starts with a comment of a file's name is that file. Python blocks follow on each other."""
     environment = os.environ | {"PATH": f"{Path(anisofwi.__file__).parent / 'bin'}:{os.environ['PATH']}"}
     script = ""
     for language, text in blocks(ROOT / page):

@@ -16,8 +16,8 @@ from ._toml import document, inline
 JobLike: TypeAlias = PathName | Mapping[str, Any]
 """The path of a job file, or a dict with the same keys. In a dict, paths are relative to the working directory.
 
-An array may stand for a field of [model] or [truth] and for the wavelet's file, a Model for a whole section or its file,
-and Records for [data] or its file.
+An array may stand for a field of [model] or [truth] and for the wavelet's file, a Model for a whole section or its
+file, and Records for [data] or its file.
 """
 
 

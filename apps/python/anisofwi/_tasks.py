@@ -24,7 +24,7 @@ class Options(TypedDict, total=False):
     changes: Mapping[str, object]
     """Dotted keys of the job and their new values, as for --set."""
     out: PathName | None
-    """A folder for the files that the command writes, and for the job's arrays. Without one, nothing is kept on disk."""
+    """A folder for the files that the command writes, and for the job's arrays. Without one, nothing stays on disk."""
     overwrite: bool
     device: str
     """ "auto", "cpu", "cuda", or GPUs as in "cuda:0,1"."""

@@ -8,18 +8,6 @@
 #include "kernels/blocks.hpp"
 
 namespace anisofwi {
-namespace {
-
-/// For each entry (i, j) of a symmetric pattern, the place of (j, i).
-std::vector<int> transposed_places(const SparsePattern& pattern) {
-  std::vector<int> next(pattern.row_starts);
-  std::vector<int> places;
-  places.reserve(pattern.columns.size());
-  for (const int column : pattern.columns) places.push_back(next[column]++);
-  return places;
-}
-
-}  // namespace
 
 SolverKind choose_solver(const Device& device, SolverKind requested) {
   const std::vector<SolverKind> kinds = device.solvers();
@@ -48,7 +36,7 @@ CheckedSolver::CheckedSolver(Device& device, SolverKind requested, const SparseP
       solver_(device.analyse(choose_solver(device, requested), pattern)),
       row_starts_(device, pattern.row_starts),
       columns_(device, pattern.columns),
-      transposed_places_(device, transposed_places(pattern)),
+      transposed_places_(device, pattern.transposed_places()),
       adjoint_values_(device, pattern.columns.size()),
       trial_(device, pattern.rows()),
       trial_solution_(device, pattern.rows()),

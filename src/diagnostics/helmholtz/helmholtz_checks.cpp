@@ -138,7 +138,7 @@ std::vector<Check> helmholtz_checks(std::span<const SolverKind> solvers) {
   return checks;
 }
 
-std::map<std::string, KernelCost> time_helmholtz_kernels(Device& device, int nx, int nz) {
+KernelCosts time_helmholtz_kernels(Device& device, int nx, int nz) {
   if (device.solvers().empty()) return {};
   KernelTimer timer(device);
   Update(FrequencyProbe(5, 4, 1, 1), true).on(timer, SolverKind::automatic);  // It loads the libraries.

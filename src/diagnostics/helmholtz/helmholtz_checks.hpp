@@ -21,7 +21,7 @@ struct FrequencyProbe {
 std::vector<Check> helmholtz_checks(std::span<const SolverKind> solvers);
 
 /// The costs of the kernels and solves in one update of EWI, on a mesh of `nx` by `nz` nodes.
-std::map<std::string, KernelCost> time_helmholtz_kernels(Device& device, int nx, int nz);
+KernelCosts time_helmholtz_kernels(Device& device, int nx, int nz);
 
 /// Entries of the factors times right-hand sides per second, over all the workforce, from a fraction of a second.
 double solve_throughput(Workforce& workforce);

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <map>
-#include <string>
 #include <vector>
 
 #include "diagnostics/kernel_timer.hpp"
@@ -9,8 +7,6 @@
 #include "physics/propagator.hpp"
 
 namespace anisofwi {
-
-using KernelCosts = std::map<std::string, KernelCost>;
 
 /// The costs of three runs on about `nx` by `nz` nodes: a pure-P gradient with one axis of symmetry, one with a turning
 /// axis, and total variation.

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <vector>
-
 #include "core/numbers.hpp"
 #include "device/buffer.hpp"
 #include "device/linear_algebra.hpp"
@@ -39,7 +36,7 @@ class DeviceMatrix {
   /// Forms the conjugate transpose. The first call allocates it.
   void transpose() {
     if (adjoint_.size() == 0) {
-      mirrors_ = Buffer<int>(device_, mirrored_entries());
+      mirrors_ = Buffer<int>(device_, pattern_.transposed_places());
       adjoint_ = Buffer<Complex>(device_, plain_.size());
     }
     device_.run(kernels::blocks::ConjugateEntries{
@@ -47,14 +44,6 @@ class DeviceMatrix {
   }
 
  private:
-  /// For each entry (i, j), the place of (j, i).
-  [[nodiscard]] std::vector<int> mirrored_entries() const {
-    std::vector<int> next(pattern_.row_starts);
-    std::vector<int> places(pattern_.columns.size());
-    std::ranges::transform(pattern_.columns, places.begin(), [&](int column) { return next[column]++; });
-    return places;
-  }
-
   Device& device_;
   const SparsePattern& pattern_;
   Buffer<int> starts_;
