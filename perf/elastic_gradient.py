@@ -1,8 +1,9 @@
 """The gradient of the Marmousi survey, beside Deepwave's elastic VTI propagator and a gradient written in Devito.
 
-All three work at eighth order in float32, with the same time step, and compare displacements with data of their own
-making. The peers keep as few snapshots as we do. Deepwave gets the fastest of its storage options and batch sizes, and
-Devito is timed in its loops alone. Our time is that of the whole program, from reading the data to writing the report.
+All three work at eighth order in float32, each at its longest time step, and compare displacements with data of their
+own making. The peers keep as few snapshots as we do. Deepwave gets the fastest of its storage options and batch sizes;
+it takes minutes, so its time is scaled up from that of two shots. Devito is timed in its loops alone. Our time is that
+of the whole program, from reading the data to writing the report.
 """
 
 import multiprocessing
@@ -12,31 +13,48 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from devito_elastic import LAYER, ElasticScheme
-from harness import Bench, Output, Values, print_row, relative_difference, require_agreement, ricker, stiffnesses
+from harness import Bench, Values, print_row, relative_difference, require_agreement, ricker, stiffnesses
 
 # isort: split
 import deepwave
 import devito
 import torch
 
+Fields: TypeAlias = dict[str, Values]
 SHAPE = (369, 120)
-SPACING, FREQUENCY, DURATION, RHO = 25.0, 3.5, 4.0, 2000.0
-SOURCES = 8 + 32 * np.arange(12)  # Nodes across. Sources and receivers are one node down.
-SURVEY = f"""
-    sources = {{ x = 200.0, z = 25.0, step = 800.0, count = {len(SOURCES)} }}
-    receivers = {{ x = 0.0, z = 25.0, step = 25.0, count = {SHAPE[0]} }}
-    force = [1.0, 1.0]
-    duration = {DURATION}
-    dt = 0.004
-"""
+SPACING, FREQUENCY, RHO = 25.0, 3.5, 2000.0
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Positions are in nodes. There is a receiver at each node of the sources' row."""
+
+    sources: tuple[int, ...]
+    row: int
+    duration: float
+
+    @property
+    def section(self) -> str:
+        return f"""[survey]
+            sources = {[[SPACING * x, SPACING * self.row] for x in self.sources]}
+            receivers = {{ x = 0.0, z = {SPACING * self.row}, step = {SPACING}, count = {SHAPE[0]} }}
+            force = [1.0, 1.0]
+            duration = {self.duration}
+            dt = 0.004
+        """
+
+
+TIMED = Survey(tuple(range(8, SHAPE[0], 32)), 1, 4.0)
+# At the top, the three differ in their boundaries and in how they place points on a coarse grid.
+COMPARED = Survey((184,), 70, 1.0)
 
 
 def job_with(rest: str) -> str:
@@ -49,7 +67,7 @@ def job_with(rest: str) -> str:
     """
 
 
-def true_model() -> tuple[str, dict[str, Values]]:
+def true_model() -> tuple[str, Fields]:
     folder = Path(os.environ.get("ANISOFWI_DATA", Path(__file__).resolve().parents[2] / "shared/data")) / "marmousi_vti"
     if folder.is_dir():
         files = {"vp": "marmvz.bin", "eta": "marmeta.bin"}
@@ -63,9 +81,14 @@ def true_model() -> tuple[str, dict[str, Values]]:
 
 @dataclass(frozen=True)
 class Sampling:
+    survey: Survey
     step: float
-    steps: int
     stride: int
+    """Steps for each snapshot."""
+
+    @property
+    def steps(self) -> int:
+        return int(self.survey.duration / self.step / self.stride + 1) * self.stride
 
     @property
     def force(self) -> Values:
@@ -73,23 +96,37 @@ class Sampling:
         return np.asarray(np.cumsum(ricker(FREQUENCY, self.step * np.arange(self.steps))) * self.step / np.sqrt(2))
 
 
-def moduli(model: dict[str, Values]) -> dict[str, Values]:
+def horizontal_velocity(model: Fields) -> Values:
+    return np.asarray(model["vp"] * np.sqrt(1 + 2 * model["eta"]))
+
+
+def moduli(model: Fields) -> Fields:
     return stiffnesses(model["vp"], model["vp"] / 1.8, model["eta"], np.zeros(SHAPE))
 
 
 class Deepwave:
     """Its slowest axis is the axis of symmetry, so its arrays are (nz, nx)."""
 
-    def __init__(self, sampling: Sampling, fastest: float) -> None:
+    def __init__(self, sampling: Sampling) -> None:
         torch.set_flush_denormal(True)
-        self.sampling, self.fastest = sampling, fastest
+        self.sampling = sampling
         self.best: dict[str, object] = {"model_gradient_sampling_interval": sampling.stride}
-        self.courant: dict[str, object] = {"courant_number": 1.0001 * np.sqrt(2) * fastest * sampling.step / SPACING}
+        self.courant: dict[str, object] = {"courant_number": 0.777}  # The most that it allows.
 
-    def records(self, c: dict[str, Any], shots: Values, options: dict[str, object]) -> Any:  # noqa: ANN401
+    def shortened(self, duration: float) -> "Deepwave":
+        return Deepwave(replace(self.sampling, survey=replace(self.sampling.survey, duration=duration)))
+
+    def subdivides(self, model: Fields) -> bool:
+        steps = []
+        watching: dict[str, object] = {"forward_callback": lambda state: steps.append(state.dt)}
+        self.shortened(0.0).records(self.tensors(model, False), range(1), watching)
+        return bool(steps[0] < 0.9 * self.sampling.step)
+
+    def records(self, c: dict[str, Any], shots: range, options: dict[str, object]) -> Any:  # noqa: ANN401
+        survey = self.sampling.survey
         force = torch.tensor(self.sampling.force, dtype=torch.float32).repeat(len(shots), 1, 1) * 1e12
-        sources = torch.tensor([[[1, x]] for x in shots.tolist()])
-        receivers = torch.tensor([[1, x] for x in range(SHAPE[0] - 1)]).repeat(len(shots), 1, 1)
+        sources = torch.tensor([[[survey.row, survey.sources[shot]]] for shot in shots])
+        receivers = torch.tensor([[survey.row, x] for x in range(SHAPE[0] - 1)]).repeat(len(shots), 1, 1)
         out = deepwave.elastic_vti(
             *(c[name] for name in ("c11", "c13", "c33", "c55")),
             torch.full(SHAPE[::-1], 1 / RHO),
@@ -99,31 +136,30 @@ class Deepwave:
             receivers={"y": receivers, "x": receivers},
             accuracy=8,
             pml_freq=FREQUENCY,
-            max_vel=self.fastest,
             **self.courant,
             **options,
         )
         return torch.stack([out.receiver_amplitudes_x, out.receiver_amplitudes_y], dim=1)
 
     @staticmethod
-    def tensors(model: dict[str, Values], differentiate: bool) -> dict[str, Any]:
+    def tensors(model: Fields, differentiate: bool) -> dict[str, Any]:
         return {
             name: torch.tensor(RHO * c.T, dtype=torch.float32).contiguous().requires_grad_(differentiate)
             for name, c in moduli(model).items()
         }
 
-    def gradient(self, model: dict[str, Values], observed: Any, batch: int, options: dict[str, object]) -> Values:  # noqa: ANN401
+    def gradient(self, model: Fields, observed: Any, batch: int, options: dict[str, object]) -> Values:  # noqa: ANN401
         """By c11, in the units of `DevitoGradient.gradient`."""
         c = self.tensors(model, True)
         for first in range(0, len(observed), batch):
             data = observed[first : first + batch]
-            (0.5 * ((self.records(c, SOURCES[first : first + len(data)], options) - data) ** 2).sum()).backward()
+            (0.5 * ((self.records(c, range(first, first + len(data)), options) - data) ** 2).sum()).backward()
         return np.asarray(c["c11"].grad.numpy().T.astype(float) * self.sampling.step / (1e12 * SPACING**2) ** 2)
 
 
-def default_memory(sampling: Sampling, fastest: float, model: dict[str, Values], shots: int) -> float:
+def default_memory(model: Fields, shots: int) -> float:
     """The bytes that Deepwave takes with its default storage and time step, beyond those of its process at rest."""
-    peer = Deepwave(Sampling(0.004, round(DURATION / 0.004), sampling.stride), fastest)
+    peer = Deepwave(Sampling(TIMED, 0.004, 1))
     peer.courant = {}
     before = int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
     peer.gradient(model, torch.zeros(shots, 1, 1, 1), shots, {})
@@ -139,7 +175,7 @@ class DevitoGradient:
         self.source.data[:, 0] = sampling.force
         self.receivers = [scheme.points(f"receivers{i}", SHAPE[0]) for i in range(2)]
         for points in self.receivers:
-            points.coordinates.data[:] = [[LAYER + x, LAYER + 1] for x in range(SHAPE[0])]
+            points.coordinates.data[:] = [[LAYER + x, LAYER + sampling.survey.row] for x in range(SHAPE[0])]
         every = devito.ConditionalDimension("every", parent=scheme.grid.time_dim, factor=sampling.stride)
         vx, vz = moving = scheme.fields[:2]
         ux, uz = kept = [
@@ -172,7 +208,7 @@ class DevitoGradient:
         }
         self.seconds = 0.0
 
-    def load(self, model: dict[str, Values]) -> None:
+    def load(self, model: Fields) -> None:
         scale = (self.sampling.step / SPACING) ** 2
         self.scheme.set({name: np.pad(scale * c, LAYER, mode="edge") for name, c in moduli(model).items()})
 
@@ -182,7 +218,8 @@ class DevitoGradient:
         )
 
     def records(self, shot: int, threads: int) -> Values:
-        self.source.coordinates.data[:] = [LAYER + SOURCES[shot], LAYER + 1]
+        survey = self.sampling.survey
+        self.source.coordinates.data[:] = [LAYER + survey.sources[shot], LAYER + survey.row]
         self.run(0, threads)
         return np.array([points.data for points in self.receivers])
 
@@ -206,73 +243,87 @@ def timed(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def compare_with(bench: Bench, data: Path, name: str, start: dict[str, Values], truth: dict[str, Values]) -> None:
-    job = job_with(f"data.file = '{data}'\nstage = [{{ parameterization = 'velocities', update = ['vh', 'vs'] }}]")
-    most = max(bench.threads)
-    latest: dict[int, Output] = {most: bench.run("gradient", job, most, start)}
-    found = {}
+class Contest:
+    """Each contender returns its seconds, and leaves its gradient by c11 in `found`."""
 
-    def ours(threads: int) -> float:
-        latest[threads] = bench.run("gradient", job, threads, start)
-        return float(latest[threads].summary["seconds"])
+    def __init__(self, bench: Bench, folder: Path, survey: Survey, start: Fields, truth: Fields) -> None:
+        self.bench, self.start, self.shots = bench, start, len(survey.sources)
+        self.found: Fields = {}
+        self.summaries: dict[int, dict[str, Any]] = {}
+        most = max(bench.threads)
+        for key, values in truth.items():
+            np.save(folder / key, values)
+        (folder / "job.toml").write_text(job_with(survey.section))
+        bench.call("model", folder / "job.toml", "--device", "cpu", "--out", folder, "--overwrite")
+        stage = "stage = [{ parameterization = 'velocities', update = ['vh', 'vs'] }]"
+        self.job = job_with(f"data.file = '{folder / 'data.h5'}'\n{stage}")
+        self.anisofwi(most)
 
-    # The peers cannot remove time dispersion, but at the longest step that is stable in the start model it is slight.
-    summary = latest[most].summary
-    stride = summary["storage"]["steps_per_snapshot"]
-    vh = start["vp"] * np.sqrt(1 + 2 * start["eta"])
-    fastest = float(vh.max())
-    step = 0.545 * SPACING / fastest
-    sampling = Sampling(step, int(DURATION / step / stride + 1) * stride, stride)
+        # The peers cannot remove time dispersion, but at the longest step that is stable it is slight.
+        stride = self.summaries[most]["storage"]["steps_per_snapshot"]
+        step = 0.545 * SPACING / float(horizontal_velocity(start).max())
+        self.by_devito = DevitoGradient(Sampling(survey, step, stride), bench.threads)
+        self.by_devito.load(truth)
+        self.devito_data = [self.by_devito.records(shot, most) for shot in range(self.shots)]
+        self.by_devito.load(start)
 
-    by_devito = DevitoGradient(sampling, bench.threads)
-    by_devito.load(truth)
-    devito_data = [by_devito.records(shot, most) for shot in range(len(SOURCES))]
-    by_devito.load(start)
+        # Deepwave's bound on the velocity is a cautious one, and it would halve Devito's step.
+        shorter = (Deepwave(Sampling(survey, step * k, round(stride / k))) for k in np.arange(0.9, 0.5, -0.02))
+        self.by_deepwave = next(peer for peer in shorter if not peer.subdivides(start))
+        torch.set_num_threads(most)
+        shots = range(min(self.shots, max(2, most)))
+        self.deepwave_data = self.by_deepwave.records(Deepwave.tensors(truth, False), shots, {})
+        self.per_thread, self.options = 1, self.by_deepwave.best
 
-    def run_devito(threads: int) -> float:
-        found["Devito"] = by_devito.gradient(devito_data, threads)
-        return by_devito.seconds
+    def tune_deepwave(self) -> None:
+        most = max(self.bench.threads)
+        trial, silence = self.by_deepwave.shortened(0.3), torch.zeros(2 * most, 1, 1, 1)
+        choices = [(n, trial.best | {"storage_compression": on}) for n, on in ((1, False), (1, True), (2, False))]
+        self.per_thread, self.options = min(
+            choices, key=lambda choice: timed(lambda: trial.gradient(self.start, silence, choice[0] * most, choice[1]))
+        )
 
-    peer = Deepwave(sampling, fastest)
-    torch.set_num_threads(most)
-    deepwave_data = peer.records(peer.tensors(truth, False), SOURCES, {})
-    choices = [(n, peer.best | {"storage_compression": packed}) for n, packed in ((1, False), (1, True), (2, False))]
-    trial = deepwave_data[: 2 * most]
-    per_thread, options = min(
-        choices, key=lambda choice: timed(lambda: peer.gradient(start, trial, choice[0] * most, choice[1]))
-    )
+    def anisofwi(self, threads: int) -> float:
+        output = self.bench.run("gradient", self.job, threads, self.start)
+        self.summaries[threads] = output.summary
+        self.found["anisofwi"] = output.arrays["vh"] / (2 * RHO * horizontal_velocity(self.start))
+        return float(output.summary["seconds"])
 
-    def run_deepwave(threads: int) -> float:
+    def devito(self, threads: int) -> float:
+        self.found["Devito"] = self.by_devito.gradient(self.devito_data, threads)
+        return self.by_devito.seconds
+
+    def deepwave(self, threads: int) -> float:
         torch.set_num_threads(threads)
-        return timed(lambda: found.update(Deepwave=peer.gradient(start, deepwave_data, per_thread * threads, options)))
+        start = time.perf_counter()
+        batch = self.per_thread * threads
+        self.found["Deepwave"] = self.by_deepwave.gradient(self.start, self.deepwave_data, batch, self.options)
+        return (time.perf_counter() - start) * self.shots / len(self.deepwave_data)
 
-    work = f"gradient of {len(SOURCES)} shots in {name}"
-    bench.compare(work, {"anisofwi": ours, "Devito": run_devito, "Deepwave": run_deepwave})
-    inside = np.s_[8:-8, 8:-8]  # Away from the sources, and from the edge nodes that stand for our layers.
-    expected = (latest[most].arrays["vh"] / (2 * RHO * vh))[inside]
-    remarks = [
-        require_agreement(f"{key}'s and ours", relative_difference(g[inside], expected), 0.3)
-        for key, g in found.items()
-    ]
-    print_row([work, "", "", "", "", "", "; ".join(remarks)])
-    for threads in bench.threads:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-            theirs = process.submit(default_memory, sampling, fastest, start, threads).result()
-        own = latest[threads].summary["peak_memory"]
-        cells = f"{own / 1e6:.0f} MB", f"{theirs / 1e6:.0f} MB", f"{theirs / own:.2f}"
-        print_row(["its memory", "Deepwave by default", threads, *cells, "one shot at a time for each thread"])
+
+def agreement(contest: Contest) -> str:
+    contest.devito(max(contest.bench.threads))
+    contest.deepwave(max(contest.bench.threads))
+    away = abs(np.arange(SHAPE[1]) - COMPARED.row) > 3  # From the points themselves.
+    ours, *theirs = (gradient[:, away] for gradient in contest.found.values())
+    devito_and_deepwave = [relative_difference(gradient, ours) for gradient in theirs]
+    return require_agreement("gradients of a buried shot", max(devito_and_deepwave), 0.25)
 
 
 def compare(bench: Bench) -> None:
     name, truth = true_model()
     start = {key: gaussian_filter(values.astype(float), 175 / SPACING, mode="nearest") for key, values in truth.items()}
     # No faster than the start, so that one time step serves for both.
-    truth["vp"] = np.minimum(
-        truth["vp"], (start["vp"] * np.sqrt(1 + 2 * start["eta"])).max() / np.sqrt(1 + 2 * truth["eta"])
-    )
+    truth["vp"] = truth["vp"] * np.minimum(1, horizontal_velocity(start).max() / horizontal_velocity(truth))
     with tempfile.TemporaryDirectory() as folder:
-        for key, values in truth.items():
-            np.save(Path(folder) / key, values)
-        (Path(folder) / "job.toml").write_text(job_with("[survey]" + SURVEY))
-        bench.call("model", Path(folder) / "job.toml", "--device", "cpu", "--out", folder)
-        compare_with(bench, Path(folder) / "data.h5", name, start, truth)
+        remark = agreement(Contest(bench, Path(folder), COMPARED, start, truth))
+        contest = Contest(bench, Path(folder), TIMED, start, truth)
+        contest.tune_deepwave()
+        contenders = {"anisofwi": contest.anisofwi, "Devito": contest.devito, "Deepwave": contest.deepwave}
+        bench.compare(f"gradient of {contest.shots} shots in {name}", contenders, remark)
+    for threads in bench.threads:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+            theirs = process.submit(default_memory, start, threads).result()
+        own = contest.summaries[threads]["peak_memory"]
+        cells = f"{own / 1e6:.0f} MB", f"{theirs / 1e6:.0f} MB", f"{theirs / own:.2f}"
+        print_row(["its memory", "Deepwave by default", threads, *cells, "one shot at a time for each thread"])

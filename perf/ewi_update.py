@@ -57,6 +57,17 @@ def second_difference(count: int) -> sparse.csr_array:
     return sparse.diags_array([before[1:], -before - after, after[:-1]], offsets=[-1, 0, 1], format="csr")
 
 
+def nested_dissection(nodes: Values) -> Values:
+    """An order for the normal equations, which couple nodes up to four apart across and two apart down."""
+    across, down = nodes.shape
+    if across <= 8 and down <= 6:
+        return nodes.ravel()
+    axis, reach = (0, 4) if across > 8 and across >= 2 * down else (1, 2) if down > 6 else (0, 4)
+    first = (nodes.shape[axis] - reach) // 2
+    before, separator, after = np.split(nodes, [first, first + reach], axis)
+    return np.concatenate([nested_dissection(before), nested_dissection(after), separator.ravel()])
+
+
 class Peer:
     """-m·p - a·X p - Z p + X (c/m)·X p = s: the equations without their shear mode."""
 
@@ -70,6 +81,8 @@ class Peer:
         self.mumps = mumpspy.MumpsSolver(system="complex128")
         self.mumps.set_mtx(self.operator("start").tocoo(), factorize=False)
         self.mumps(1)
+        self.mumps.struct.icntl[26] = 128  # Right-hand sides at a time.
+        self.order = nested_dissection(np.arange(self.x.shape[0]).reshape(PADDED))
         self.alpha_squared = 0.0
 
     def operator(self, which: str) -> sparse.csc_array:
@@ -95,8 +108,10 @@ class Peer:
         sides = adjoint @ self.sources
         sides[self.receivers] += self.data / self.alpha_squared
         matrix = (adjoint @ operator + sparse.diags_array(fit)).tocsc()
-        factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-        wavefields = factors.solve(sides)
+        order = self.order
+        factors = splu(matrix[order][:, order], "NATURAL", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+        wavefields = np.empty_like(sides)
+        wavefields[order] = factors.solve(sides[order])
         return self.division(wavefields, operator @ wavefields - self.sources)
 
     def solve(self, sides: Values, transposed: bool) -> Values:
@@ -141,9 +156,11 @@ def compare(bench: Bench) -> None:
 
         return run
 
-    peer = Peer()
-    expected = peer.in_data_space()
-    require_agreement("the peers' updates", relative_difference(peer.by_normal_equations(), expected), 1e-3)
+    with threadpool_limits(1):
+        peer = Peer()
+    with threadpool_limits(1):  # Again, for the BLAS that MUMPS has loaded.
+        expected = peer.in_data_space()
+        require_agreement("the peers' updates", relative_difference(peer.by_normal_equations(), expected), 1e-3)
     published = f"variant = 'paper', inner = 1, weight = {WEIGHT}"
     output = run_anisofwi(bench, max(bench.threads), f"iterations = 1, {published}")
     change = output.arrays["vnmo"].astype(float) ** -2 - velocities()["start"] ** -2

@@ -1,7 +1,6 @@
 #include "core/machine.hpp"
 
 #include <omp.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -62,9 +61,8 @@ double available_memory() {
 }
 
 double peak_memory() {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return 1024.0 * static_cast<double>(usage.ru_maxrss);
+  // getrusage would include the peak of the program that started this one.
+  return 1024.0 * number_after("/proc/self/status", "VmHWM:").value_or(0.0);
 }
 
 std::size_t core_cache_bytes() {
