@@ -1,9 +1,10 @@
 """The gradient of the Marmousi survey, beside Deepwave's elastic VTI propagator and a gradient written in Devito.
 
 All three work at eighth order in float32, each at its longest time step, and compare displacements with data of their
-own making. The peers keep as few snapshots as we do. Deepwave gets the fastest of its storage options and batch sizes;
-it takes minutes, so its time is scaled up from that of two shots. Devito is timed in its loops alone. Our time is that
-of the whole program, from reading the data to writing the report.
+own making. The peers keep as few snapshots as we do. Each thread takes shots of its own, which is the fastest way for
+all three. Deepwave gets the fastest of its storage options and batch sizes; it takes minutes, so it runs once, on as
+many shots as there are threads at most, and that time is scaled up. The peers are timed without their set-up. Our time
+is that of the whole program, from reading the data to writing the report.
 """
 
 import multiprocessing
@@ -12,8 +13,9 @@ import resource
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -168,7 +170,7 @@ def default_memory(model: Fields, shots: int) -> float:
 
 
 class DevitoGradient:
-    def __init__(self, sampling: Sampling, threads: list[int]) -> None:
+    def __init__(self, sampling: Sampling) -> None:
         self.sampling = sampling
         self.scheme = scheme = ElasticScheme((SHAPE[0] + 2 * LAYER, SHAPE[1] + 2 * LAYER), sampling.steps, False)
         self.source = scheme.points("source", 1)
@@ -203,35 +205,29 @@ class DevitoGradient:
             *scheme.equations(dict(enumerate(self.receivers)), backward=True),
             *(devito.Eq(total, total + product) for total, product in zip(self.sums, products, strict=True)),
         ]
-        self.operators = {
-            n: [scheme.compile(part, "default blocking", n) for part in (forward, adjoint)] for n in threads
-        }
-        self.seconds = 0.0
+        self.operators = [scheme.compile(part, "default blocking", 1) for part in (forward, adjoint)]
 
     def load(self, model: Fields) -> None:
         scale = (self.sampling.step / SPACING) ** 2
         self.scheme.set({name: np.pad(scale * c, LAYER, mode="edge") for name, c in moduli(model).items()})
 
-    def run(self, which: int, threads: int) -> None:
-        self.seconds += self.scheme.run(
-            self.operators[threads][which], self.sampling.steps, "default blocking", threads
-        )
+    def run(self, which: int) -> None:
+        self.scheme.run(self.operators[which], self.sampling.steps, "default blocking", 1)
 
-    def records(self, shot: int, threads: int) -> Values:
+    def records(self, shot: int) -> Values:
         survey = self.sampling.survey
         self.source.coordinates.data[:] = [LAYER + survey.sources[shot], LAYER + survey.row]
-        self.run(0, threads)
+        self.run(0)
         return np.array([points.data for points in self.receivers])
 
-    def gradient(self, observed: list[Values], threads: int) -> Values:
+    def gradient(self, observed: list[Values], shots: range) -> Values:
         """By c11, in SI units."""
-        self.seconds = 0.0
         for total in self.sums:
             total.data[:] = 0
-        for shot, data in enumerate(observed):
-            for points, residual in zip(self.receivers, self.records(shot, threads) - data, strict=True):
+        for shot in shots:
+            for points, residual in zip(self.receivers, self.records(shot) - observed[shot], strict=True):
                 points.data[:] = np.cumsum(residual[::-1], axis=0)[::-1] * self.sampling.step
-            self.run(1, threads)
+            self.run(1)
         unit = self.sampling.step / (RHO * SPACING**2)
         inside = self.sums[0].data[LAYER:-LAYER, LAYER:-LAYER].astype(float)
         return np.asarray(-inside * unit**3 * self.sampling.step * self.sampling.stride)
@@ -262,16 +258,18 @@ class Contest:
         # The peers cannot remove time dispersion, but at the longest step that is stable it is slight.
         stride = self.summaries[most]["storage"]["steps_per_snapshot"]
         step = 0.545 * SPACING / float(horizontal_velocity(start).max())
-        self.by_devito = DevitoGradient(Sampling(survey, step, stride), bench.threads)
-        self.by_devito.load(truth)
-        self.devito_data = [self.by_devito.records(shot, most) for shot in range(self.shots)]
-        self.by_devito.load(start)
+        self.by_devito = [DevitoGradient(Sampling(survey, step, stride)) for _ in range(most)]
+        self.by_devito[0].load(truth)
+        self.devito_data = [self.by_devito[0].records(shot) for shot in range(self.shots)]
+        for worker in self.by_devito:
+            worker.load(start)
+            worker.gradient(self.devito_data, range(1))  # Compiles it, and touches its memory.
 
         # Deepwave's bound on the velocity is a cautious one, and it would halve Devito's step.
         shorter = (Deepwave(Sampling(survey, step * k, round(stride / k))) for k in np.arange(0.9, 0.5, -0.02))
         self.by_deepwave = next(peer for peer in shorter if not peer.subdivides(start))
         torch.set_num_threads(most)
-        shots = range(min(self.shots, max(2, most)))
+        shots = range(min(self.shots, most))
         self.deepwave_data = self.by_deepwave.records(Deepwave.tensors(truth, False), shots, {})
         self.per_thread, self.options = 1, self.by_deepwave.best
 
@@ -290,8 +288,13 @@ class Contest:
         return float(output.summary["seconds"])
 
     def devito(self, threads: int) -> float:
-        self.found["Devito"] = self.by_devito.gradient(self.devito_data, threads)
-        return self.by_devito.seconds
+        def share(thread: int) -> Values:
+            return self.by_devito[thread].gradient(self.devito_data, range(thread, self.shots, threads))
+
+        start = time.perf_counter()
+        with ThreadPoolExecutor(threads) as pool:
+            self.found["Devito"] = np.sum(list(pool.map(share, range(threads))), axis=0)
+        return time.perf_counter() - start
 
     def deepwave(self, threads: int) -> float:
         torch.set_num_threads(threads)
@@ -319,7 +322,7 @@ def compare(bench: Bench) -> None:
         remark = agreement(Contest(bench, Path(folder), COMPARED, start, truth))
         contest = Contest(bench, Path(folder), TIMED, start, truth)
         contest.tune_deepwave()
-        contenders = {"anisofwi": contest.anisofwi, "Devito": contest.devito, "Deepwave": contest.deepwave}
+        contenders = {"anisofwi": contest.anisofwi, "Devito": contest.devito, "Deepwave": cache(contest.deepwave)}
         bench.compare(f"gradient of {contest.shots} shots in {name}", contenders, remark)
     for threads in bench.threads:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:

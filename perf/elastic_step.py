@@ -17,6 +17,7 @@ from harness import Bench, Output, relative_difference, require_agreement, ricke
 SPACING = 10.0
 FREQUENCY = 5.0
 VP, VS, EPSILON, DELTA, RHO = 3000.0, 1700.0, 0.2, 0.1, 2200.0
+COMPARED = 0.8  # Seconds of record: the direct waves, before either boundary matters.
 RECEIVER_OFFSET = np.array([40, 30])  # Nodes from the source.
 
 
@@ -47,24 +48,26 @@ def simulate(bench: Bench, shape: tuple[int, int], duration: float, threads: int
 
 
 def compare_size(bench: Bench, shape: tuple[int, int], duration: float) -> None:
-    first = simulate(bench, shape, duration, max(bench.threads))
-    step, steps = first.summary["time_step"], first.summary["steps"]
+    first = simulate(bench, shape, COMPARED, max(bench.threads))
+    step = first.summary["time_step"]
+    steps = round(duration / step)
 
     def ours(threads: int) -> float:
         short, long = (simulate(bench, shape, length, threads).summary for length in (0.1, duration))
-        return float(steps * (long["seconds_in_shots"] - short["seconds_in_shots"]) / (steps - short["steps"]))
+        seconds, more_steps = (long[key] - short[key] for key in ("seconds_in_shots", "steps"))
+        return float(steps * seconds / more_steps)
 
     def ours_with_avx2(threads: int) -> float:
         with mock.patch.dict(os.environ, ANISOFWI_INSTRUCTION_SET="avx2"):
             return ours(threads)
 
-    scheme = ElasticScheme(shape, steps, varying_density=True)
+    scheme = ElasticScheme(shape, max(steps, round(COMPARED / step) + 1), varying_density=True)
     moduli = stiffnesses(*map(np.array, (VP * step / SPACING, VS * step / SPACING, EPSILON, DELTA)))
     scheme.set({**moduli, "bx": 1.0, "bz": 1.0})
     source, receiver = scheme.points("source", 1), scheme.points("receiver", 1)
     source.coordinates.data[:] = np.array(shape) // 2
     receiver.coordinates.data[:] = np.array(shape) // 2 + RECEIVER_OFFSET
-    source.data[:, 0] = ricker(FREQUENCY, step * np.arange(steps))
+    source.data[:, 0] = ricker(FREQUENCY, step * np.arange(scheme.steps))
     equations = [*scheme.equations({1: source}), receiver.interpolate(expr=scheme.fields[1].forward)]
 
     best = {}
@@ -73,12 +76,12 @@ def compare_size(bench: Bench, shape: tuple[int, int], duration: float) -> None:
             partial(scheme.run, scheme.compile(equations, name, threads), setting=name, threads=threads)
             for name in SETTINGS
         ]
-        trials = [[run(min(steps, 40_000_000 // (shape[0] * shape[1]))) for run in runs] for _ in range(3)]
+        trials = [[run(min(steps, 40_000_000 // (shape[0] * shape[1]))) for run in runs] for _ in range(2)]
         best[threads] = runs[int(np.argmin(np.min(trials, axis=0)))]
 
-    times = np.arange(0.0, 0.8, 0.004)  # The direct waves, before either boundary matters.
-    best[max(bench.threads)](int(0.8 / step) + 1)
-    theirs = np.interp(times, step * (np.arange(steps) + 0.5), receiver.data[:, 0]) * step / (RHO * SPACING**2)
+    times = np.arange(0.0, COMPARED, 0.004)
+    best[max(bench.threads)](int(COMPARED / step) + 1)
+    theirs = np.interp(times, step * (np.arange(scheme.steps) + 0.5), receiver.data[:, 0]) * step / (RHO * SPACING**2)
     remark = require_agreement(
         "records", relative_difference(first.arrays["shots/00000/vz"][0, : len(times)], theirs), 0.02
     )
@@ -90,4 +93,4 @@ def compare_size(bench: Bench, shape: tuple[int, int], duration: float) -> None:
 
 def compare(bench: Bench) -> None:
     compare_size(bench, (480, 240), 3.0)
-    compare_size(bench, (2400, 800), 0.8)
+    compare_size(bench, (2400, 800), 0.4)

@@ -21,6 +21,7 @@ from examples.seismic.tti import AnisotropicWaveSolver
 
 FREQUENCY, SAMPLING, TOLERANCE = 10.0, 0.004, 0.01
 MODULE = 150.0  # Every position is a multiple of this, and every spacing divides it.
+SPONGE = 300.0  # In metres. It only has to keep waves from wrapping around in time.
 ORDERS = (8, 12, 16)
 
 
@@ -74,7 +75,7 @@ def run_anisofwi(bench: Bench, case: Case, division: int, threads: int) -> tuple
     job = f"""
         physics = "pseudo-analytic"
         grid = {{ {grid}, dx = {MODULE / division} }}
-        numerics = {{ absorbing_nodes = 6 }}
+        numerics = {{ absorbing_nodes = {round(SPONGE * division / MODULE)} }}
         model = {{ {", ".join(f'{name} = "{name}.npy"' for name in medium)} }}
         wavelet = {{ ricker = {FREQUENCY} }}
         [survey]
@@ -233,5 +234,5 @@ def compare(bench: Bench, dimensions: int) -> None:
     for tilted in (False, True):
         make = partial(Case, dimensions, tilted)
         compare_case(
-            bench, make(3000.0, 1.62, (510.0, 1260.0)) if dimensions == 2 else make(900.0, 0.66, (330.0, 570.0))
+            bench, make(3000.0, 1.62, (510.0, 1260.0)) if dimensions == 2 else make(900.0, 0.66, (300.0, 675.0))
         )

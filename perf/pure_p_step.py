@@ -19,7 +19,7 @@ model = {{ builtin = "valhall" }}
 wavelet = {{ ricker = 6.0 }}
 survey = {{ sources = [{first}], receivers = [{last}], duration = {duration}, dt = 0.008 }}
 """
-CASES = [((369, 120), 0.2, 3.0), ((1500, 400), 0.02, 0.4), ((70, 70, 50), 0.02, 0.4)]
+CASES = [((369, 120), 0.2, 3.0), ((1500, 400), 0.05, 0.3), ((70, 70, 50), 0.05, 0.2)]
 
 
 class BareTransforms:

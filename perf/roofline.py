@@ -18,7 +18,7 @@ SHOWN = (
     "merge spectra",
     "division",
     "factorization",
-    "block solves",
+    "block solve",
 )
 
 

@@ -58,6 +58,11 @@ TEST(PurePRecords, MatchTheExactSolutionIn3D) {
   EXPECT_LT(measured("TTI", worst_error(cube, tti, shot)), 0.01);
 }
 
+TEST(PurePRecords, ASourceOnANodeIsNotHeardEarlyAlongItsGridLines) {
+  const Shot shot{{100.0, 320.0, 320.0}, {{580.0, 320.0, 320.0}}, {121, 0.004}};
+  EXPECT_LT(measured("TTI", worst_error(cube, tti, shot)), 0.01);
+}
+
 TEST(PurePRecords, ThePublishedSchemeIsExactAtItsReferenceVelocityAlone) {
   const Shot shot = shot_in_plane(0.7);
   EXPECT_LT(measured("at it", worst_error(plane, {2000.0}, shot, {.reference_velocity = 2000.0})), 0.01);
@@ -153,7 +158,8 @@ double growth_of_noise(const Grid& grid, unsigned seed, double most_tilt, int st
     };
     return blocks[16 * quarter(grid.y, at.y) + 4 * quarter(grid.x, at.x) + quarter(grid.z, at.z)];
   });
-  const PurePExperiment experiment({{{0.0, 0.0, 20.0}, {{0.0, 0.0, 20.0}}, {2, 1.0}}}, 10.0, {.free_surface = free_surface, .absorbing_nodes = 6});
+  const PurePExperiment experiment({{{0.0, 0.0, 20.0}, {{0.0, 0.0, 20.0}}, {2, 1.0}}}, 10.0,
+                                   {.free_surface = free_surface, .absorbing_nodes = 6});
   const pa::Scheme scheme(model, experiment.survey, experiment.wavelet, {model, experiment.wavelet},
                           experiment.options);
   const std::unique_ptr<Device> cpu = make_cpu_device(1);

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "physics/pseudo_analytic/symbols.hpp"
+
 namespace anisofwi::pseudo_analytic {
 
 Reference::Reference(const Scheme& scheme) : scheme_(scheme) {
@@ -36,20 +38,22 @@ Field Reference::filter(const Field& field, const std::function<double(const Vec
   Spectrum spectrum = transform({field.begin(), field.end()}, -1.0);
   spectrum[0] = 0.0;
   for (std::size_t i = 1; i < spectrum.size(); ++i) {
-    std::vector<Vector> wavenumbers(1);  // A Nyquist wavenumber has both signs.
+    std::vector<std::pair<Vector, double>> blend = {{{}, 1.0}};  // Wavenumbers of both signs, with their weights.
     for (int a = 0; a < 3; ++a) {
       const PaddedAxis& axis = scheme_.domain.axes[a];
-      const int bin = nodes_[i].place[a];
-      for (Vector& k : wavenumbers)
-        k[a] = std::remainder(2.0 * pi * bin / axis.length, 2.0 * pi) * scheme_.spacing / axis.user.step;
-      for (std::size_t n = 2 * bin == axis.length ? wavenumbers.size() : 0; n-- > 0;) {
-        wavenumbers.push_back(wavenumbers[n]);
-        wavenumbers.back()[a] *= -1.0;
+      const double phase = std::remainder(2.0 * pi * nodes_[i].place[a] / axis.length, 2.0 * pi);
+      const double mirrored = mirrored_weight(std::abs(phase) / pi);
+      for (std::size_t n = blend.size(); n-- > 0;) {
+        auto [k, weight] = blend[n];
+        k[a] = phase * scheme_.spacing / axis.user.step;
+        blend[n] = {k, weight * (1.0 - mirrored)};
+        k[a] *= -1.0;
+        if (mirrored > 0.0) blend.emplace_back(k, weight * mirrored);
       }
     }
     double sum = 0.0;
-    for (const Vector& k : wavenumbers) sum += symbol(k, square(k[0]) + square(k[1]) + square(k[2]));
-    spectrum[i] *= sum / count_of(wavenumbers);
+    for (const auto& [k, weight] : blend) sum += weight * symbol(k, square(k[0]) + square(k[1]) + square(k[2]));
+    spectrum[i] *= sum;
   }
   Field result;
   for (const std::complex<double>& value : transform(std::move(spectrum), 1.0)) result.push_back(value.real());

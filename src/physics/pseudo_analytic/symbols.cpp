@@ -47,14 +47,24 @@ std::vector<Symbol> symbols_of(const Scheme& scheme, const Workload& workload) {
   return symbols;
 }
 
-SpectrumLayout::SpectrumLayout(const Domain& domain, bool reversed)
+double mirrored_weight(double share) {
+  constexpr double first_share = 0.85;
+  return share > first_share ? 0.5 * square(std::sin(0.5 * pi * (share - first_share) / (1.0 - first_share))) : 0.0;
+}
+
+SpectrumLayout::SpectrumLayout(const Scheme& scheme, bool reversed)
     : order_(reversed ? PerAxis<int>{2, 1, 0} : PerAxis<int>{0, 1, 2}) {
+  const Domain& domain = scheme.domain;
+  const bool tilted = !scheme.axis || std::abs((*scheme.axis)[2]) < 1.0;
   for (int a = 0; a < 3; ++a) {
     const PaddedAxis& axis = domain.axes[a];
     bins_[a] = a == 2 ? axis.length / 2 : axis.length;
     const double unit = 2.0 * pi / axis.length * finest_spacing(domain.grid) / axis.user.step;
-    for (int bin = 0; bin < axis.length; ++bin)
-      wavenumbers_[a].push_back(unit * (2 * bin > axis.length ? bin - axis.length : bin));
+    for (int bin = 0; bin < axis.length; ++bin) {
+      const int turns = 2 * bin > axis.length ? bin - axis.length : bin;
+      wavenumbers_[a].push_back(unit * turns);
+      mirrored_weights_[a].push_back(tilted ? mirrored_weight(2.0 * std::abs(turns) / axis.length) : 0.0);
+    }
   }
 }
 
@@ -71,19 +81,21 @@ std::vector<kernels::pseudo_analytic::RowPair> SpectrumLayout::row_pairs() const
 }
 
 double SpectrumLayout::at(const Symbol& symbol, const PerAxis<int>& bin) const {
-  unsigned nyquist = 0;
-  for (unsigned a = 0; a < 3; ++a) nyquist |= 2 * bin[a] == count_of(wavenumbers_[a]) ? 1U << a : 0U;
+  unsigned blended = 0;
+  for (unsigned a = 0; a < 3; ++a) blended |= mirrored_weights_[a][bin[a]] > 0.0 ? 1U << a : 0U;
   double sum = 0.0;
-  int count = 0;
-  for (unsigned flips = 0; flips <= nyquist; ++flips) {
-    if ((flips & ~nyquist) != 0) continue;
-    const auto k = [&](unsigned a) {
-      return (flips >> a & 1U) != 0 ? -wavenumbers_[a][bin[a]] : wavenumbers_[a][bin[a]];
-    };
-    sum += symbol({k(0), k(1), k(2)});
-    ++count;
+  for (unsigned flips = 0; flips <= blended; ++flips) {
+    if ((flips & ~blended) != 0) continue;
+    PerAxis<double> k{};
+    double weight = 1.0;
+    for (unsigned a = 0; a < 3; ++a) {
+      const bool flipped = (flips >> a & 1U) != 0;
+      k[a] = flipped ? -wavenumbers_[a][bin[a]] : wavenumbers_[a][bin[a]];
+      weight *= flipped ? mirrored_weights_[a][bin[a]] : 1.0 - mirrored_weights_[a][bin[a]];
+    }
+    sum += weight * symbol(k);
   }
-  return count == 1 ? sum : sum / count;
+  return sum;
 }
 
 std::vector<float> SpectrumLayout::tabulate(const Symbol& symbol) const {

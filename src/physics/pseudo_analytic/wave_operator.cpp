@@ -49,7 +49,7 @@ void WaveOperator::begin(std::span<const int> shots) {
   shots_ = count_of(shots);
   fft_.reset();
   fft_ = device_.plan_grid_fft({{domain.axes[0].length, domain.axes[1].length, domain.axes[2].length / 2}, shots_});
-  const SpectrumLayout layout(domain, fft_->reverses_axes());
+  const SpectrumLayout layout(scheme_, fft_->reverses_axes());
   spectrum_extent_ = layout.extent(shots_);
   if (row_pairs_.size() > 0) return;
 
