@@ -8,229 +8,36 @@ is that of the whole program, from reading the data to writing the report.
 """
 
 import multiprocessing
-import os
-import resource
 import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from devito_elastic import LAYER, ElasticScheme
-from harness import Bench, Values, print_row, relative_difference, require_agreement, ricker, stiffnesses
+from deepwave_gradient import Deepwave, default_memory
+from devito_gradient import DevitoGradient
+from gradient_work import (
+    COMPARED,
+    RHO,
+    SHAPE,
+    SPACING,
+    TIMED,
+    Fields,
+    Sampling,
+    Survey,
+    horizontal_velocity,
+    job_with,
+    true_model,
+)
+from harness import Bench, Contender, Values, print_row, relative_difference, require_agreement
 
 # isort: split
-import deepwave
-import devito
 import torch
-
-Fields: TypeAlias = dict[str, Values]
-SHAPE = (369, 120)
-SPACING, FREQUENCY, RHO = 25.0, 3.5, 2000.0
-
-
-@dataclass(frozen=True)
-class Survey:
-    """Positions are in nodes. There is a receiver at each node of the sources' row."""
-
-    sources: tuple[int, ...]
-    row: int
-    duration: float
-
-    @property
-    def section(self) -> str:
-        return f"""[survey]
-            sources = {[[SPACING * x, SPACING * self.row] for x in self.sources]}
-            receivers = {{ x = 0.0, z = {SPACING * self.row}, step = {SPACING}, count = {SHAPE[0]} }}
-            force = [1.0, 1.0]
-            duration = {self.duration}
-            dt = 0.004
-        """
-
-
-TIMED = Survey(tuple(range(8, SHAPE[0], 32)), 1, 4.0)
-# At the top, the three differ in their boundaries and in how they place points on a coarse grid.
-COMPARED = Survey((184,), 70, 1.0)
-
-
-def job_with(rest: str) -> str:
-    return f"""
-        physics = "elastic"
-        grid = {{ nx = {SHAPE[0]}, nz = {SHAPE[1]}, dx = {SPACING} }}
-        model = {{ vp = "vp.npy", eta = "eta.npy", vs = {{ ratio = 1.8 }}, rho = {RHO} }}
-        wavelet = {{ ricker = {FREQUENCY} }}
-        {rest}
-    """
-
-
-def true_model() -> tuple[str, Fields]:
-    folder = Path(os.environ.get("ANISOFWI_DATA", Path(__file__).resolve().parents[2] / "shared/data")) / "marmousi_vti"
-    if folder.is_dir():
-        files = {"vp": "marmvz.bin", "eta": "marmeta.bin"}
-        return "Marmousi", {
-            key: np.fromfile(folder / name, "<f4").reshape(737, 240)[::2, ::2] for key, name in files.items()
-        }
-    depth = np.arange(SHAPE[1]) / SHAPE[1] * (1 + 0.1 * np.sin(np.arange(SHAPE[0]) / 25.0))[:, None]
-    beds = np.sign(np.sin(40 * depth)) * depth
-    return "a stand-in for the Marmousi", {"vp": 1500 + 3100 * depth + 500 * beds, "eta": 0.1 * (depth + beds)}
-
-
-@dataclass(frozen=True)
-class Sampling:
-    survey: Survey
-    step: float
-    stride: int
-    """Steps for each snapshot."""
-
-    @property
-    def steps(self) -> int:
-        return int(self.survey.duration / self.step / self.stride + 1) * self.stride
-
-    @property
-    def force(self) -> Values:
-        """With the wavelet's integral for a force, the peers' velocity is displacement."""
-        return np.asarray(np.cumsum(ricker(FREQUENCY, self.step * np.arange(self.steps))) * self.step / np.sqrt(2))
-
-
-def horizontal_velocity(model: Fields) -> Values:
-    return np.asarray(model["vp"] * np.sqrt(1 + 2 * model["eta"]))
-
-
-def moduli(model: Fields) -> Fields:
-    return stiffnesses(model["vp"], model["vp"] / 1.8, model["eta"], np.zeros(SHAPE))
-
-
-class Deepwave:
-    """Its slowest axis is the axis of symmetry, so its arrays are (nz, nx)."""
-
-    def __init__(self, sampling: Sampling) -> None:
-        torch.set_flush_denormal(True)
-        self.sampling = sampling
-        self.best: dict[str, object] = {"model_gradient_sampling_interval": sampling.stride}
-        self.courant: dict[str, object] = {"courant_number": 0.777}  # The most that it allows.
-
-    def shortened(self, duration: float) -> "Deepwave":
-        return Deepwave(replace(self.sampling, survey=replace(self.sampling.survey, duration=duration)))
-
-    def subdivides(self, model: Fields) -> bool:
-        steps = []
-        watching: dict[str, object] = {"forward_callback": lambda state: steps.append(state.dt)}
-        self.shortened(0.0).records(self.tensors(model, False), range(1), watching)
-        return bool(steps[0] < 0.9 * self.sampling.step)
-
-    def records(self, c: dict[str, Any], shots: range, options: dict[str, object]) -> Any:  # noqa: ANN401
-        survey = self.sampling.survey
-        force = torch.tensor(self.sampling.force, dtype=torch.float32).repeat(len(shots), 1, 1) * 1e12
-        sources = torch.tensor([[[survey.row, survey.sources[shot]]] for shot in shots])
-        receivers = torch.tensor([[survey.row, x] for x in range(SHAPE[0] - 1)]).repeat(len(shots), 1, 1)
-        out = deepwave.elastic_vti(
-            *(c[name] for name in ("c11", "c13", "c33", "c55")),
-            torch.full(SHAPE[::-1], 1 / RHO),
-            SPACING,
-            self.sampling.step,
-            sources={"y": (force, sources), "x": (force, sources)},
-            receivers={"y": receivers, "x": receivers},
-            accuracy=8,
-            pml_freq=FREQUENCY,
-            **self.courant,
-            **options,
-        )
-        return torch.stack([out.receiver_amplitudes_x, out.receiver_amplitudes_y], dim=1)
-
-    @staticmethod
-    def tensors(model: Fields, differentiate: bool) -> dict[str, Any]:
-        return {
-            name: torch.tensor(RHO * c.T, dtype=torch.float32).contiguous().requires_grad_(differentiate)
-            for name, c in moduli(model).items()
-        }
-
-    def gradient(self, model: Fields, observed: Any, batch: int, options: dict[str, object]) -> Values:  # noqa: ANN401
-        """By c11, in the units of `DevitoGradient.gradient`."""
-        c = self.tensors(model, True)
-        for first in range(0, len(observed), batch):
-            data = observed[first : first + batch]
-            (0.5 * ((self.records(c, range(first, first + len(data)), options) - data) ** 2).sum()).backward()
-        return np.asarray(c["c11"].grad.numpy().T.astype(float) * self.sampling.step / (1e12 * SPACING**2) ** 2)
-
-
-def default_memory(model: Fields, shots: int) -> float:
-    """The bytes that Deepwave takes with its default storage and time step, beyond those of its process at rest."""
-    peer = Deepwave(Sampling(TIMED, 0.004, 1))
-    peer.courant = {}
-    before = int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
-    peer.gradient(model, torch.zeros(shots, 1, 1, 1), shots, {})
-    peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
-    return 1024.0 * int(peak.split()[1]) - before
-
-
-class DevitoGradient:
-    def __init__(self, sampling: Sampling) -> None:
-        self.sampling = sampling
-        self.scheme = scheme = ElasticScheme((SHAPE[0] + 2 * LAYER, SHAPE[1] + 2 * LAYER), sampling.steps, False)
-        self.source = scheme.points("source", 1)
-        self.source.data[:, 0] = sampling.force
-        self.receivers = [scheme.points(f"receivers{i}", SHAPE[0]) for i in range(2)]
-        for points in self.receivers:
-            points.coordinates.data[:] = [[LAYER + x, LAYER + sampling.survey.row] for x in range(SHAPE[0])]
-        every = devito.ConditionalDimension("every", parent=scheme.grid.time_dim, factor=sampling.stride)
-        vx, vz = moving = scheme.fields[:2]
-        ux, uz = kept = [
-            devito.TimeFunction(
-                name=f"u{i}",
-                grid=scheme.grid,
-                space_order=8,
-                staggered=at,
-                time_dim=every,
-                save=sampling.steps // sampling.stride,
-            )
-            for i, at in enumerate(scheme.grid.dimensions)
-        ]
-        places = [devito.NODE] * 3 + [scheme.grid.dimensions]
-        self.sums = [
-            devito.Function(name=f"g{i}", grid=scheme.grid, space_order=0, staggered=at) for i, at in enumerate(places)
-        ]
-        products = [ux.dx * vx.dx, ux.dx * vz.dy + uz.dy * vx.dx, uz.dy * vz.dy, (ux.dy + uz.dx) * (vx.dy + vz.dx)]
-        forward = [
-            *(devito.Eq(snapshot, field) for snapshot, field in zip(kept, moving, strict=True)),
-            *scheme.equations({0: self.source, 1: self.source}),
-            *(points.interpolate(expr=field.forward) for points, field in zip(self.receivers, moving, strict=True)),
-        ]
-        adjoint = [
-            *scheme.equations(dict(enumerate(self.receivers)), backward=True),
-            *(devito.Eq(total, total + product) for total, product in zip(self.sums, products, strict=True)),
-        ]
-        self.operators = [scheme.compile(part, "default blocking", 1) for part in (forward, adjoint)]
-
-    def load(self, model: Fields) -> None:
-        scale = (self.sampling.step / SPACING) ** 2
-        self.scheme.set({name: np.pad(scale * c, LAYER, mode="edge") for name, c in moduli(model).items()})
-
-    def run(self, which: int) -> None:
-        self.scheme.run(self.operators[which], self.sampling.steps, "default blocking", 1)
-
-    def records(self, shot: int) -> Values:
-        survey = self.sampling.survey
-        self.source.coordinates.data[:] = [LAYER + survey.sources[shot], LAYER + survey.row]
-        self.run(0)
-        return np.array([points.data for points in self.receivers])
-
-    def gradient(self, observed: list[Values], shots: range) -> Values:
-        """By c11, in SI units."""
-        for total in self.sums:
-            total.data[:] = 0
-        for shot in shots:
-            for points, residual in zip(self.receivers, self.records(shot) - observed[shot], strict=True):
-                points.data[:] = np.cumsum(residual[::-1], axis=0)[::-1] * self.sampling.step
-            self.run(1)
-        unit = self.sampling.step / (RHO * SPACING**2)
-        inside = self.sums[0].data[LAYER:-LAYER, LAYER:-LAYER].astype(float)
-        return np.asarray(-inside * unit**3 * self.sampling.step * self.sampling.stride)
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -322,7 +129,8 @@ def compare(bench: Bench) -> None:
         remark = agreement(Contest(bench, Path(folder), COMPARED, start, truth))
         contest = Contest(bench, Path(folder), TIMED, start, truth)
         contest.tune_deepwave()
-        contenders = {"anisofwi": contest.anisofwi, "Devito": contest.devito, "Deepwave": cache(contest.deepwave)}
+        contenders: dict[str, Contender] = {"anisofwi": contest.anisofwi, "Devito": contest.devito}
+        contenders["Deepwave"] = cache(contest.deepwave)
         bench.compare(f"gradient of {contest.shots} shots in {name}", contenders, remark)
     for threads in bench.threads:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:

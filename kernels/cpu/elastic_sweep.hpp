@@ -176,7 +176,8 @@ class ElasticSweep {
       const Site next{0, site.strip, ahead, 0};
       const float* next_wave = kernel.wave + layout.offset({site.shot, site.strip, ahead, 0}, elastic::wave_fields);
       const float* next_stiffness = kernel.medium.stiffness + layout.offset(next, elastic::stiffness_fields);
-      const float* next_buoyancy = kernel.medium.buoyancy + layout.offset(kernel.medium.uniform_density ? Site{} : next, elastic::displacement_fields);
+      const float* next_buoyancy = kernel.medium.buoyancy + layout.offset(kernel.medium.uniform_density ? Site{} : next,
+                                                                          elastic::displacement_fields);
       for (int remaining = rows; remaining > 0; remaining -= unrolled_rows) {
         if constexpr (Half == Phase::stress) {
           fetch<elastic::wave_fields>(next_wave);

@@ -15,7 +15,7 @@ const Keys unknown_source = {"wavelet.ricker=6", "wavelet.delay=0.31"};
 class Fitting : public FieldJobs {
  protected:
   /// How far the gradient's slope along a tilt of vp is from a central difference of the misfit, relatively.
-  double slope_error(const std::string& physics, const Keys& keys) const {
+  [[nodiscard]] double slope_error(const std::string& physics, const Keys& keys) const {
     constexpr double step = 2.0;
     const auto misfit_at = [&](double change) {
       const Keys moved = {fmt::format("model.vp={{top={},bottom={}}}", 2400.0 + change, 2600.0 + 2.0 * change)};

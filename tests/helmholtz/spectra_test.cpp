@@ -50,7 +50,8 @@ TEST(Helmholtz, MeetsTheHankelSolutionBetweenNodes) {
                                                                   survey.shots[0].receivers[i]) -
                                        1.0));
     }
-    EXPECT_LT(measured(fmt::format("{} nodes per wavelength, dz {}", nodes_per_wavelength, dz), worst_of[1]), tolerance);
+    EXPECT_LT(measured(fmt::format("{} nodes per wavelength, dz {}", nodes_per_wavelength, dz), worst_of[1]),
+              tolerance);
     EXPECT_LT(measured("half a wavelength away", worst_of[0]), nodes_per_wavelength < 8.0 ? 0.07 : tolerance);
   }
 }
@@ -119,7 +120,8 @@ TEST(Helmholtz, AmplitudesAlongBothAxesAreThoseOfAPurePWave) {
     const Survey survey = fan({107.0, 0.0, 111.0}, {0.0, 90.0}, {1200.0});
     const helmholtz::Traces found = FrequencyExperiment(model, survey).observe(model, 10.0).traces;
     const double isotropic = std::abs(hankel_solution(10.0, {}, {1200.0, 0.0, 0.0}));
-    const double across = isotropic / std::sqrt(std::sqrt(1.0 + 2.0 * epsilon) * (1.0 + 2.0 * delta) / (1.0 + 2.0 * epsilon));
+    const double across =
+        isotropic / std::sqrt(std::sqrt(1.0 + 2.0 * epsilon) * (1.0 + 2.0 * delta) / (1.0 + 2.0 * epsilon));
     EXPECT_NEAR(measured("down", std::abs(found[0]) * std::sqrt(1.0 + 2.0 * delta) / isotropic), 1.0, 0.04);
     EXPECT_NEAR(measured("across", std::abs(found[1]) / across), 1.0, 0.04);
   }

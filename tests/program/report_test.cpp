@@ -15,7 +15,8 @@ namespace {
 // In v = v0 + g·z a ray is a circle about z = −v0/g. An elliptical medium is the same, stretched across by vh/vp.
 TEST(Rays, DiveAsDeepAsCirclesInALinearGradient) {
   for (const double ellipticity : {0.0, 0.2}) {
-    Model model = uniform_model({{301, 20.0}, {}, {101, 20.0}}, {.vp = 1.0, .epsilon = ellipticity, .delta = ellipticity});
+    Model model =
+        uniform_model({{301, 20.0}, {}, {101, 20.0}}, {.vp = 1.0, .epsilon = ellipticity, .delta = ellipticity});
     for (std::size_t i = 0; i < model.nodes.size(); ++i) model.nodes[i].vp = 1600.0 + 0.8 * model.grid.position(i).z;
     double deepest = 0.0;
     for (const Ray& ray : trace_rays(model, {5500.0, 0.0, 100.0}, {500.0, 0.0, 100.0}, 720)) {
@@ -54,8 +55,16 @@ TEST(CycleSkips, AreTheTracesThatAreMoreThanHalfAPeriodOff) {
 
 TEST(Figures, ASectionIsToScaleOrSaysThatItIsNot) {
   const auto section = [](double ratio) {
-    return draw(ImageFigure{"vp", {0.0, 1.0, "x"}, {0.0, ratio, "z"}, {0.0, 1.0, ""}, Palette::grey, 2, 2,
-                            [](int, int) { return 0.5; }, ratio, true});
+    return draw(ImageFigure{"vp",
+                            {0.0, 1.0, "x"},
+                            {0.0, ratio, "z"},
+                            {0.0, 1.0, ""},
+                            Palette::grey,
+                            2,
+                            2,
+                            [](int, int) { return 0.5; },
+                            ratio,
+                            true});
   };
   EXPECT_THAT(section(0.25), mentions(R"(width="316" height="79.0")"));
   EXPECT_THAT(section(2.0), mentions(R"(width="190" height="380.0")"));
@@ -74,7 +83,8 @@ TEST_F(Program, TheReportShowsEachStageAndHowToRepeatTheRun) {
 }
 
 TEST_F(Program, AStartThatSkipsCyclesGetsAWarning) {
-  const nlohmann::json summary = succeed("anisofwi invert job.toml --set truth.vp=3900 --set stage.iterations=1", "out");
+  const nlohmann::json summary =
+      succeed("anisofwi invert job.toml --set truth.vp=3900 --set stage.iterations=1", "out");
   EXPECT_GT(summary["stages"][0]["cycle_skipped"], 0.5);
   EXPECT_THAT(summary["warnings"].dump(), mentions("stage 1", "half a cycle"));
 }

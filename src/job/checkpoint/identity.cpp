@@ -103,7 +103,7 @@ void Identity::add_model(const std::string& section, const Model& model) {
     if (!model.has(property)) continue;
     const std::string name = fmt::format("{}.{}", section, property_names[property]);
     const std::string files = files_under(name);
-    inputs_.push_back({name, name + (files.empty() ? files_under(section + ".file") : files), {}});
+    inputs_.push_back({name, fmt::format("{}{}", name, files.empty() ? files_under(section + ".file") : files), {}});
     add_print(inputs_.back().prints, model.field(property), 1e-10, 1.0);
   }
 }

@@ -106,8 +106,10 @@ void System::factor(std::span<const Terms> terms, double frequency) {
     place_probes(dx, dz);
   }
   upload_on_mesh(terms, terms_);
-  device_.run(
-      k::Assemble{{mesh_.z.count, mesh_.x.count, 2 * pattern_.reach + 1}, medium(), solver_.row_starts(), as_coefficients(values_.data())});
+  device_.run(k::Assemble{{mesh_.z.count, mesh_.x.count, 2 * pattern_.reach + 1},
+                          medium(),
+                          solver_.row_starts(),
+                          as_coefficients(values_.data())});
   solver_.factor(values_.data());
 }
 
