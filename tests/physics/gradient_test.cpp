@@ -130,9 +130,9 @@ TEST_P(Gradient, OnEachEdgeAndAtSingleNodesAgreesWithCentralDifferences) {
       {"beside a receiver", [&](const Point& at) { return at.x == 350.0 && at.z == grid.z.at(10); }}};
   double worst = 0.0;
   for (const auto& [name, chosen] : places) {
-    // The corner moves the misfit so little that a shorter step would measure rounding.
-    const double step = std::string_view(name) == "corner" ? 2e-2 : 5e-3;
     for (const Property member : members_of(Parameterization::thomsen)) {
+      // At the corner the stiffnesses move the misfit so little that a shorter step would measure rounding.
+      const double step = std::string_view(name) == "corner" && member != Property::rho ? 2e-2 : 5e-3;
       const double error = problem.error(gradient, Parameterization::thomsen, member, step, chosen);
       EXPECT_LT(error, 0.01) << name << " " << property_names[member];
       worst = std::max(worst, error);
