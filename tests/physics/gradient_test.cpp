@@ -131,8 +131,9 @@ TEST_P(Gradient, OnEachEdgeAndAtSingleNodesAgreesWithCentralDifferences) {
   double worst = 0.0;
   for (const auto& [name, chosen] : places) {
     for (const Property member : members_of(Parameterization::thomsen)) {
-      // At the corner the stiffnesses move the misfit so little that a shorter step would measure rounding.
-      const double step = std::string_view(name) == "corner" && member != Property::rho ? 2e-2 : 5e-3;
+      // The corner moves the misfit so little that a shorter step would measure rounding.
+      const double corner_step = member == Property::rho ? 1e-2 : 2e-2;
+      const double step = std::string_view(name) == "corner" ? corner_step : 5e-3;
       const double error = problem.error(gradient, Parameterization::thomsen, member, step, chosen);
       EXPECT_LT(error, 0.01) << name << " " << property_names[member];
       worst = std::max(worst, error);
