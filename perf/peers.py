@@ -4,13 +4,13 @@ It prints the tables of docs/performance.md. The head of each comparison's file 
 """
 
 import argparse
+import multiprocessing
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
 from harness import Bench, print_header
 
-# Each is imported only when it runs: the peers take long to load, and Devito changes how the process rounds.
 COMPARISONS = {
     "step": ("elastic_step", ()),
     "gradient": ("elastic_gradient", ()),
@@ -19,6 +19,19 @@ COMPARISONS = {
     "pure-p-3d": ("pure_p", (3,)),
     "ewi": ("ewi_update", ()),
 }
+
+
+def compare(module: str, bench: Bench, *extra: int) -> None:
+    import_module(module).compare(bench, *extra)
+
+
+def compare_apart(module: str, bench: Bench, *extra: int) -> None:
+    """In a process of its own: Devito changes how one rounds, and keeps MUMPS from starting MPI."""
+    process = multiprocessing.get_context("spawn").Process(target=compare, args=(module, bench, *extra))
+    process.start()
+    process.join()
+    if process.exitcode != 0:
+        raise SystemExit(f"perf/{module}.py failed")
 
 
 def main() -> None:
@@ -40,9 +53,9 @@ def main() -> None:
     if chosen := [COMPARISONS[name] for name in COMPARISONS if name in arguments.only]:
         print_header(["work", "beside", "threads", "anisofwi, s", "the other, s", "ratio (range)", "remarks"])
     for module, extra in chosen:
-        import_module(module).compare(bench, *extra)
+        compare_apart(module, bench, *extra)
     if "scaling" in arguments.only:
-        import_module("scaling").compare(bench)
+        compare_apart("scaling", bench)
 
 
 if __name__ == "__main__":
