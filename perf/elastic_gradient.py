@@ -9,8 +9,6 @@ is that of the whole program, from reading the data to writing the report.
 
 import multiprocessing
 import tempfile
-import time
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
@@ -34,16 +32,10 @@ from gradient_work import (
     job_with,
     true_model,
 )
-from harness import Bench, Contender, Values, print_row, relative_difference, require_agreement
+from harness import Bench, Contender, Values, print_row, relative_difference, require_agreement, timed
 
 # isort: split
 import torch
-
-
-def timed(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
 
 
 class Contest:
@@ -98,24 +90,21 @@ class Contest:
         def share(thread: int) -> Values:
             return self.by_devito[thread].gradient(self.devito_data, range(thread, self.shots, threads))
 
-        start = time.perf_counter()
         with ThreadPoolExecutor(threads) as pool:
-            self.found["Devito"] = np.sum(list(pool.map(share, range(threads))), axis=0)
-        return time.perf_counter() - start
+            return timed(lambda: self.found.update(Devito=np.sum(list(pool.map(share, range(threads))), axis=0)))
 
     def deepwave(self, threads: int) -> float:
         torch.set_num_threads(threads)
-        start = time.perf_counter()
-        batch = self.per_thread * threads
-        self.found["Deepwave"] = self.by_deepwave.gradient(self.start, self.deepwave_data, batch, self.options)
-        return (time.perf_counter() - start) * self.shots / len(self.deepwave_data)
+        work = self.start, self.deepwave_data, self.per_thread * threads, self.options
+        seconds = timed(lambda: self.found.update(Deepwave=self.by_deepwave.gradient(*work)))
+        return seconds * self.shots / len(self.deepwave_data)
 
 
 def agreement(contest: Contest) -> str:
     contest.devito(max(contest.bench.threads))
     contest.deepwave(max(contest.bench.threads))
     away = abs(np.arange(SHAPE[1]) - COMPARED.row) > 3  # From the points themselves.
-    ours, *theirs = (gradient[:, away] for gradient in contest.found.values())
+    ours, *theirs = (contest.found[name][:, away] for name in ("anisofwi", "Devito", "Deepwave"))
     devito_and_deepwave = [relative_difference(gradient, ours) for gradient in theirs]
     return require_agreement("gradients of a buried shot", max(devito_and_deepwave), 0.25)
 

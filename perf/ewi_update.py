@@ -7,7 +7,6 @@ of a frequency's four updates, each with its step length; a second row has the p
 update.
 """
 
-import time
 from collections.abc import Callable
 
 import mumpspy
@@ -17,7 +16,7 @@ import scipy.sparse as sparse
 from scipy.sparse.linalg import splu
 from threadpoolctl import threadpool_limits
 
-from harness import Bench, Output, Values, print_row, relative_difference, require_agreement
+from harness import Bench, Output, Values, print_row, relative_difference, require_agreement, timed
 
 SHAPE = (370, 121)
 SPACING, FREQUENCY, LAYER, ETA, WEIGHT = 25.0, 3.0, 12, 0.08, 0.01
@@ -137,9 +136,7 @@ class Peer:
 def timing(update: Callable[[], Values]) -> Callable[[int], float]:
     def run(threads: int) -> float:
         with threadpool_limits(threads):
-            start = time.perf_counter()
-            update()
-            return time.perf_counter() - start
+            return timed(update)
 
     return run
 

@@ -5,6 +5,7 @@ import os
 import statistics
 import subprocess
 import tempfile
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -81,6 +82,12 @@ class Bench:
         if most > fewest:
             times = seconds(ours, most), seconds(ours, fewest), ratio((ours, fewest), (ours, most))
             print_row([work, f"itself on {fewest} thread", most, *times, ""])
+
+
+def timed(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
 
 
 def print_row(cells: Iterable[object]) -> None:

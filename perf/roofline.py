@@ -1,7 +1,6 @@
 """The machine's limits, and where the kernels of `anisofwi bench` stand against them."""
 
 import json
-import time
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from harness import Bench, print_header, print_row
+from harness import Bench, print_header, print_row, timed
 
 SHOWN = (
     "elastic steps",
@@ -26,12 +25,8 @@ def arithmetic_peak(threads: int) -> float:
     """In GFLOP/s: the best of some float32 matrix products."""
     size = 1536
     matrix = np.ones((size, size), np.float32)
-    quickest = np.inf
     with threadpool_limits(threads):
-        for _ in range(12):
-            start = time.perf_counter()
-            matrix @ matrix.T.copy()
-            quickest = min(quickest, time.perf_counter() - start)
+        quickest = min(timed(lambda: matrix @ matrix.T.copy()) for _ in range(12))
     return float(2e-9 * size**3 / quickest)
 
 
