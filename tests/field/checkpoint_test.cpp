@@ -159,21 +159,36 @@ TEST_F(Checkpoints, ADamagedOneIsRefused) {
   }
 }
 
-TEST_F(Checkpoints, ThoseOfTheFirstReleaseStillResume) {
-  for (const std::string name : {"lbfgsb", "ewi"}) {
-    const fs::path fixture = source_directory() / "tests/fixtures/checkpoint1" / name;
-    fs::create_directory(scratch / name);
-    fs::copy(fixture / "checkpoint.h5", scratch / name);
-    const hdf5::Group state = hdf5::Group::open_file(fixture / "checkpoint.h5").group("state");
-    const std::vector<double> so_far =
-        state.read_doubles(name == "ewi" ? "1.frequency.stage0.misfits" : "1.fwi.stage0.misfits");
-    const Result result = invert(Job::from_file(fixture / "job.toml"), resuming(name));
-    const std::vector<double> misfits = nlohmann::json::parse(result.summary)["stages"][0]["misfits"];
-    ASSERT_GT(misfits.size(), so_far.size());
-    EXPECT_TRUE(std::equal(so_far.begin(), so_far.end(), misfits.begin()));
-    EXPECT_LT(misfits.back(), 0.2 * misfits.front());
+class FirstRelease : public Checkpoints, public testing::WithParamInterface<std::string> {};
+
+// Another instruction set rounds otherwise, so the figures are not held to the last bit.
+TEST_P(FirstRelease, ItsCheckpointResumesAndEndsAsItsOwnRunDid) {
+  const fs::path fixture = source_directory() / "tests/fixtures/checkpoint1" / GetParam();
+  fs::create_directory(scratch / "run");
+  fs::copy(fixture / "checkpoint.h5", scratch / "run");
+  Options options = resuming("run");
+  options.on_iteration = [](const Iteration& now) { EXPECT_GT(now.iteration, 1) << "a stage began anew"; };
+  const auto summary = nlohmann::json::parse(invert(Job::from_file(fixture / "job.toml"), options).summary);
+
+  const auto expected = nlohmann::json::parse(read_text_file(fixture / "expected.json"));
+  ASSERT_EQ(summary["stages"].size(), expected["misfits"].size());
+  for (std::size_t stage = 0; stage < summary["stages"].size(); ++stage) {
+    const std::vector<double> misfits = summary["stages"][stage]["misfits"];
+    const std::vector<double> wanted = expected["misfits"][stage];
+    EXPECT_LT(measured("misfits", relative_difference(misfits, wanted)), 1e-4);
+    EXPECT_EQ(summary["stages"][stage]["gradients"], expected["gradients"][stage]);
+  }
+  for (const char* key : {"error", "error_without_tv", "error_by_fwi"}) {
+    if (!expected.contains(key)) continue;
+    EXPECT_LT(measured(key, std::abs(summary[key]["vp"].get<double>() / expected[key]["vp"].get<double>() - 1.0)), 1e-4);
   }
 }
+
+INSTANTIATE_TEST_SUITE_P(EachMethod, FirstRelease,
+                         testing::Values("lbfgsb", "legs", "total_variation", "without_tv", "long_wavelength",
+                                         "frequency_fwi", "frequency_tv", "ewi", "ewi_tv", "by_fwi", "wri", "rewi",
+                                         "rewi_paper"),
+                         [](const auto& test) { return test.param; });
 
 using Stopping = Program;
 
