@@ -21,11 +21,8 @@ JobSpec with_stage_first(JobSpec job, int stage) {
 Property checked_member(const std::string& name, const NdArray& array, const Model& start,
                         Parameterization parameterization) {
   const Property member = property_names.parse(name);
-  if (member_index(parameterization, member) == member_count || !start.has(member)) {
-    std::vector<Property> members;
-    for (const Property other : members_of(parameterization)) {
-      if (start.has(other)) members.push_back(other);
-    }
+  const std::vector<Property> members = members_of(parameterization, start.invertible());
+  if (std::ranges::count(members, member) == 0) {
     refuse("{} is no member of the stage's parameterization '{}'; give any of {}, or change the stage", name,
            parameterization_names[parameterization], property_names.list(members));
   }
@@ -52,23 +49,16 @@ struct Problem::State {
 
   /// Also makes the fields the stage's `update`.
   Model model_with(const NdArrays& fields, Stage& stage) const {
-    Model model = plan.model;
-    if (fields.empty()) return model;
+    if (fields.empty()) return plan.model;
     stage.update.clear();
+    Fields members;
     for (const auto& [name, array] : fields)
-      stage.update.push_back(checked_member(name, array, model, stage.parameterization));
-    for (std::size_t i = 0; i < model.nodes.size(); ++i) {
-      MemberValues<double> values = member_values(stage.parameterization, model.nodes[i]);
-      auto member = stage.update.begin();
-      for (const auto& entry : fields)
-        values.at(member_index(stage.parameterization, *member++)) = entry.second.values[i];
-      model.nodes[i] = to_thomsen(stage.parameterization, values);
-    }
+      members[stage.update.emplace_back(checked_member(name, array, plan.model, stage.parameterization))] =
+          array.values;
+    Model model = with_members(plan.model, stage.parameterization, members);
     for (const Property field : {Property::epsilon, Property::delta})
       check_field(model.grid, field, model.field(field));
-    if (model.acoustic) return model;
-    mend_fluid_rounding(model);
-    check_elastic(model);
+    settle_stiffness(model);
     return model;
   }
 

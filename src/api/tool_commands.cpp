@@ -27,7 +27,7 @@ std::map<std::string, std::vector<double>> radiation_patterns(const RadiationOpt
     refuse("there is no mode {}; give 'P', or in an elastic medium 'SV'", in_quotes(mode));
   std::map<std::string, std::vector<double>> patterns;
   for (const Property member : members_of(parameterization)) {
-    if (request.acoustic && is_elastic_only(member)) continue;
+    if (request.acoustic && !is_p_wave(member)) continue;
     std::vector<double>& amplitudes = patterns[std::string(property_names[member])];
     for (const double angle : angles) {
       if (!std::isfinite(angle)) refuse("an opening angle is {}; give finite ones, in degrees", angle);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <string_view>
@@ -10,11 +11,11 @@
 
 namespace anisofwi {
 
-/// What users call the values of an enumeration, in the order of its values.
-template <class Enum, std::size_t Count>
+/// What users call the values of an enumeration, in the order of its values. Without a count, the list can grow.
+template <class Enum, std::size_t Count = 0>
 struct Names {
   std::string_view kind;
-  std::array<std::string_view, Count> words;
+  std::conditional_t<Count == 0, std::vector<std::string_view>, std::array<std::string_view, Count>> words;
 
   [[nodiscard]] constexpr std::string_view operator[](Enum value) const {
     return words[static_cast<std::size_t>(value)];
@@ -22,17 +23,15 @@ struct Names {
 
   [[nodiscard]] std::vector<std::string_view> all() const { return {words.begin(), words.end()}; }
 
-  [[nodiscard]] constexpr std::array<Enum, Count> values() const {
-    std::array<Enum, Count> result{};
-    for (std::size_t i = 0; i < Count; ++i) result[i] = static_cast<Enum>(i);
+  [[nodiscard]] std::vector<Enum> values() const {
+    std::vector<Enum> result(words.size());
+    for (std::size_t i = 0; i < words.size(); ++i) result[i] = static_cast<Enum>(i);
     return result;
   }
 
   [[nodiscard]] std::optional<Enum> find(std::string_view word) const {
-    for (const Enum value : values()) {
-      if ((*this)[value] == word) return value;
-    }
-    return std::nullopt;
+    const auto found = std::ranges::find(words, word);
+    return found != words.end() ? std::optional(static_cast<Enum>(found - words.begin())) : std::nullopt;
   }
 
   [[nodiscard]] Enum parse(std::string_view word) const {

@@ -24,8 +24,7 @@ void compare_with_cpu(std::vector<std::unique_ptr<Device>>& gpus) {
   const Evaluation expected = probe.evaluate(cpu, band);
   for (std::unique_ptr<Device>& gpu : gpus) {
     const Evaluation found = probe.evaluate(gpu, band);
-    const double difference =
-        gradient_difference(probe.model, found.sensitivity.gradient, expected.sensitivity.gradient);
+    const double difference = gradient_difference(found.sensitivity.gradient, expected.sensitivity.gradient);
     if (difference > tolerance) fail("a gradient on {} differs from the CPU's by {:.1e}", gpu->name(), difference);
   }
 }

@@ -9,15 +9,13 @@
 namespace anisofwi {
 
 Probe::Probe(int nx, int nz, int steps, const ElasticOptions& numerics, int shots)
-    : model{{{nx, 10.0}, {}, {nz, 9.0}}, {}}, wavelet(ricker_wavelet(12.0, 0.08)), options(numerics) {
-  for (std::size_t i = 0; i < model.grid.size(); ++i) {
-    const Point at = model.grid.position(i);
-    const double a = std::sin(0.021 * at.x + 0.034 * at.z);
-    const double b = std::cos(0.043 * at.x - 0.027 * at.z);
-    model.nodes.push_back(
-        {2400.0 + 200.0 * a, 1300.0 + 100.0 * b, 0.12 + 0.05 * b, 0.05 + 0.03 * a, 2100.0 + 150.0 * a * b});
-  }
-
+    : wavelet(ricker_wavelet(12.0, 0.08)), options(numerics) {
+  model = tabulate_model(
+      {{nx, 10.0}, {}, {nz, 9.0}}, {Property::vs, Property::rho}, [](const Point& at) -> Thomsen<double> {
+        const double a = std::sin(0.021 * at.x + 0.034 * at.z);
+        const double b = std::cos(0.043 * at.x - 0.027 * at.z);
+        return {2400.0 + 200.0 * a, 1300.0 + 100.0 * b, 0.12 + 0.05 * b, 0.05 + 0.03 * a, 2100.0 + 150.0 * a * b};
+      });
   constexpr double typical_step = 0.0018;
   constexpr double sample_step = 0.004;
   survey.components = {Component::ux, Component::uz};
@@ -53,13 +51,9 @@ SoleWorker::~SoleWorker() {
   owner_ = std::move(workforce_.devices.front());
 }
 
-double gradient_difference(const Model& model, const ThomsenGradient& a, const ThomsenGradient& b) {
+double gradient_difference(const Gradient& a, const Gradient& b) {
   double largest = 0.0;
-  for (const Property member : members_of(Parameterization::thomsen)) {
-    if (!model.has(member)) continue;
-    largest = std::max(largest, relative_difference(member_gradient(model, a, Parameterization::thomsen, member),
-                                                    member_gradient(model, b, Parameterization::thomsen, member)));
-  }
+  for (const auto& [property, field] : b) largest = std::max(largest, relative_difference(a.at(property), field));
   return largest;
 }
 

@@ -60,7 +60,7 @@ double relative_difference(const A& a, const B& b) {
   return std::isnan(ratio) ? HUGE_VAL : ratio;
 }
 
-/// The largest relative difference among the members of two gradients.
-double gradient_difference(const Model& model, const ThomsenGradient& a, const ThomsenGradient& b);
+/// The largest relative difference among the fields of two gradients.
+double gradient_difference(const Gradient& a, const Gradient& b);
 
 }  // namespace anisofwi

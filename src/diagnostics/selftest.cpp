@@ -32,12 +32,13 @@ Check records_check(std::string name, const std::shared_ptr<const Probe>& probe)
 
 /// Every field changes by a few parts in a thousand, unevenly.
 Model nudged(Model model, double amount) {
-  for (std::size_t i = 0; i < model.nodes.size(); ++i) {
+  for (std::size_t i = 0; i < model.grid.size(); ++i) {
     const Point at = model.grid.position(i);
     const double change = amount * (1.0 + 0.5 * std::sin(0.05 * at.x) * std::cos(0.04 * at.z));
-    Thomsen<double>& node = model.nodes[i];
-    node = {node.vp * (1.0 + change), node.vs * (1.0 + 0.7 * change), node.epsilon + change, node.delta - change,
-            node.rho * (1.0 + 0.5 * change)};
+    const Thomsen<double> node = model.node(i);
+    set_node(model.stored, i,
+             {node.vp * (1.0 + change), node.vs * (1.0 + 0.7 * change), node.epsilon + change, node.delta - change,
+              node.rho * (1.0 + 0.5 * change)});
   }
   return model;
 }
@@ -56,12 +57,11 @@ Check gradient_check(const std::shared_ptr<const Probe>& probe) {
             };
             if (expected->empty()) *expected = {misfit(above) - misfit(below)};
 
-            const ThomsenGradient gradient = probe->evaluate(device, {}).sensitivity.gradient;
+            const Gradient gradient = probe->evaluate(device, {}).sensitivity.gradient;
             double change = 0.0;
             for (const Property member : members_of(Parameterization::thomsen)) {
-              for (std::size_t i = 0; i < gradient.size(); ++i) {
-                change += value_of(member, gradient[i]) *
-                          (value_of(member, above.nodes[i]) - value_of(member, below.nodes[i]));
+              for (std::size_t i = 0; i < above.grid.size(); ++i) {
+                change += gradient.at(member)[i] * (value_of(member, above.node(i)) - value_of(member, below.node(i)));
               }
             }
             return relative_difference(std::array{change}, *expected);

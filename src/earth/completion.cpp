@@ -73,27 +73,29 @@ class Basis {
     return dot(cross(row(0), row(1)), equation_of(property)) == 0.0;
   }
 
-  void solve_into(std::vector<Thomsen<double>>& nodes) const {
+  void solve_into(Model& model) const {
     // Cramer's rule: the columns of the inverse are cross products of the rows.
     const std::array columns = {cross(row(1), row(2)), cross(row(2), row(0)), cross(row(0), row(1))};
     const double determinant = dot(row(0), columns[0]);
     const bool direct = std::ranges::is_permutation(properties_, std::array{vp, epsilon, delta});
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
+    for (std::size_t i = 0; i < model.grid.size(); ++i) {
+      Thomsen<double> node;
       if (!direct) {
         Vector unknown{};
         for (std::size_t k = 0; k < 3; ++k) {
           const double known = logarithm_of(properties_[k], value(k, i)) / determinant;
           for (std::size_t j = 0; j < 3; ++j) unknown[j] += columns[k][j] * known;
         }
-        nodes[i].vp = std::exp(0.5 * unknown[0]);
-        nodes[i].epsilon = 0.5 * std::expm1(unknown[1]);
-        nodes[i].delta = 0.5 * std::expm1(unknown[2]);
+        node.vp = std::exp(0.5 * unknown[0]);
+        node.epsilon = 0.5 * std::expm1(unknown[1]);
+        node.delta = 0.5 * std::expm1(unknown[2]);
       }
       for (std::size_t k = 0; k < 3; ++k) {  // What was given is kept to the last bit.
-        if (properties_[k] == vp) nodes[i].vp = value(k, i);
-        if (properties_[k] == epsilon) nodes[i].epsilon = value(k, i);
-        if (properties_[k] == delta) nodes[i].delta = value(k, i);
+        if (properties_[k] == vp) node.vp = value(k, i);
+        if (properties_[k] == epsilon) node.epsilon = value(k, i);
+        if (properties_[k] == delta) node.delta = value(k, i);
       }
+      set_node(model.stored, i, node);
     }
   }
 
@@ -109,9 +111,9 @@ class Basis {
 
 void refuse_contradictions(const Model& model, const Fields& given, const std::vector<Property>& basis) {
   for (const auto& [property, field] : given) {
-    if (is_elastic_only(property) || is_angle(property) || std::ranges::find(basis, property) != basis.end()) continue;
+    if (!is_p_wave(property) || std::ranges::find(basis, property) != basis.end()) continue;
     for (std::size_t i = 0; i < field.size(); ++i) {
-      const double implied = value_of(property, model.nodes[i]);
+      const double implied = model.value(property, i);
       if (std::abs(field[i] - implied) <= tolerated_contradiction * (is_velocity(property) ? implied : 1.0)) continue;
       refuse("the fields contradict each other: at {}, {} is {:.6g} but {} make it {:.6g}; leave one of them out",
              model.grid.describe(model.grid.position(i)), property_names[property], field[i],
@@ -128,8 +130,9 @@ Model solve_p_wave_fields(const Grid& grid, const Fields& given, const Fields& f
   basis.offer(delta, nullptr);
   basis.offer(epsilon, nullptr);
   if (!basis.is_complete()) refuse("there is no P velocity; give vp, vnmo or vh");
-  Model model{grid, std::vector<Thomsen<double>>(grid.size())};
-  basis.solve_into(model.nodes);
+  const Field zeros(grid.size());
+  Model model{grid, {{vp, zeros}, {epsilon, zeros}, {delta, zeros}}};
+  basis.solve_into(model);
   refuse_contradictions(model, given, basis.properties());
   return model;
 }
@@ -137,7 +140,7 @@ Model solve_p_wave_fields(const Grid& grid, const Fields& given, const Fields& f
 }  // namespace
 
 bool determines(const Fields& fields, Property property) {
-  if (is_elastic_only(property) || is_angle(property)) return fields.contains(property);
+  if (!is_p_wave(property)) return fields.contains(property);
   Basis basis;
   basis.offer_all(fields);
   return basis.determines(property);
@@ -156,15 +159,10 @@ Fields with_implied_fields(const Grid& grid, Fields fields) {
 Model complete_model(const Grid& grid, const Fields& given, const Fields& fallback) {
   Model model = solve_p_wave_fields(grid, given, fallback);
 
-  for (const auto& [property, member] : {std::pair{vs, &Thomsen<double>::vs}, std::pair{rho, &Thomsen<double>::rho}}) {
-    const Fields& source = given.contains(property) ? given : fallback;
-    if (!source.contains(property)) continue;
-    const Field& field = source.at(property);
-    for (std::size_t i = 0; i < field.size(); ++i) model.nodes[i].*member = field[i];
-  }
-  for (const auto& [property, angle] : {std::pair{tilt, &model.tilt}, std::pair{azimuth, &model.azimuth}}) {
-    const Fields& source = given.contains(property) ? given : fallback;
-    if (source.contains(property)) *angle = source.at(property);
+  for (const Fields* source : {&given, &fallback}) {
+    for (const auto& [property, field] : *source) {
+      if (!is_p_wave(property)) model.stored.try_emplace(property, field);
+    }
   }
   return model;
 }

@@ -108,15 +108,12 @@ Thomsen<double> generated_node(GeneratedModel which, double across, double along
 }  // namespace
 
 Model generate_model(GeneratedModel which, const Grid& grid) {
-  Model model{grid, std::vector<Thomsen<double>>(grid.size())};
-  for (std::size_t i = 0; i < model.nodes.size(); ++i) {
-    const Point at = grid.position(i);
-    const auto share = [](const Axis& axis, double coordinate) {
-      return axis.count > 1 ? axis.node_of(coordinate) / (axis.count - 1) : 0.5;
-    };
-    model.nodes[i] = generated_node(which, share(grid.x, at.x), share(grid.y, at.y), share(grid.z, at.z));
-  }
-  return model;
+  const auto share = [](const Axis& axis, double coordinate) {
+    return axis.count > 1 ? axis.node_of(coordinate) / (axis.count - 1) : 0.5;
+  };
+  return tabulate_model(grid, {Property::vs, Property::rho}, [&](const Point& at) {
+    return generated_node(which, share(grid.x, at.x), share(grid.y, at.y), share(grid.z, at.z));
+  });
 }
 
 }  // namespace anisofwi

@@ -1,6 +1,7 @@
 #include "earth/model.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/field_filters.hpp"
 #include "earth/parameterization.hpp"
@@ -8,15 +9,32 @@
 
 namespace anisofwi {
 
+NodeReader::NodeReader(const Fields& fields) {
+  using enum Property;
+  const auto data = [&](Property property) { return fields.contains(property) ? fields.at(property).data() : nullptr; };
+  fields_ = {fields.at(vp).data(), data(vs), data(epsilon), data(delta), data(rho)};
+}
+
+void set_node(Fields& fields, std::size_t node, const Thomsen<double>& values) {
+  for (auto& [property, field] : fields) {
+    if (is_thomsen(property)) field[node] = value_of(property, values);
+  }
+}
+
 bool Model::has(Property property) const {
-  if (is_angle(property)) return !(property == Property::tilt ? tilt : azimuth).empty();
-  return !acoustic || !is_elastic_only(property);
+  return stored.contains(property) || (is_p_wave(property) && stored.contains(Property::epsilon));
+}
+
+double Model::value(Property property, std::size_t node) const {
+  if (stored.contains(property)) return stored.at(property)[node];
+  return is_thomsen(property) ? value_of(property, this->node(node)) : 0.0;
 }
 
 Field Model::field(Property property) const {
-  if (is_angle(property) && has(property)) return property == Property::tilt ? tilt : azimuth;
-  Field result(nodes.size());
-  std::ranges::transform(nodes, result.begin(), [property](const auto& node) { return value_of(property, node); });
+  if (stored.contains(property)) return stored.at(property);
+  Field result(grid.size());
+  if (!is_thomsen(property)) return result;
+  std::ranges::transform(nodes(), result.begin(), [property](const auto& node) { return value_of(property, node); });
   return result;
 }
 
@@ -28,10 +46,38 @@ Fields Model::fields() const {
   return result;
 }
 
+std::vector<Property> Model::invertible() const {
+  std::vector<Property> result;
+  for (const Property property : std::views::keys(stored)) {
+    if (!is_angle(property)) result.push_back(property);
+  }
+  return result;
+}
+
+Model tabulate_model(const Grid& grid, const std::vector<Property>& others,
+                     const std::function<Thomsen<double>(const Point&)>& formula) {
+  const Field zeros(grid.size());
+  Model model{grid, {{Property::vp, zeros}, {Property::epsilon, zeros}, {Property::delta, zeros}}};
+  for (const Property property : others) model.stored[property] = zeros;
+  for (std::size_t i = 0; i < grid.size(); ++i) set_node(model.stored, i, formula(grid.position(i)));
+  return model;
+}
+
 double mean_wavelength(const Model& model, double frequency) {
-  double sum = 0.0;
-  for (const Thomsen<double>& node : model.nodes) sum += node.vp;
-  return sum / count_of(model.nodes) / frequency;
+  const Field& vp = model.stored.at(Property::vp);
+  return std::accumulate(vp.begin(), vp.end(), 0.0) / count_of(vp) / frequency;
+}
+
+// The slowest wave is S, where there is one. SV is slowest near 45 degrees where delta exceeds epsilon.
+double slowest_speed(const Model& model) {
+  double slowest = HUGE_VAL;
+  for (const Thomsen<double> node : model.nodes()) {
+    slowest = std::min({slowest, node.vp, value_of(Property::vh, node)});
+    if (node.vs == 0.0) continue;
+    const Stiffness<double> c = stiffness_of(node);
+    slowest = std::min(slowest, std::sqrt(std::min(c.c55, std::max(DiagonalModuli(c).sv, 0.25 * c.c55)) / c.rho));
+  }
+  return slowest;
 }
 
 double gardner_density(const Thomsen<double>& node) {
@@ -40,20 +86,17 @@ double gardner_density(const Thomsen<double>& node) {
 
 Model smoothed(Model model, double sigma) {
   Field rock = model.field(Property::vs);
-  if (model.acoustic)
+  if (!model.has(Property::vs))
     std::ranges::transform(water_column(model), rock.begin(), [](bool water) { return water ? 0.0 : 1.0; });
   if (std::ranges::all_of(rock, [](double vs) { return vs == 0.0; })) std::ranges::fill(rock, 1.0);
 
-  const Members members = members_of(Parameterization::velocities);
-  std::vector<Field> smooth_members;
-  for (const Property member : members) {
-    smooth_members.push_back(smooth_within(model.grid, model.field(member), sigma, rock));
-  }
-  for (std::size_t i = 0; i < model.nodes.size(); ++i) {
-    if (rock[i] == 0.0) continue;
-    MemberValues<double> values{};
-    for (std::size_t m = 0; m < members.size(); ++m) values[m] = smooth_members[m][i];
-    model.nodes[i] = to_thomsen(Parameterization::velocities, values);
+  Fields members;
+  for (const Property member : members_of(Parameterization::velocities, model.invertible()))
+    members[member] = smooth_within(model.grid, model.field(member), sigma, rock);
+  const Model smooth = with_members(model, Parameterization::velocities, members);
+  for (auto& [property, field] : model.stored) {
+    const Field& values = smooth.stored.at(property);
+    for (std::size_t i = 0; i < field.size(); ++i) field[i] = rock[i] == 0.0 ? field[i] : values[i];
   }
   return model;
 }
@@ -69,7 +112,7 @@ std::map<Property, double> relative_errors(const Model& model, const Model& trut
     double difference = 0.0;
     double norm = 0.0;
     double largest = 0.0;
-    for (std::size_t i = 0; i < truth.nodes.size(); ++i) {
+    for (std::size_t i = 0; i < truth.grid.size(); ++i) {
       if (truth.grid.position(i).z >= depth) continue;
       const double expected = wanted[i];
       difference += square(found[i] - expected);

@@ -4,6 +4,16 @@
 
 namespace anisofwi {
 
+std::vector<Property> members_of(Parameterization parameterization, const std::vector<Property>& invertible) {
+  const auto is_stored = [&](Property property) { return std::ranges::count(invertible, property) > 0; };
+  std::vector<Property> members;
+  for (const Property member : members_of(parameterization)) {
+    if (is_stored(member) || (is_p_wave(member) && is_stored(Property::epsilon))) members.push_back(member);
+  }
+  std::ranges::remove_copy_if(invertible, std::back_inserter(members), is_thomsen);
+  return members;
+}
+
 std::size_t member_index(Parameterization parameterization, Property property) {
   const Members members = members_of(parameterization);
   return static_cast<std::size_t>(std::ranges::find(members, property) - members.begin());
@@ -14,6 +24,23 @@ MemberValues<double> member_values(Parameterization parameterization, const Thom
   std::ranges::transform(members_of(parameterization), values.begin(),
                          [&](Property member) { return value_of(member, node); });
   return values;
+}
+
+Model with_members(Model model, Parameterization parameterization, const Fields& members) {
+  const NodeReader node(model.stored);
+  for (std::size_t i = 0; i < model.grid.size(); ++i) {
+    MemberValues<double> values = member_values(parameterization, node(i));
+    for (const auto& [member, field] : members)
+      (is_thomsen(member) ? values.at(member_index(parameterization, member)) : model.stored.at(member)[i]) = field[i];
+    set_node(model.stored, i, to_thomsen(parameterization, values));
+  }
+  return model;
+}
+
+Gradient zero_gradient(const Model& model) {
+  Gradient gradient;
+  for (const Property property : model.invertible()) gradient[property].resize(model.grid.size());
+  return gradient;
 }
 
 Thomsen<Dual> perturbed(Parameterization parameterization, const Thomsen<double>& node, Property member) {
@@ -30,11 +57,14 @@ double member_derivative(const Thomsen<double>& node, const Thomsen<double>& gra
          gradient.delta * change.delta.slope + gradient.rho * change.rho.slope;
 }
 
-Field member_gradient(const Model& model, const ThomsenGradient& gradient, Parameterization parameterization,
+Field member_gradient(const Model& model, const Gradient& gradient, Parameterization parameterization,
                       Property member) {
-  Field result(model.nodes.size());
+  if (!is_thomsen(member)) return gradient.at(member);
+  const NodeReader node(model.stored);
+  const NodeReader derivatives(gradient);
+  Field result(model.grid.size());
   for (std::size_t i = 0; i < result.size(); ++i)
-    result[i] = member_derivative(model.nodes[i], gradient[i], parameterization, member);
+    result[i] = member_derivative(node(i), derivatives(i), parameterization, member);
   return result;
 }
 

@@ -9,6 +9,7 @@
 
 namespace anisofwi {
 
+/// P waves can be described by several sets of fields. Any other field is a member of every parameterization.
 enum class Parameterization : std::uint8_t { thomsen, velocities, nmo, horizontal };
 
 inline constexpr Names<Parameterization, 4> parameterization_names{"parameterization",
@@ -35,7 +36,10 @@ constexpr Members members_of(Parameterization parameterization) {
   return {vp, vs, epsilon, delta, rho};
 }
 
-/// The position of `property` among the members, or member_count if it is not one.
+/// The members that a model with these stored fields has: those of the above, and then its other fields.
+std::vector<Property> members_of(Parameterization parameterization, const std::vector<Property>& invertible);
+
+/// The position of `property` among the five members, or member_count if it is not one.
 std::size_t member_index(Parameterization parameterization, Property property);
 
 /// The one definition of each parameterization. Gradients and radiation patterns differentiate it.
@@ -60,17 +64,21 @@ Thomsen<T> to_thomsen(Parameterization parameterization, const MemberValues<T>& 
 
 MemberValues<double> member_values(Parameterization parameterization, const Thomsen<double>& node);
 
+/// The model with some members replaced, and the others held fixed.
+Model with_members(Model model, Parameterization parameterization, const Fields& members);
+
 /// The node, with its derivative with respect to one member while the others are held fixed.
 Thomsen<Dual> perturbed(Parameterization parameterization, const Thomsen<double>& node, Property member);
 
-/// ∂misfit/∂(vp, vs, epsilon, delta, rho) at each node: what every physics returns.
-using ThomsenGradient = std::vector<Thomsen<double>>;
+/// ∂misfit/∂field for each of a model's invertible fields, the others held fixed: what every physics returns.
+using Gradient = Fields;
+
+Gradient zero_gradient(const Model& model);
 
 /// ∂misfit/∂member, the other members held fixed: at one node, and at all.
 double member_derivative(const Thomsen<double>& node, const Thomsen<double>& gradient,
                          Parameterization parameterization, Property member);
-Field member_gradient(const Model& model, const ThomsenGradient& gradient, Parameterization parameterization,
-                      Property member);
+Field member_gradient(const Model& model, const Gradient& gradient, Parameterization parameterization, Property member);
 
 /// The chain rule from the derivatives with respect to a node's stiffnesses and density to its Thomsen gradient.
 Thomsen<double> thomsen_gradient(const Thomsen<double>& node, const Stiffness<double>& gradient);

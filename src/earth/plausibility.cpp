@@ -7,19 +7,10 @@
 namespace anisofwi {
 namespace {
 
-struct Limits {
-  double above;
-  double at_most;
-  std::string_view remedy;
-};
-
-Limits limits_of(Property property) {
-  constexpr std::string_view layout = "check its unit, and the file's type and byte_order";
-  if (property == Property::vs) return {0.0, 15000.0, "it must be 0 (a fluid) or a velocity in m/s"};
-  if (is_velocity(property)) return {1.0, 20000.0, layout};
-  if (property == Property::rho) return {0.1, 25000.0, layout};
-  if (is_angle(property)) return {-360.001, 360.0, "it is an angle in degrees"};
-  return {-0.5, 3.0, "it is a fraction above -0.5, not a percentage"};
+std::string_view likely_remedy(Property property) {
+  if (property == Property::vs) return "it must be 0 (a fluid) or a velocity in m/s";
+  if (is_anisotropy(property)) return "it is a fraction above -0.5, not a percentage";
+  return is_angle(property) ? "it is an angle in degrees" : "check its unit, and the file's type and byte_order";
 }
 
 }  // namespace
@@ -35,7 +26,7 @@ void check_field(const Grid& grid, Property property, const Field& field) {
   }
 
   const double largest = *std::ranges::max_element(field);
-  if (!is_anisotropy(property) && !is_angle(property) && largest > 0.01 && largest < 20.0) {
+  if ((is_velocity(property) || property == Property::rho) && largest > 0.01 && largest < 20.0) {
     const std::string_view unit = is_velocity(property) ? "km/s" : "g/cm3";
     refuse(
         "{} is at most {:.4g}, which looks like {}; give it in {} (unit = \"{}\", or scale = 1000, in its table "
@@ -43,14 +34,14 @@ void check_field(const Grid& grid, Property property, const Field& field) {
         name, largest, unit, is_velocity(property) ? "m/s" : "kg/m3", unit);
   }
 
-  const Limits limits = limits_of(property);
+  const PropertyDeclaration& limits = declaration_of(property);
   const auto unphysical = std::ranges::find_if(field, [&](double value) {
     const bool fluid = property == Property::vs && value == 0.0;
     return !fluid && (value <= limits.above || value > limits.at_most);
   });
   if (unphysical != field.end()) {
     refuse("{} is {:.6g} at {}, which is not physical: it must be above {:g} and at most {:g}; {}", name, *unphysical,
-           place(unphysical), limits.above, limits.at_most, limits.remedy);
+           place(unphysical), limits.above, limits.at_most, likely_remedy(property));
   }
 }
 
@@ -65,21 +56,19 @@ std::string_view elastic_defect(const Thomsen<double>& node) {
   return {};
 }
 
-void check_elastic(const Model& model) {
-  for (std::size_t i = 0; i < model.nodes.size(); ++i) {
-    const Thomsen<double>& node = model.nodes[i];
+void settle_stiffness(Model& model) {
+  if (!model.has(Property::vs)) return;
+  const NodeReader node_at(model.stored);
+  for (std::size_t i = 0; i < model.grid.size(); ++i) {
+    Thomsen<double> node = node_at(i);
+    if (node.vs == 0.0 && node.delta > node.epsilon && node.delta < node.epsilon + 1e-5)
+      model.stored.at(Property::delta)[i] = node.delta = node.epsilon;
     const std::string_view defect = elastic_defect(node);
     if (defect.empty()) continue;
     refuse("at {}, {} (vp = {:.6g} m/s, vs = {:.6g} m/s, epsilon = {:.4g}, delta = {:.4g}); {}",
            model.grid.describe(model.grid.position(i)), defect, node.vp, node.vs, node.epsilon, node.delta,
            node.vs < 0.7 * node.vp && node.delta > node.epsilon ? "lower delta or raise epsilon there"
                                                                 : "lower vs there, or check epsilon and delta");
-  }
-}
-
-void mend_fluid_rounding(Model& model) {
-  for (Thomsen<double>& node : model.nodes) {
-    if (node.vs == 0.0 && node.delta > node.epsilon && node.delta < node.epsilon + 1e-5) node.delta = node.epsilon;
   }
 }
 

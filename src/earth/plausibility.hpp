@@ -12,10 +12,8 @@ void check_field(const Grid& grid, Property property, const Field& field);
 /// Why elastic waves cannot propagate stably at a node; empty if they can.
 std::string_view elastic_defect(const Thomsen<double>& node);
 
-/// Refuses a model with an elastic defect, naming the first node that has one.
-void check_elastic(const Model& model);
-
-/// Removes the rounding by which a fluid read from float32 fields can have delta above epsilon.
-void mend_fluid_rounding(Model& model);
+/// Refuses a model with vs that has an elastic defect, naming the first node that has one. It first removes the
+/// rounding by which a fluid read from float32 fields can have delta above epsilon.
+void settle_stiffness(Model& model);
 
 }  // namespace anisofwi

@@ -3,44 +3,63 @@
 #include <cstdint>
 #include <map>
 #include <string_view>
+#include <vector>
 
 #include "core/grid.hpp"
 #include "core/names.hpp"
 
 namespace anisofwi {
 
-/// The fields of an earth model.
+/// Names a field of an earth model. These are shared among physics, and `declare_property` makes further values.
 enum class Property : std::uint8_t { vp, vs, vnmo, vh, epsilon, delta, eta, rho, tilt, azimuth };
 
-inline constexpr Names<Property, 10> property_names{
-    "field", {"vp", "vs", "vnmo", "vh", "epsilon", "delta", "eta", "rho", "tilt", "azimuth"}};
+/// How an inversion treats a field. A magnitude is positive and changes by factors, as density does. Angles stay fixed.
+enum class Quantity : std::uint8_t { velocity, anisotropy, magnitude, angle };
 
-/// Those that describe the medium along its own axes, which an inversion can change.
-inline constexpr std::array medium_properties = {Property::vp,      Property::vs,    Property::vnmo, Property::vh,
-                                                 Property::epsilon, Property::delta, Property::eta,  Property::rho};
+struct PropertyDeclaration {
+  std::string_view name;
+  Quantity quantity;
+  std::string_view unit;
+  double above;  ///< The values that an earth can have.
+  double at_most;
+  std::string_view help;
+};
 
-constexpr bool is_angle(Property property) {
-  return property == Property::tilt || property == Property::azimuth;
+std::vector<PropertyDeclaration> shared_properties();
+Names<Property> names_of(const std::vector<PropertyDeclaration>& declarations);
+inline std::vector<PropertyDeclaration> property_declarations = shared_properties();
+inline Names<Property> property_names = names_of(property_declarations);
+
+/// Adds a field that jobs and files can name. Call it while the program starts, to initialise a constant.
+Property declare_property(const PropertyDeclaration& declaration);
+
+inline const PropertyDeclaration& declaration_of(Property property) {
+  return property_declarations[static_cast<std::size_t>(property)];
+}
+inline bool is_angle(Property property) {
+  return declaration_of(property).quantity == Quantity::angle;
+}
+inline bool is_velocity(Property property) {
+  return declaration_of(property).quantity == Quantity::velocity;
+}
+inline bool is_anisotropy(Property property) {
+  return declaration_of(property).quantity == Quantity::anisotropy;
+}
+inline std::string_view unit_of(Property property) {
+  return declaration_of(property).unit;
 }
 
-constexpr bool is_elastic_only(Property property) {
-  return property == Property::vs || property == Property::rho;
+/// Whether it follows from a node's vp, vs, epsilon, delta and rho.
+constexpr bool is_thomsen(Property property) {
+  return property <= Property::rho;
 }
 
-constexpr bool is_velocity(Property property) {
-  return property == Property::vp || property == Property::vs || property == Property::vnmo || property == Property::vh;
+/// Whether it is one of the six fields of which any independent three fix the speeds of P waves.
+constexpr bool is_p_wave(Property property) {
+  return property < Property::rho && property != Property::vs;
 }
 
-constexpr bool is_anisotropy(Property property) {
-  return property == Property::epsilon || property == Property::delta || property == Property::eta;
-}
-
-constexpr std::string_view unit_of(Property property) {
-  if (is_velocity(property)) return "m/s";
-  if (is_angle(property)) return "degrees";
-  return property == Property::rho ? "kg/m³" : "";
-}
-
+/// Models and gradients are such sets.
 using Fields = std::map<Property, Field>;
 
 }  // namespace anisofwi

@@ -20,10 +20,10 @@ class RayMedium {
     for (int ix = 0; ix < grid_.x.count; ++ix) {
       for (int iz = 0; iz < grid_.z.count; ++iz) {
         const std::size_t i = model.grid.index(ix, line, iz);
-        const double tilt = model.tilt.empty() ? 0.0 : model.tilt[i] * pi / 180.0;
-        const double azimuth = model.azimuth.empty() ? 0.0 : model.azimuth[i] * pi / 180.0;
+        const double tilt = model.value(Property::tilt, i) * pi / 180.0;
+        const double azimuth = model.value(Property::azimuth, i) * pi / 180.0;
         const double across = std::sin(tilt) * std::cos(azimuth);
-        const Thomsen<double>& node = model.nodes[i];
+        const Thomsen<double> node = model.node(i);
         // The axis enters as its products, which do not change when it is reversed.
         const Values values = {
             node.vp, node.epsilon, node.delta, square(across), across * std::cos(tilt), square(std::cos(tilt))};

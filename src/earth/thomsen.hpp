@@ -1,12 +1,13 @@
 #pragma once
 
 #include <cmath>
+#include <stdexcept>
 
 #include "earth/property.hpp"
 
 namespace anisofwi {
 
-/// The medium at one node. Models are held in this form; every other field derives from it.
+/// The medium at one node, by Thomsen's parameters. Those that a model lacks are zero.
 template <class T>
 struct Thomsen {
   T vp{};
@@ -36,11 +37,9 @@ T value_of(Property property, const Thomsen<T>& node) {
       return (node.epsilon - node.delta) / (1.0 + 2.0 * node.delta);
     case Property::rho:
       return node.rho;
-    case Property::tilt:  // A Model holds these.
-    case Property::azimuth:
-      break;
+    default:
+      throw std::logic_error("a node does not hold this field");
   }
-  return T{};
 }
 
 /// What P and SV waves in a VTI medium depend on: four stiffnesses in Pa, and density.

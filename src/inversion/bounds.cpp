@@ -8,12 +8,13 @@
 namespace anisofwi {
 
 Bounds::Bounds(const Model& start, std::map<Property, Interval> from_user) : given(std::move(from_user)) {
-  for (const Property property : medium_properties) {
-    if (!start.has(property)) continue;
+  for (const Property property : property_names.values()) {
+    if (!start.has(property) || is_angle(property)) continue;
+    const Field values = start.field(property);
     const auto limits = given.find(property);
     Interval range{HUGE_VAL, -HUGE_VAL};
-    for (std::size_t i = 0; i < start.nodes.size(); ++i) {
-      const double value = value_of(property, start.nodes[i]);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const double value = values[i];
       if (property == Property::vs && value == 0.0) continue;  // Water stays water, whatever the bounds on rock.
       range = {std::min(range.low, value), std::max(range.high, value)};
       if (limits == given.end()) continue;

@@ -177,14 +177,12 @@ Evaluation ShotRunner::evaluate(const Model& model, const RecordSource& observed
 }
 
 void ShotRunner::sum_over_processes(Evaluation& evaluation, const Model& model, const Imaging& imaging) {
-  ThomsenGradient& gradient = evaluation.sensitivity.gradient;
-  Field& illumination = evaluation.sensitivity.illumination;
-  gradient.resize(imaging.gradient ? model.nodes.size() : 0);  // A process may have had no shots.
-  illumination.resize(imaging.illumination ? model.nodes.size() : 0);
-
-  static_assert(sizeof(Thomsen<double>) == member_count * sizeof(double));
-  const std::span<double> derivatives(reinterpret_cast<double*>(gradient.data()), member_count * gradient.size());
-  for (const std::span<double> values : {std::span(&evaluation.misfit, 1), derivatives, std::span(illumination)}) {
+  auto& [gradient, illumination] = evaluation.sensitivity;
+  if (imaging.gradient && gradient.empty()) gradient = zero_gradient(model);  // A process may have had no shots.
+  illumination.resize(imaging.illumination ? model.grid.size() : 0);
+  std::vector<std::span<double>> sums = {{&evaluation.misfit, 1}, illumination};
+  for (Field& field : std::views::values(gradient)) sums.emplace_back(field);
+  for (const std::span<double> values : sums) {
     workforce_.communicator.sum(values);
     if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); })) {
       fail("the misfit or its gradient is not finite; check the scale of the data and of the wavelet");

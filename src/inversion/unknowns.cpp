@@ -54,49 +54,66 @@ void add_scaled(MemberValues<double>& to, double factor, const MemberValues<doub
 
 }  // namespace
 
-Interval Unknowns::Constraint::room(const Thomsen<double>& base) const {
+Interval Unknowns::Constraint::room(double base) const {
   // A base that lies outside, by rounding or as water does, may stay there.
-  const double origin = logarithm(field, value_of(field, base));
+  const double origin = logarithm(field, base);
   return {std::min(logarithm(field, bounds.low) - origin, 0.0), std::max(logarithm(field, bounds.high) - origin, 0.0)};
 }
 
 Unknowns::Unknowns(const Model& base, Parameterization parameterization, std::vector<Property> members,
                    double freeze_above, const Bounds& bounds, bool freeze_water)
-    : base_(base), parameterization_(parameterization), members_(std::move(members)), bounds_(bounds) {
+    : base_(base),
+      base_node_(base.stored),
+      has_vs_(base.has(Property::vs)),
+      parameterization_(parameterization),
+      members_(std::move(members)),
+      bounds_(bounds) {
+  std::vector<Property> coupled;
+  std::ranges::copy_if(members_, std::back_inserter(coupled), is_thomsen);
   for (const auto& [field, interval] : bounds.given) {
+    if (!is_thomsen(field)) continue;
     Constraint& constraint = constraints_.emplace_back(Constraint{field, interval, {}});
-    for (const Property member : members_) {
+    for (const Property member : coupled) {
       constraint.normal.at(member_index(parameterization, member)) = logarithmic_slope(field, parameterization, member);
     }
   }
-  const std::vector<bool> water = freeze_water ? water_column(base) : std::vector<bool>(base.nodes.size());
-  for (std::size_t node = 0; node < base.nodes.size(); ++node) {
-    if (water[node] || base.grid.position(node).z < freeze_above - 1e-6 * base.grid.z.step) continue;
-    for (const Property member : members_) {
-      if (!is_free(base.nodes[node], member)) continue;
-      entries_.push_back({node, member_index(parameterization, member), {member, value_of(member, base.nodes[node])}});
+  const std::vector<bool> water = freeze_water ? water_column(base) : std::vector<bool>(base.grid.size());
+  const auto is_frozen = [&](std::size_t node) {
+    return water[node] || base.grid.position(node).z < freeze_above - 1e-6 * base.grid.z.step;
+  };
+  for (std::size_t node = 0; node < base.grid.size(); ++node) {
+    if (is_frozen(node)) continue;
+    for (const Property member : coupled) {
+      if (!is_free(base_node_(node), member)) continue;
+      entries_.push_back({node, member_index(parameterization, member), {member, value_of(member, base_node_(node))}});
     }
     const std::span<const Entry> at_node = std::span(entries_).subspan(limits_.size());
     for (const Entry& entry : at_node) limits_.push_back(limits_of(at_node, entry));
   }
+  coupled_ = entries_.size();
+  for (const Property member : members_) {
+    for (std::size_t node = 0; !is_thomsen(member) && node < base.grid.size(); ++node) {
+      if (is_frozen(node)) continue;
+      limits_.push_back(limits_of({}, entries_.emplace_back(Entry{node, 0, {member, base.value(member, node)}})));
+    }
+  }
 }
 
 bool Unknowns::is_free(const Thomsen<double>& node, Property member) const {
-  if (base_.acoustic || node.vs != 0.0 || member == Property::rho) return true;
+  if (!has_vs_ || node.vs != 0.0 || member == Property::rho) return true;
   // Among the velocities, changing any one alone would make the water anisotropic.
   return member == members_of(parameterization_).front() && parameterization_ != Parameterization::velocities;
 }
 
 Interval Unknowns::limits_of(std::span<const Entry> at_node, const Entry& entry) const {
   const Property member = entry.normalization.member;
-  const Thomsen<double>& base = base_.nodes[entry.node];
-  Interval room = Constraint{member, bounds_.of(member), {}}.room(base);
+  Interval room = Constraint{member, bounds_.of(member), {}}.room(entry.normalization.start);
 
   // A bound on a derived field is a limit on this member, if no other unknown moves that field.
   for (const Constraint& constraint : constraints_) {
     const auto moves = [&](const Entry& other) { return constraint.normal[other.member] != 0.0; };
-    if (!moves(entry) || std::ranges::count_if(at_node, moves) > 1) continue;
-    const auto [low, high] = constraint.room(base);
+    if (!moves(entry) || std::ranges::count_if(at_node, moves) != 1) continue;
+    const auto [low, high] = constraint.room(value_of(constraint.field, base_node_(entry.node)));
     const bool rises = constraint.normal[entry.member] > 0.0;
     room = {std::max(room.low, rises ? low : -high), std::min(room.high, rises ? high : -low)};
   }
@@ -107,7 +124,7 @@ Interval Unknowns::limits_of(std::span<const Entry> at_node, const Entry& entry)
 
 std::span<const Unknowns::Entry> Unknowns::entries_from(std::size_t first) const {
   std::size_t end = first;
-  while (end < entries_.size() && entries_[end].node == entries_[first].node) ++end;
+  while (end < coupled_ && entries_[end].node == entries_[first].node) ++end;
   return std::span(entries_).subspan(first, end - first);
 }
 
@@ -118,11 +135,11 @@ bool Unknowns::admits(const Thomsen<double>& node, const Thomsen<double>& base) 
     worse.vs *= 1.001;
     worse.epsilon -= 1e-4;
   }
-  return (base_.acoustic || (elastic_defect(node).empty() && elastic_defect(worse).empty())) &&
+  return (!has_vs_ || (elastic_defect(node).empty() && elastic_defect(worse).empty())) &&
          std::ranges::all_of(constraints_, [&](const Constraint& constraint) {
            const Property field = constraint.field;
            const double change = logarithm(field, value_of(field, node)) - logarithm(field, value_of(field, base));
-           const auto [low, high] = constraint.room(base);
+           const auto [low, high] = constraint.room(value_of(field, base));
            return change >= low - 2.0 * logarithm_rounding && change <= high + 2.0 * logarithm_rounding;
          });
 }
@@ -135,7 +152,7 @@ void Unknowns::project(std::span<const Entry> at_node, MemberValues<double>& log
     for (const Constraint& constraint : constraints_) {
       MemberValues<double> normal{};
       for (const Entry& entry : at_node) normal[entry.member] = constraint.normal[entry.member];
-      const auto [low, high] = constraint.room(base_.nodes[at_node.front().node]);
+      const auto [low, high] = constraint.room(value_of(constraint.field, base_node_(at_node.front().node)));
       const double excess = dot(normal, logarithms) - std::clamp(dot(normal, logarithms), low, high);
       if (std::abs(excess) <= logarithm_rounding) continue;
       add_scaled(logarithms, -excess / dot(normal, normal), normal);
@@ -147,7 +164,7 @@ void Unknowns::project(std::span<const Entry> at_node, MemberValues<double>& log
 
 Unknowns::Move Unknowns::move(std::size_t first, std::span<const double> changes) const {
   const std::span<const Entry> at_node = entries_from(first);
-  const Thomsen<double>& base = base_.nodes[at_node.front().node];
+  const Thomsen<double> base = base_node_(at_node.front().node);
   Move result{.node = base, .projections = {}};
   for (std::size_t i = first; i < first + at_node.size(); ++i) {
     const Normalization& scale = entries_[i].normalization;
@@ -170,25 +187,34 @@ Unknowns::Move Unknowns::move(std::size_t first, std::span<const double> changes
   return result;
 }
 
+double Unknowns::moved_alone(std::size_t unknown, std::span<const double> changes) const {
+  const Normalization& scale = entries_[unknown].normalization;
+  const auto [low, high] = limits_[unknown];
+  return scale.physical(scale.normalized(scale.start) + std::clamp(changes[unknown], low, high));
+}
+
 Model Unknowns::model(std::span<const double> changes) const {
   Model result = base_;
-  for (std::size_t first = 0; first < entries_.size(); first += entries_from(first).size()) {
-    result.nodes[entries_[first].node] = move(first, changes).node;
+  for (std::size_t first = 0; first < coupled_; first += entries_from(first).size()) {
+    set_node(result.stored, entries_[first].node, move(first, changes).node);
   }
+  for (std::size_t i = coupled_; i < size(); ++i)
+    result.stored.at(member(i))[entries_[i].node] = moved_alone(i, changes);
   return result;
 }
 
-std::vector<double> Unknowns::derivatives(std::span<const double> changes, const ThomsenGradient& gradient) const {
+std::vector<double> Unknowns::derivatives(std::span<const double> changes, const Gradient& gradient) const {
   std::vector<double> result;
   result.reserve(entries_.size());
-  while (result.size() < entries_.size()) {
+  const NodeReader gradient_at(gradient);
+  while (result.size() < coupled_) {
     const std::span<const Entry> at_node = entries_from(result.size());
     const Move made = move(result.size(), changes);
     MemberValues<double> by_logarithm{};
     for (const auto& [node, member, scale] : at_node) {
       const double value = value_of(scale.member, made.node);
       by_logarithm[member] = made.share * scale.slope(value) * scale.normalized(value) *
-                             member_derivative(made.node, gradient[node], parameterization_, scale.member);
+                             member_derivative(made.node, gradient_at(node), parameterization_, scale.member);
     }
     for (std::size_t k = made.projections.size(); k-- > 0;) {
       add_scaled(by_logarithm, -dot(made.projections[k], by_logarithm), made.projections[k]);
@@ -197,6 +223,9 @@ std::vector<double> Unknowns::derivatives(std::span<const double> changes, const
       result.push_back(by_logarithm[member] / (scale.normalized(scale.start) * std::exp(made.requested[member])));
     }
   }
+  for (std::size_t i = coupled_; i < size(); ++i)
+    result.push_back(gradient.at(member(i))[entries_[i].node] *
+                     entries_[i].normalization.slope(moved_alone(i, changes)));
   return result;
 }
 
@@ -216,7 +245,7 @@ void Unknowns::smooth(std::vector<double>& values, const std::map<Property, doub
 
 void Unknowns::filter(std::vector<double>& values, Property member, const std::function<Field(Field)>& function) const {
   if (std::ranges::find(members_, member) == members_.end()) return;
-  Field field(base_.nodes.size());
+  Field field(base_.grid.size());
   for (std::size_t i = 0; i < entries_.size(); ++i) {
     if (entries_[i].normalization.member == member) field[entries_[i].node] = values[i];
   }
@@ -230,7 +259,7 @@ std::vector<double> Unknowns::changes_to(const Model& other) const {
   std::vector<double> result;
   result.reserve(entries_.size());
   for (const auto& [node, member, scale] : entries_) {
-    result.push_back(scale.normalized(value_of(scale.member, other.nodes[node])) - scale.normalized(scale.start));
+    result.push_back(scale.normalized(other.value(scale.member, node)) - scale.normalized(scale.start));
   }
   return result;
 }

@@ -26,7 +26,7 @@ class Unknowns {
   /// node are also projected onto the bounds of derived fields, and shortened if they would make it unphysical.
   [[nodiscard]] Model model(std::span<const double> changes) const;
   /// The derivative with respect to each unknown, from the gradient at `model(changes)`.
-  [[nodiscard]] std::vector<double> derivatives(std::span<const double> changes, const ThomsenGradient& gradient) const;
+  [[nodiscard]] std::vector<double> derivatives(std::span<const double> changes, const Gradient& gradient) const;
   /// The value of a field at each unknown's node.
   [[nodiscard]] std::vector<double> at_nodes(const Field& field) const;
   /// Smooths the values of each member by its Gaussian σ in metres. The operator is symmetric.
@@ -50,8 +50,8 @@ class Unknowns {
     Interval bounds;
     MemberValues<double> normal;
 
-    /// How far the field's logarithm may move from a base node.
-    [[nodiscard]] Interval room(const Thomsen<double>& base) const;
+    /// How far the field's logarithm may move from its value in the base.
+    [[nodiscard]] Interval room(double base) const;
   };
 
   /// What became of the changes at one node.
@@ -66,15 +66,20 @@ class Unknowns {
   [[nodiscard]] Interval limits_of(std::span<const Entry> at_node, const Entry& entry) const;
   [[nodiscard]] std::span<const Entry> entries_from(std::size_t first) const;
   [[nodiscard]] Move move(std::size_t first, std::span<const double> changes) const;
+  [[nodiscard]] double moved_alone(std::size_t unknown, std::span<const double> changes) const;
   void project(std::span<const Entry> at_node, MemberValues<double>& logarithms, Move& result) const;
   [[nodiscard]] bool admits(const Thomsen<double>& node, const Thomsen<double>& base) const;
 
   const Model& base_;
+  NodeReader base_node_;
+  bool has_vs_;
   Parameterization parameterization_;
   std::vector<Property> members_;
   const Bounds& bounds_;
   std::vector<Constraint> constraints_;
-  std::vector<Entry> entries_;  ///< In order of node.
+  /// First, in order of node, those of Thomsen's members, which bounds and stability couple. The others follow.
+  std::vector<Entry> entries_;
+  std::size_t coupled_ = 0;
   std::vector<Interval> limits_;
 };
 

@@ -106,7 +106,6 @@ class ModelBuilder {
     if (physics_ == Physics::elastic) {
       finish_elastic();
     } else {
-      model_.acoustic = true;
       if (spec_.smooth > 0.0) model_ = smoothed(std::move(model_), spec_.smooth);
     }
     return std::move(model_);
@@ -122,32 +121,32 @@ class ModelBuilder {
   }
 
   void require_vertical_axis() {
-    if (std::ranges::any_of(model_.tilt, [](double tilt) { return tilt != 0.0; })) {
+    if (std::ranges::any_of(model_.field(Property::tilt), [](double tilt) { return tilt != 0.0; })) {
       refuse(
           "{}: it has a tilt, but {} media must have a vertical axis; set tilt = 0, or use the pseudo-analytic physics",
           spec_.place, physics_names[physics_]);
     }
-    model_.tilt.clear();
-    model_.azimuth.clear();
+    std::erase_if(model_.stored, [](const auto& field) { return is_angle(field.first); });
   }
 
   void finish_elastic() {
-    derive(Property::vs, &Thomsen<double>::vs);
-    derive(Property::rho, &Thomsen<double>::rho);
+    derive(Property::vs);
+    derive(Property::rho);
 
     if (!has(Property::vs)) refuse("{}: there is no vs; give it, for example as vs = {{ ratio = 1.8 }}", spec_.place);
     if (!has(Property::rho)) {
       progress_.note(fmt::format("{}: no rho is given, so it is {:g} kg/m3 ({:g} in water)", spec_.place,
                                  default_rock_density, water_density));
-      for (Thomsen<double>& node : model_.nodes) node.rho = node.vs == 0.0 ? water_density : default_rock_density;
+      for (double& rho : model_.stored[Property::rho] = model_.field(Property::vs))
+        rho = rho == 0.0 ? water_density : default_rock_density;
     }
-    mend_fluid_rounding(model_);
+
     at_place(spec_.place, [&] {
-      check_elastic(model_);
+      settle_stiffness(model_);
       if (spec_.smooth == 0.0) return;
       model_ = smoothed(std::move(model_), spec_.smooth);
-      mend_fluid_rounding(model_);
-      check_elastic(model_);
+
+      settle_stiffness(model_);
     });
   }
 
@@ -160,11 +159,10 @@ class ModelBuilder {
     return spec_.fields.contains(property) || section_.fields.contains(property);
   }
 
-  void derive(Property property, double Thomsen<double>::* member) {
+  void derive(Property property) {
     const auto spec = spec_.fields.find(property);
     if (spec == spec_.fields.end() || !follows_from_vp(spec->second)) return;
-    const Field field = build_field(property, spec->second);
-    for (std::size_t i = 0; i < field.size(); ++i) model_.nodes[i].*member = field[i];
+    model_.stored[property] = build_field(property, spec->second);
   }
 
   ModelFile read_hdf5(const std::filesystem::path& path) {
@@ -199,7 +197,8 @@ class ModelBuilder {
       });
     }
     if (physics_ != Physics::elastic)
-      std::erase_if(section_.fields, [](const auto& field) { return is_elastic_only(field.first); });
+      std::erase_if(section_.fields,
+                    [](const auto& field) { return field.first == Property::vs || field.first == Property::rho; });
     if (section_.fields.contains(Property::vs) && !spec_.fields.contains(Property::vs)) {
       locate_water({section_.grid, section_.fields.at(Property::vs)});
     }
@@ -247,11 +246,11 @@ class ModelBuilder {
   }
 
   [[nodiscard]] StoredField read(Property /*property*/, const FieldSpec::VpRatio& vs) const {
-    return tabulate([&](std::size_t i) { return model_.nodes[i].vp / vs.ratio; });
+    return tabulate([&](std::size_t i) { return model_.node(i).vp / vs.ratio; });
   }
 
   [[nodiscard]] StoredField read(Property /*property*/, const FieldSpec::Gardner& /*rho*/) const {
-    return tabulate([&](std::size_t i) { return gardner_density(model_.nodes[i]); });
+    return tabulate([&](std::size_t i) { return gardner_density(model_.node(i)); });
   }
 
   [[nodiscard]] StoredField read(Property property, const FieldSpec::FromSection& /*source*/) const {

@@ -247,7 +247,7 @@ std::map<Property, Interval> parse_bounds(const Value& table, Physics physics) {
   std::map<Property, Interval> bounds;
   for (const Property property : property_names.values()) {
     const std::optional<Value> value = table.find(property_names[property]);
-    if (!value || (physics != Physics::elastic && is_elastic_only(property))) continue;
+    if (!value || (physics != Physics::elastic && (property == Property::vs || property == Property::rho))) continue;
     const std::vector<Value> ends = value->list();
     if (ends.size() != 2) value->must_be("[lowest, highest]");
     if (ends[0].number() > ends[1].number()) value->refuse("the lower bound must come first");

@@ -24,7 +24,8 @@ void parse_unknowns(const Value& table, Physics physics, Stage& stage) {
     return;
   }
   stage.update = distinct_choices(*update, property_names);
-  if (physics != Physics::elastic && std::ranges::any_of(stage.update, is_elastic_only)) {
+  if (physics != Physics::elastic &&
+      std::ranges::any_of(stage.update, [](Property p) { return p == Property::vs || p == Property::rho; })) {
     update->refuse("the {} physics has no vs or rho; leave them out", physics_names[physics]);
   }
   const auto outsider = [&](Parameterization parameterization) {

@@ -16,22 +16,6 @@
 namespace anisofwi {
 namespace {
 
-/// The slowest wave is S, or P in water. SV is slowest near 45 degrees where delta exceeds epsilon.
-double slowest_speed(const Model& model) {
-  double slowest = HUGE_VAL;
-  for (const Thomsen<double>& node : model.nodes) {
-    if (model.acoustic) {
-      slowest = std::min({slowest, node.vp, value_of(Property::vh, node)});
-      continue;
-    }
-    const Stiffness<double> c = stiffness_of(node);
-    const double diagonal = std::max(DiagonalModuli(c).sv, 0.25 * c.c55);
-    slowest =
-        std::min(slowest, std::sqrt((node.vs > 0.0 ? std::min(c.c55, diagonal) : std::min(c.c11, c.c33)) / c.rho));
-  }
-  return slowest;
-}
-
 double coarsest_spacing(const Grid& grid) {
   return std::max({grid.x.step, grid.z.step, grid.is_3d() ? grid.y.step : 0.0});
 }
@@ -58,8 +42,8 @@ void check_grid_fits(const JobSpec& job, const Grid& grid, double host_memory) {
 /// Three bands around the wavelet's peak, in the proportions of the elastic paper.
 std::vector<StageSpec> default_stages(const JobSpec& job, const Plan& plan) {
   Stage stage = plain_stage(job);
-  stage.update = plan.model.acoustic ? std::vector{Property::vp} : std::vector{Property::vh, Property::vs};
-  if (plan.model.acoustic) stage.parameterization = Parameterization::thomsen;
+  stage.update = plan.kind != Physics::elastic ? std::vector{Property::vp} : std::vector{Property::vh, Property::vs};
+  if (plan.kind != Physics::elastic) stage.parameterization = Parameterization::thomsen;
   if (plan.task == Task::gradient) return {{job.processing.place, stage}};
   const double top = std::min(0.8 * plan.wavelet.significant_frequency, stage.band.max);
   std::vector<StageSpec> stages;
@@ -160,7 +144,7 @@ void plan_in_time(const JobSpec& job, Plan& plan, double resolved, Progress& pro
     check_wavelet_step(job.wavelet, *plan.data);
   }
   plan.survey = build_survey(job.survey, plan.data.get(), grid, progress);
-  if (plan.model.acoustic) plan.survey.mechanism.explosion = true;
+  if (plan.kind != Physics::elastic) plan.survey.mechanism.explosion = true;
   if (!compares) {
     plan.wavelet = build_wavelet(job.wavelet, plan.survey, resolved, progress);
     return;
@@ -238,7 +222,7 @@ double Plan::host_bytes(std::size_t own_shots) const {
   // Copies of the model: the start and its stiffnesses; then the truth and the gradient with its sums; then the
   // optimiser's base, trial and accepted models. A migration has a smooth model in their place.
   constexpr std::array copies = {2.0, 5.0, 9.0, 7.0};
-  double per_node = copies.at(static_cast<std::size_t>(task)) * sizeof(Thomsen<double>);
+  double per_node = copies.at(static_cast<std::size_t>(task)) * sizeof(double) * count_of(model.stored);
   if (task == Task::invert) {
     constexpr double bookkeeping = 72.0;
     std::size_t together = 0;
@@ -252,7 +236,7 @@ double Plan::host_bytes(std::size_t own_shots) const {
   const bool holds_records = task != Task::model && !data && !in_frequency();
   const std::size_t record_bytes =
       product(sizeof(float), survey.components.size(), survey.most_receivers(), survey.most_samples());
-  return per_node * static_cast<double>(model.nodes.size()) +
+  return per_node * static_cast<double>(model.grid.size()) +
          static_cast<double>(holds_records ? own_shots * record_bytes : 0);
 }
 

@@ -91,7 +91,7 @@ class Propagator {
 };
 
 struct Sensitivity {
-  ThomsenGradient gradient;
+  Gradient gradient;
   Field illumination;  ///< Empty unless it was asked for.
 };
 

@@ -66,7 +66,7 @@ Curve profile(const Labelled<Model>& model, Property property, int ix, int iy, c
   const Grid& grid = model.value->grid;
   Curve curve{model.label, {}, {}, colour_of(model.label)};
   for (int iz = 0; iz < grid.z.count; ++iz) {
-    curve.x.push_back(value_of(property, model.value->nodes[grid.index(ix, iy, iz)]));
+    curve.x.push_back(model.value->value(property, grid.index(ix, iy, iz)));
     curve.y.push_back(std::lerp(depth.from, depth.to, (iz + 0.5) / grid.z.count));
   }
   return curve;

@@ -27,7 +27,7 @@ struct Medium {
   [[nodiscard]] std::vector<Property> members(Parameterization parameterization) const {
     const Members all = members_of(parameterization);
     std::vector<Property> kept(all.begin(), all.end());
-    if (acoustic) std::erase_if(kept, is_elastic_only);
+    if (acoustic) std::erase_if(kept, std::not_fn(is_p_wave));
     return kept;
   }
 };

@@ -12,12 +12,9 @@ namespace anisofwi {
 namespace {
 
 void add_model(HtmlPage& page, const Model& model) {
-  using enum Property;
   page.heading("Model");
   std::vector<std::string> panels;
-  for (const Property property : {vp, vs, epsilon, delta, rho, tilt, azimuth}) {
-    if (!model.has(property)) continue;
-    const Field field = model.field(property);
+  for (const auto& [property, field] : model.stored) {
     std::ranges::move(section_panels(model.grid, property, {{"as given", &field}}), std::back_inserter(panels));
   }
   page.figures(panels);

@@ -73,7 +73,7 @@ TEST_P(BackendTest, TheGradientOfPressureUnderAFreeSurfaceEqualsThatOfThePlainCp
   const Evaluation expected = evaluate(cpu);
   const Evaluation found = evaluate(tested());
   EXPECT_NEAR(found.misfit / expected.misfit, 1.0, 5e-6);
-  EXPECT_LT(gradient_difference(probe.model, found.sensitivity.gradient, expected.sensitivity.gradient), 5e-5);
+  EXPECT_LT(gradient_difference(found.sensitivity.gradient, expected.sensitivity.gradient), 5e-5);
   EXPECT_LT(relative_difference(found.sensitivity.illumination, expected.sensitivity.illumination), 5e-6);
 }
 
@@ -91,7 +91,7 @@ TEST_P(BackendTest, PurePGradientsOfShotsOnTheirOwnAperturesEqualThoseOfThePlain
   const Evaluation expected = evaluate(cpu);
   const Evaluation found = evaluate(tested());
   EXPECT_NEAR(found.misfit / expected.misfit, 1.0, 5e-6);
-  EXPECT_LT(gradient_difference(probe.model, found.sensitivity.gradient, expected.sensitivity.gradient), 5e-5);
+  EXPECT_LT(gradient_difference(found.sensitivity.gradient, expected.sensitivity.gradient), 5e-5);
   EXPECT_LT(relative_difference(found.sensitivity.illumination, expected.sensitivity.illumination), 5e-6);
 }
 
@@ -112,7 +112,7 @@ TEST_P(BackendTest, AGradientWithAWindowAndAnEstimatedWaveletEqualsThatOfThePlai
   const Evaluation expected = evaluate(cpu);
   const Evaluation found = evaluate(tested());
   EXPECT_NEAR(found.misfit / expected.misfit, 1.0, 1e-4);
-  EXPECT_LT(gradient_difference(start, found.sensitivity.gradient, expected.sensitivity.gradient), 1e-3);
+  EXPECT_LT(gradient_difference(found.sensitivity.gradient, expected.sensitivity.gradient), 1e-3);
 }
 
 TEST_P(BackendTest, TwoIterationsEndAtTheModelOfThePlainCpu) {

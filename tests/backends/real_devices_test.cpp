@@ -41,9 +41,9 @@ TEST(CpuLauncher, TilesAndThreadsDoNotChangeOneBit) {
         .evaluate(probe.model, probe.silence(), {}, {true, true})
         .sensitivity.gradient;
   };
-  const ThomsenGradient step_by_step = gradient(1, 1);
+  const Gradient step_by_step = gradient(1, 1);
   for (const auto& [threads, kibibytes] : {std::pair{1, 400}, {1, 8192}, {2, 400}, {3, 1024}, {5, 8192}}) {
-    EXPECT_EQ(gradient_difference(probe.model, gradient(threads, product(1024, kibibytes)), step_by_step), 0.0)
+    EXPECT_EQ(gradient_difference(gradient(threads, product(1024, kibibytes)), step_by_step), 0.0)
         << threads << " threads, " << kibibytes << " KiB";
   }
 }

@@ -208,7 +208,7 @@ TEST(Journal, ResumesNestedLoopsFromEveryCheckpoint) {
               "inner", 4, [&](const Archive& archive) { archive.keep("momentum", momentum); },
               [&](int inner) {
                 ++steps;
-                model.nodes[outer].vp += momentum *= 1.5;
+                model.stored[Property::vp][outer] += momentum *= 1.5;
                 return outer != 1 || inner < 1;
               });
           return true;

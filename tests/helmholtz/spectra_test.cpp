@@ -10,9 +10,7 @@ namespace {
 using helmholtz::Equations;
 
 Model uniform_fluid(const Grid& grid, double epsilon = 0.0, double delta = 0.0) {
-  Model model = uniform_model(grid, {.vp = 2000.0, .epsilon = epsilon, .delta = delta});
-  model.acoustic = true;
-  return model;
+  return tabulate_model(grid, {}, [&](const Point& /*at*/) { return Thomsen<double>{2000.0, 0.0, epsilon, delta}; });
 }
 
 /// −(i/4)·H₀⁽²⁾(k·r)

@@ -21,7 +21,7 @@ using helmholtz::Traces;
 
 /// A member changes by about `amount` of a velocity, or by `amount`, unevenly and up to the edges.
 Field uneven_change(const Model& model, Property member, double amount) {
-  Field change(model.nodes.size());
+  Field change(model.grid.size());
   for (std::size_t i = 0; i < change.size(); ++i)
     change[i] = amount * (is_velocity(member) ? 2400.0 : 1.0) * (0.7 + std::sin(1.7 * i) * 0.3);
   return change;
@@ -30,9 +30,9 @@ Field uneven_change(const Model& model, Property member, double amount) {
 Model changed(Model model, Parameterization parameterization, Property member, const Field& change,
               double factor = 1.0) {
   for (std::size_t i = 0; i < change.size(); ++i) {
-    MemberValues<double> values = member_values(parameterization, model.nodes[i]);
+    MemberValues<double> values = member_values(parameterization, model.node(i));
     values.at(member_index(parameterization, member)) += factor * change[i];
-    model.nodes[i] = to_thomsen(parameterization, values);
+    set_node(model.stored, i, to_thomsen(parameterization, values));
   }
   return model;
 }
@@ -40,7 +40,7 @@ Model changed(Model model, Parameterization parameterization, Property member, c
 /// The error of a member's perturbation after some divisions of the true wavefield's modified source.
 double error_of_division(const Form& form, Property member, int passes) {
   FrequencyProbe probe(4, 4, 1, 1);
-  for (Thomsen<double>& node : probe.model.nodes) node.epsilon += 0.1;
+  for (double& epsilon : probe.model.stored[Property::epsilon]) epsilon += 0.1;
   const helmholtz::Mesh mesh(probe.model, true);
   const helmholtz::DenseReference dense(mesh, probe.frequency);
   const Point& source = probe.survey.shots[0].source;
@@ -58,7 +58,7 @@ double error_of_division(const Form& form, Property member, int passes) {
                  quotient);
     const Field step = frequency::divided(model.grid, quotient, 0.0, 0.0, 0.0);
     for (std::size_t i = 0; i < found.size(); ++i) {
-      const double before = value_of(member, model.nodes[i]);
+      const double before = value_of(member, model.node(i));
       found[i] += form.value(member, form.unknown(member, before) + step[i]) - before;
     }
   }
@@ -151,7 +151,7 @@ TEST(Ewi, BornModellingAndImagingAreAdjoint) {
   crew.prepare(Form{}.terms(probe.model), probe.frequency, {0.6, 0.8});
   Traces v = crew.record(true);
   std::ranges::reverse(v);
-  const std::vector<Terms> unit(probe.model.nodes.size(), {1e-7, 0.3, -0.5, 0.7, 0.2, 0.4});
+  const std::vector<Terms> unit(probe.model.grid.size(), {1e-7, 0.3, -0.5, 0.7, 0.2, 0.4});
   const Field change = uneven_change(probe.model, Property::eta, 1.0);
   std::vector<Terms> scaled(unit.size());
   helmholtz::add_scaled(scaled, change, unit);
@@ -211,7 +211,7 @@ TEST(ReflectionEwi, ItsKernelIsTheDerivativeOfTheReflectionsWithRespectToTheBack
   const FrequencyProbe probe(19, 13, 3, 6, true);
   FrequencyExperiment experiment(probe.model, probe.survey);
   Crew& crew = experiment.runner.crew();
-  std::vector<Terms> reflectivity(probe.model.nodes.size());
+  std::vector<Terms> reflectivity(probe.model.grid.size());
   for (int ix = 0; ix < 19; ++ix) reflectivity[probe.model.grid.index(ix, 10)].m = 1e-8;
   const Field change = uneven_change(probe.model, Property::eta, 1e-12);
   const auto reflections = [&](double factor) {
@@ -235,7 +235,7 @@ TEST(Ewi, TheAutomaticWeightRisesWithNoise) {
   for (Shot& shot : probe.survey.shots) shot.receivers = probe.survey.shots[0].receivers;
   FrequencyExperiment experiment(probe.model, probe.survey);
   Model truth = probe.model;
-  for (int ix = 20; ix < 50; ++ix) truth.nodes[truth.grid.index(ix, 12)].vp *= 1.3;
+  for (int ix = 20; ix < 50; ++ix) truth.stored[Property::vp][truth.grid.index(ix, 12)] *= 1.3;
   const Traces clean = experiment.observe(truth, probe.frequency).traces;
   Crew& crew = experiment.runner.crew();
   crew.prepare(Form{}.terms(probe.model), probe.frequency, 1.0);

@@ -61,8 +61,7 @@ class HostExecution : public testing::Test {
   }
 
   void expect_cpu_gradient(const Evaluation& found) {
-    EXPECT_LT(gradient_difference(probe.model, found.sensitivity.gradient, gradient(hire("cpu")).sensitivity.gradient),
-              2e-5);
+    EXPECT_LT(gradient_difference(found.sensitivity.gradient, gradient(hire("cpu")).sensitivity.gradient), 2e-5);
   }
 
   Communicator alone;
@@ -155,7 +154,7 @@ TEST_F(HostExecution, BothDevicesWorkAndTheSumDoesNotDependOnWho) {
   EXPECT_GT(counters().launches[1], 0);
   const Evaluation one = gradient(hire("cuda:1"));
   EXPECT_EQ(two.misfit, one.misfit);
-  EXPECT_EQ(gradient_difference(probe.model, two.sensitivity.gradient, one.sensitivity.gradient), 0.0);
+  EXPECT_EQ(gradient_difference(two.sensitivity.gradient, one.sensitivity.gradient), 0.0);
 }
 
 TEST_F(HostExecution, AFailingDeviceEndsTheRunWithItsMessage) {

@@ -258,14 +258,14 @@ TEST(QuietNodes, SkippingThemSavesWorkAndChangesNothingThatMatters) {
   const auto [full_work, full_record, full_gradient] = run();
   EXPECT_LT(work, 0.7 * full_work);
   EXPECT_LT(measured("records", relative_difference(record, full_record)), 1e-5);
-  EXPECT_LT(measured("gradient", gradient_difference(experiment.model, gradient, full_gradient)), 1e-4);
+  EXPECT_LT(measured("gradient", gradient_difference(gradient, full_gradient)), 1e-4);
 }
 
 TEST(TimeStep, RecordsDoNotDependOnIt) {
   Experiment experiment = layered_experiment();
   const double long_step = experiment.physics()->time().step;
   const Record expected = experiment.simulate().read(0);
-  experiment.model.nodes[experiment.model.grid.index(225, 85)].vp = 15000.0;  // Too far away to be seen.
+  experiment.model.stored[Property::vp][experiment.model.grid.index(225, 85)] = 15000.0;  // Too far away to be seen.
   EXPECT_LT(experiment.physics()->time().step, 0.7 * long_step);
   EXPECT_LT(measured("difference", relative_difference(experiment.simulate().read(0), expected)), 0.003);
 }

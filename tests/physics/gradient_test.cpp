@@ -45,7 +45,7 @@ struct Problem {
     return {model, {{shot}, setting.components, setting.mechanism}, ricker_wavelet(12.0, 0.125), setting.options};
   }
 
-  [[nodiscard]] ThomsenGradient gradient() const {
+  [[nodiscard]] Gradient gradient() const {
     return experiment.evaluate(observed, setting.band, {true, true}).sensitivity.gradient;
   }
 
@@ -53,9 +53,9 @@ struct Problem {
                               double step) const {
     Experiment moved = experiment;
     for (std::size_t i = 0; i < direction.size(); ++i) {
-      MemberValues<double> values = member_values(parameterization, moved.model.nodes[i]);
+      MemberValues<double> values = member_values(parameterization, moved.model.node(i));
       values[member_index(parameterization, member)] += step * direction[i];
-      if (direction[i] != 0.0) moved.model.nodes[i] = to_thomsen(parameterization, values);
+      if (direction[i] != 0.0) set_node(moved.model.stored, i, to_thomsen(parameterization, values));
     }
     return moved.evaluate(observed, setting.band, {}).misfit;
   }
@@ -67,7 +67,7 @@ struct Problem {
                                 const Chosen& chosen) const {
     Field result(slopes.size());
     for (std::size_t i = 0; i < result.size(); ++i) {
-      const Thomsen<double>& node = experiment.model.nodes[i];
+      const Thomsen<double> node = experiment.model.node(i);
       const bool keeps_water_isotropic = member == Property::rho || (member == members_of(parameterization)[0] &&
                                                                      parameterization != Parameterization::velocities);
       if (!chosen(experiment.model.grid.position(i)) || (node.vs == 0.0 && !keeps_water_isotropic)) continue;
@@ -79,8 +79,8 @@ struct Problem {
 
   /// The relative difference between the adjoint derivative and a central difference.
   template <class Chosen>
-  [[nodiscard]] double error(const ThomsenGradient& at_start, Parameterization parameterization, Property member,
-                             double step, const Chosen& chosen) const {
+  [[nodiscard]] double error(const Gradient& at_start, Parameterization parameterization, Property member, double step,
+                             const Chosen& chosen) const {
     const Field slopes = member_gradient(experiment.model, at_start, parameterization, member);
     const Field change = direction(parameterization, member, slopes, chosen);
     const double above = misfit(parameterization, member, change, step);
@@ -100,13 +100,13 @@ bool everywhere(const Point& /*at*/) {
   return true;
 }
 
-class Gradient : public testing::TestWithParam<Setting> {
+class ElasticGradient : public testing::TestWithParam<Setting> {
  protected:
   Problem problem{GetParam()};
-  ThomsenGradient gradient = problem.gradient();
+  Gradient gradient = problem.gradient();
 };
 
-TEST_P(Gradient, OfEveryMemberOfEveryParameterizationAgreesWithCentralDifferences) {
+TEST_P(ElasticGradient, OfEveryMemberOfEveryParameterizationAgreesWithCentralDifferences) {
   double worst = 0.0;
   for (const Parameterization parameterization : parameterization_names.values()) {
     for (const Property member : members_of(parameterization)) {
@@ -118,7 +118,7 @@ TEST_P(Gradient, OfEveryMemberOfEveryParameterizationAgreesWithCentralDifference
   measured("worst error", worst);
 }
 
-TEST_P(Gradient, OnEachEdgeAndAtSingleNodesAgreesWithCentralDifferences) {
+TEST_P(ElasticGradient, OnEachEdgeAndAtSingleNodesAgreesWithCentralDifferences) {
   const Grid& grid = problem.experiment.model.grid;
   const double rock_top = grid.z.step * std::ceil(GetParam().water_depth / grid.z.step);
   const std::vector<std::pair<const char*, std::function<bool(const Point&)>>> places = {
@@ -142,7 +142,7 @@ TEST_P(Gradient, OnEachEdgeAndAtSingleNodesAgreesWithCentralDifferences) {
   measured("worst error", worst);
 }
 
-TEST_P(Gradient, LeavesATaylorRemainderOfSecondOrder) {
+TEST_P(ElasticGradient, LeavesATaylorRemainderOfSecondOrder) {
   constexpr Parameterization horizontal = Parameterization::horizontal;
   const double at_start = problem.experiment.evaluate(problem.observed, GetParam().band, {}).misfit;
   for (const Property member : {Property::vh, Property::vs, Property::rho}) {
@@ -157,7 +157,7 @@ TEST_P(Gradient, LeavesATaylorRemainderOfSecondOrder) {
 }
 
 INSTANTIATE_TEST_SUITE_P(
-    Elastic, Gradient,
+    Elastic, ElasticGradient,
     testing::Values(
         Setting{"AbsorbingTop", {}, 0.0, {false, 0.6, 0.8}, {ux, uz}, {}},
         Setting{"FreeSurfaceAndBandPass", {.free_surface = true}, 0.0, {}, {vx, vz}, {5.0, 14.0}},
@@ -184,13 +184,13 @@ TEST(Snapshots, SufficeForDataFullOfNoise) {
 
 TEST(Replay, GivesTheStoredGradientToTheLastBit) {
   Problem problem(plain_setting());
-  const ThomsenGradient stored = problem.gradient();
+  const Gradient stored = problem.gradient();
   const std::unique_ptr<TimePhysics> physics = problem.experiment.physics();
   const double snapshots = physics->footprint({true, true}).snapshot * physics->time().segments;
   ASSERT_GT(snapshots, 7e6);
   for (const double memory : {7e6, 5e6, 4.2e6}) {
     problem.experiment.memory = memory;
-    EXPECT_EQ(gradient_difference(problem.experiment.model, problem.gradient(), stored), 0.0) << memory;
+    EXPECT_EQ(gradient_difference(problem.gradient(), stored), 0.0) << memory;
   }
 }
 

@@ -17,7 +17,8 @@ TEST(Rays, DiveAsDeepAsCirclesInALinearGradient) {
   for (const double ellipticity : {0.0, 0.2}) {
     Model model =
         uniform_model({{301, 20.0}, {}, {101, 20.0}}, {.vp = 1.0, .epsilon = ellipticity, .delta = ellipticity});
-    for (std::size_t i = 0; i < model.nodes.size(); ++i) model.nodes[i].vp = 1600.0 + 0.8 * model.grid.position(i).z;
+    for (std::size_t i = 0; i < model.grid.size(); ++i)
+      model.stored[Property::vp][i] = 1600.0 + 0.8 * model.grid.position(i).z;
     double deepest = 0.0;
     for (const Ray& ray : trace_rays(model, {5500.0, 0.0, 100.0}, {500.0, 0.0, 100.0}, 720)) {
       if (ray.is_recorded) deepest = std::max(deepest, ray.deepest);

@@ -24,7 +24,7 @@ struct Setting {
   [[nodiscard]] PurePProbe probe() const {
     PurePProbe result(nodes, nodes[1] > 1 ? 0.2 : 0.4, turning);
     result.options.free_surface = free_surface;
-    if (!tilted) result.model.tilt.clear();
+    if (!tilted) result.model.stored.erase(Property::tilt);
     return result;
   }
   friend std::ostream& operator<<(std::ostream& stream, const Setting& setting) { return stream << setting.name; }
@@ -85,7 +85,7 @@ PurePExperiment experiment_of(const PurePProbe& probe) {
 }
 
 Model sped_up(Model model, double factor) {
-  for (Thomsen<double>& node : model.nodes) node.vp *= factor;
+  for (double& vp : model.stored[Property::vp]) vp *= factor;
   return model;
 }
 
@@ -93,39 +93,37 @@ TEST_P(PurePAdjoint, GradientsMatchCentralDifferences) {
   const PurePProbe probe = GetParam().probe();
   const PurePExperiment experiment = experiment_of(probe);
   const RecordsInMemory observed = experiment.simulate(sped_up(probe.model, 1.04));
-  const ThomsenGradient gradient = experiment.evaluate(probe.model, observed, {.gradient = true}).sensitivity.gradient;
+  const Gradient gradient = experiment.evaluate(probe.model, observed, {.gradient = true}).sensitivity.gradient;
   std::mt19937 generator(3);
-  using Node = Thomsen<double>;
-  for (const auto& [name, member, size] :
-       {std::tuple{"vp", &Node::vp, 8.0}, {"epsilon", &Node::epsilon, 0.005}, {"delta", &Node::delta, 0.01}}) {
+  for (const auto& [member, size] :
+       {std::pair{Property::vp, 8.0}, {Property::epsilon, 0.005}, {Property::delta, 0.01}}) {
     std::array models = {probe.model, probe.model};
     double predicted = 0.0;
-    for (std::size_t i = 0; i < gradient.size(); ++i) {  // Rough, edges included, and mostly uphill.
+    for (std::size_t i = 0; i < probe.model.grid.size(); ++i) {  // Rough, edges included, and mostly uphill.
       const double change =
-          std::copysign(size, gradient[i].*member) * std::uniform_real_distribution(-0.3, 1.0)(generator);
-      models[0].nodes[i].*member += change;
-      models[1].nodes[i].*member -= change;
-      predicted += 2.0 * change * gradient[i].*member;
+          std::copysign(size, gradient.at(member)[i]) * std::uniform_real_distribution(-0.3, 1.0)(generator);
+      models[0].stored[member][i] += change;
+      models[1].stored[member][i] -= change;
+      predicted += 2.0 * change * gradient.at(member)[i];
     }
     const double found =
         experiment.evaluate(models[0], observed, {}).misfit - experiment.evaluate(models[1], observed, {}).misfit;
-    EXPECT_LT(measured(name, std::abs(predicted / found - 1.0)), 3e-3);
+    EXPECT_LT(measured(property_names[member], std::abs(predicted / found - 1.0)), 3e-3);
   }
 }
 
 TEST(PurePGradient, HasTheTermsThatAnIsotropicModelDoesNotPropagate) {
   for (const bool turning : {false, true}) {
     PurePProbe probe({27, 1, 19}, 0.4, turning);
-    for (Thomsen<double>& node : probe.model.nodes) node.epsilon = node.delta = 0.0;
+    probe.model.stored[Property::epsilon] = probe.model.stored[Property::delta] = Field(probe.model.grid.size());
     const PurePExperiment experiment = experiment_of(probe);
     const RecordsInMemory observed = experiment.simulate(sped_up(probe.model, 1.04));
-    const ThomsenGradient gradient =
-        experiment.evaluate(probe.model, observed, {.gradient = true}).sensitivity.gradient;
-    const std::span<Thomsen<double>> strip = std::span(probe.model.nodes).subspan(probe.model.grid.index(14, 0), 57);
-    double slope = 0.0;
-    for (const Thomsen<double>& node : strip) slope += gradient[&node - probe.model.nodes.data()].epsilon;
+    const Gradient gradient = experiment.evaluate(probe.model, observed, {.gradient = true}).sensitivity.gradient;
+    const std::size_t first = probe.model.grid.index(14, 0);
+    const double slope =
+        std::reduce(&gradient.at(Property::epsilon)[first], &gradient.at(Property::epsilon)[first + 57]);
     const auto misfit = [&](double epsilon) {
-      for (Thomsen<double>& node : strip) node.epsilon = epsilon;
+      std::fill_n(&probe.model.stored[Property::epsilon][first], 57, epsilon);
       return experiment.evaluate(probe.model, observed, {}).misfit;
     };
     // Taylor's remainder is of second order from the model itself, so no jump comes with the added transforms.
@@ -141,11 +139,11 @@ TEST(PurePGradient, IsTheSameToTheLastBitWithCheckpoints) {
   const auto gradient = [&] {
     return experiment.evaluate(probe.model, silence_of(probe.survey), {.gradient = true}).sensitivity.gradient;
   };
-  const ThomsenGradient plain = gradient();
+  const Gradient plain = gradient();
   const std::unique_ptr<TimePhysics> physics = experiment.physics(probe.model);
   const Footprint footprint = physics->footprint({.gradient = true});
   experiment.memory = footprint.shared + footprint.per_shot + 0.7 * physics->time().segments * footprint.snapshot;
-  EXPECT_EQ(gradient_difference(probe.model, gradient(), plain), 0.0);
+  EXPECT_EQ(gradient_difference(gradient(), plain), 0.0);
 }
 
 TEST(GridTransform, IsTheSameToTheLastBitOnAnyNumberOfThreads) {
@@ -178,7 +176,7 @@ TEST(PurePGradient, LosesNothingOnTheApertureThatTheRecordsAllow) {
   const auto gradient = [&](const PurePExperiment& experiment) {
     return experiment.evaluate(model, silence_of(experiment.survey), {.gradient = true}).sensitivity.gradient;
   };
-  EXPECT_LT(measured("difference", gradient_difference(model, gradient(own), gradient(whole))), 0.01);
+  EXPECT_LT(measured("difference", gradient_difference(gradient(own), gradient(whole))), 0.01);
 }
 
 /// The kernels of vp for one trace, in a model with a reflector 1100 m below source and receiver.

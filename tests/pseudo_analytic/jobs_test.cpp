@@ -69,13 +69,12 @@ TEST_F(PurePJob, ReadsVolumesAndRepeatsSections) {
   values.resize(product(12, 8));
   scratch.write_floats("section.bin", values);
   const Model volume = plan({"model.vp=volume.bin"}).model;
-  EXPECT_EQ(volume.nodes[volume.grid.index(3, 2, 1)].vp, 2000.0 + 3 * 80 + 2 * 8 + 1);
-  EXPECT_EQ(plan({"model.vp={file='section.bin',ny=1}"}).model.nodes[volume.grid.index(3, 2, 1)].vp,
-            2000.0 + 3 * 8 + 1);
+  EXPECT_EQ(volume.node(volume.grid.index(3, 2, 1)).vp, 2000.0 + 3 * 80 + 2 * 8 + 1);
+  EXPECT_EQ(plan({"model.vp={file='section.bin',ny=1}"}).model.node(volume.grid.index(3, 2, 1)).vp, 2000.0 + 3 * 8 + 1);
   write_model_file(scratch / "m.h5", volume.grid, volume.fields());
   const Model halved = plan({"model={file='m.h5'}", "grid={dx=20.0,dy=17.5}"}).model;
   EXPECT_EQ(halved.grid.describe_shape(), "23 x 19 x 15");
-  EXPECT_EQ(halved.nodes[halved.grid.index(6, 3, 2)].vp, 2000.0 + 3 * 80 + 1.5 * 8 + 1);
+  EXPECT_EQ(halved.node(halved.grid.index(6, 3, 2)).vp, 2000.0 + 3 * 80 + 1.5 * 8 + 1);
 }
 
 TEST_F(PurePJob, RefusesWhatDoesNotFitItsDimensions) {
@@ -167,9 +166,9 @@ TEST_F(PurePJob, TotalVariationHalvesTheImprintOfALensOnEpsilon) {
     const Model truth = generate_model(GeneratedModel::leakage, found.grid);
     double shared = 0.0;  // The error in epsilon, regressed on the shape of the lens.
     double energy = 0.0;
-    for (std::size_t i = 0; i < truth.nodes.size(); ++i) {
-      const double lens = (found.fields.at(Property::vp)[i] - truth.nodes[i].vp) / 300.0;
-      shared += lens * (found.fields.at(Property::epsilon)[i] - truth.nodes[i].epsilon);
+    for (std::size_t i = 0; i < truth.grid.size(); ++i) {
+      const double lens = (found.fields.at(Property::vp)[i] - truth.node(i).vp) / 300.0;
+      shared += lens * (found.fields.at(Property::epsilon)[i] - truth.node(i).epsilon);
       energy += lens * lens;
     }
     return std::pair(measured("imprint", std::abs(shared / energy)), measured("error", summary["error"]["epsilon"]));
@@ -251,7 +250,7 @@ compare_without_tv = true
   EXPECT_EQ(found.at(Property::delta), start.field(Property::delta));
   for (std::size_t i = 0; i < grid.size(); ++i) {
     const bool kept =
-        found.at(Property::vp)[i] == start.nodes[i].vp && found.at(Property::epsilon)[i] == start.nodes[i].epsilon;
+        found.at(Property::vp)[i] == start.node(i).vp && found.at(Property::epsilon)[i] == start.node(i).epsilon;
     ASSERT_EQ(kept, is_water(grid.position(i))) << i;
   }
 }

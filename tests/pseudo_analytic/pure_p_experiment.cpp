@@ -96,12 +96,16 @@ auto with_pure_p_runner(const PurePExperiment& experiment, const Work& work) {
 }  // namespace
 
 Model acoustic_model(const Grid& grid, const std::function<Rock(const Point&)>& formula) {
-  Model model{grid, {}, true};
+  using enum Property;
+  Model model{grid, {}};
   for (std::size_t i = 0; i < grid.size(); ++i) {
     const Rock rock = formula(grid.position(i));
-    model.nodes.push_back({rock.vp, 0.0, rock.epsilon, rock.delta, 0.0});
-    model.tilt.push_back(rock.tilt);
-    model.azimuth.push_back(rock.azimuth);
+    for (const auto& [property, value] : {std::pair(vp, rock.vp),
+                                          {epsilon, rock.epsilon},
+                                          {delta, rock.delta},
+                                          {tilt, rock.tilt},
+                                          {azimuth, rock.azimuth}})
+      model.stored[property].push_back(value);
   }
   return model;
 }

@@ -120,7 +120,7 @@ TEST(PurePRecords, HardlyDependOnTheTimeStepEvenAtTheSource) {
                                    10.0);
   const Model model = acoustic_model(grid, [](const Point&) { return vti; });
   Model with_fast_corner = model;
-  with_fast_corner.nodes.back().vp = 3100.0;
+  with_fast_corner.stored[Property::vp].back() = 3100.0;
   ASSERT_LT(experiment.physics(with_fast_corner)->time().step, 0.8 * experiment.physics(model)->time().step);
   EXPECT_LT(measured("difference", relative_difference(experiment.simulate(with_fast_corner).read(0),
                                                        experiment.simulate(model).read(0))),

@@ -37,13 +37,11 @@ std::span<const float> Experiment::trace(const Record& record, int component, in
 }
 
 Model model_from(const Grid& grid, const std::function<Thomsen<double>(const Point&)>& formula) {
-  Model model{grid, {}};
-  for (std::size_t i = 0; i < grid.size(); ++i) model.nodes.push_back(formula(grid.position(i)));
-  return model;
+  return tabulate_model(grid, {Property::vs, Property::rho}, formula);
 }
 
 Model uniform_model(const Grid& grid, const Thomsen<double>& medium) {
-  return {grid, std::vector(grid.size(), medium)};
+  return model_from(grid, [&](const Point& /*at*/) { return medium; });
 }
 
 double measured(std::string_view what, double value) {

@@ -23,7 +23,7 @@ Thomsen<double> complete(const std::map<Property, double>& given, const std::map
     for (const auto& [property, value] : values) fields[property] = {value};
     return fields;
   };
-  return complete_model(one_node, as_fields(given), as_fields(file)).nodes.front();
+  return complete_model(one_node, as_fields(given), as_fields(file)).node(0);
 }
 
 void expect_p_waves(const Thomsen<double>& node, double speed, double expected_epsilon, double expected_delta) {
@@ -168,9 +168,9 @@ TEST(RelativeErrors, LeaveOutFieldsThatAreZeroInTruth) {
 }
 
 TEST(Valhall, IsPhysicalWithSlowGasAboveAFastReservoir) {
-  const Model model = generate_model(GeneratedModel::valhall, {{101, 50.0}, {}, {101, 20.0}});
-  EXPECT_EQ(refusal_of([&] { check_elastic(model); }), "accepted");
-  const auto vp_at = [&](int ix, int iz) { return model.nodes[model.grid.index(ix, iz)].vp; };
+  Model model = generate_model(GeneratedModel::valhall, {{101, 50.0}, {}, {101, 20.0}});
+  EXPECT_EQ(refusal_of([&] { settle_stiffness(model); }), "accepted");
+  const auto vp_at = [&](int ix, int iz) { return model.node(model.grid.index(ix, iz)).vp; };
   EXPECT_LT(vp_at(50, 35), 0.85 * vp_at(5, 35));
   EXPECT_GT(vp_at(50, 85), 1.2 * vp_at(50, 55));
 }

@@ -39,15 +39,13 @@ class Fwi : public testing::Test {
 
   Evaluation distance(const Model& model, const Imaging& imaging) {
     tried.push_back(model);
-    Evaluation result{0.0,
-                      {ThomsenGradient(model.nodes.size()), Field(imaging.illumination ? model.nodes.size() : 0, 1.0)}};
-    using Node = Thomsen<double>;
-    for (std::size_t i = 0; i < model.nodes.size(); ++i) {
-      for (const auto member : {&Node::vp, &Node::vs, &Node::epsilon, &Node::delta, &Node::rho}) {
-        const double unit = member == &Node::epsilon || member == &Node::delta ? 1.0 : 2000.0;
-        const double difference = (model.nodes[i].*member - target.nodes[i].*member) / unit;
+    Evaluation result{0.0, {zero_gradient(model), Field(imaging.illumination ? model.grid.size() : 0, 1.0)}};
+    for (std::size_t i = 0; i < model.grid.size(); ++i) {
+      for (const auto& [member, field] : model.stored) {
+        const double unit = is_anisotropy(member) ? 1.0 : 2000.0;
+        const double difference = (field[i] - target.value(member, i)) / unit;
         result.misfit += 0.5e-24 * square(difference);  // As small as misfits are in SI units.
-        result.sensitivity.gradient[i].*member = 1e-24 * difference / unit;
+        result.sensitivity.gradient[member][i] = 1e-24 * difference / unit;
       }
     }
     return result;
@@ -86,15 +84,15 @@ TEST_F(Fwi, LeavesOtherMembersAndFrozenNodesAsTheyAre) {
   stage.update = {vh};
   stage.freeze_above = 20.0;
   const Model result = run().model;
-  EXPECT_EQ(result.nodes[grid.index(3, 1)].vp, 2500.0);
-  EXPECT_NEAR(result.nodes[grid.index(3, 2)].vp, 2800.0, 1.0);
+  EXPECT_EQ(result.node(grid.index(3, 1)).vp, 2500.0);
+  EXPECT_NEAR(result.node(grid.index(3, 2)).vp, 2800.0, 1.0);
   for (const Property fixed : {vs, eta, epsilon, rho}) EXPECT_LT(relative_errors(result, start).at(fixed), 1e-14);
 }
 
 TEST_F(Fwi, KeepsWaterFluidAndIsotropic) {
-  start.nodes[0] = water;
+  set_node(start.stored, 0, water);
   stage.update = {vp, vs, epsilon, delta};
-  const Thomsen<double> node = run({{vs, {1000.0, 2000.0}}}).model.nodes[0];
+  const Thomsen<double> node = run({{vs, {1000.0, 2000.0}}}).model.node(0);
   EXPECT_EQ(std::tuple(node.vs, node.epsilon, node.delta), std::tuple(0.0, 0.0, 0.0));
   EXPECT_GT(node.vp, 2500.0);
 }
@@ -103,7 +101,7 @@ TEST_F(Fwi, KeepsEveryTrialWithinBoundsOnUpdatedAndDerivedFields) {
   stage.parameterization = Parameterization::horizontal;
   for (const std::vector<Property>& update : {std::vector{vh, vs}, {vh, vs, epsilon}}) {
     stage.update = update;
-    const Thomsen<double> node = run({{vp, {2000.0, 2600.0}}, {vs, {1250.0, 1300.0}}}).model.nodes[9];
+    const Thomsen<double> node = run({{vp, {2000.0, 2600.0}}, {vs, {1250.0, 1300.0}}}).model.node(9);
     EXPECT_NEAR(node.vp, 2600.0, 5.0);
     EXPECT_NEAR(node.vs, 1250.0, 0.1) << "a bound that is met must not hold back the other fields";
   }
@@ -118,7 +116,7 @@ TEST_F(Fwi, MovesAlongBoundsOnDerivedFieldsThatTheStartLiesOn) {
   target = uniform_model(grid, {2800.0, 1200.0, 0.1, -0.05, 2000.0});
   stage.parameterization = Parameterization::velocities;
   stage.update = {vp, vs, vnmo, vh};
-  const Thomsen<double> node = run({{epsilon, {0.0, 0.3}}, {delta, {0.0, 0.2}}}).model.nodes[9];
+  const Thomsen<double> node = run({{epsilon, {0.0, 0.3}}, {delta, {0.0, 0.2}}}).model.node(9);
   EXPECT_NEAR(node.vp, 2800.0, 3.0);
   EXPECT_NEAR(node.vs, 1200.0, 1.0);
   EXPECT_NEAR(node.delta, 0.0, 1e-6);
@@ -129,7 +127,9 @@ TEST_F(Fwi, NeverTriesAModelThatIsNotPhysical) {
   stage.update = {vp, vs, epsilon, delta};
   const std::vector<double> misfits = run().stages[0].misfits;
   EXPECT_LT(misfits.back(), 0.8 * misfits.front());
-  for (const Model& model : tried) ASSERT_EQ(refusal_of([&] { check_elastic(model); }), "accepted");
+  for (const Model& model : tried) {
+    for (const Thomsen<double> node : model.nodes()) ASSERT_EQ(elastic_defect(node), "");
+  }
 }
 
 TEST_F(Fwi, UpdatesFieldsInTurnWhenEachHasItsOwnCount) {
@@ -138,8 +138,8 @@ TEST_F(Fwi, UpdatesFieldsInTurnWhenEachHasItsOwnCount) {
   EXPECT_EQ(run().stages[0].misfits.size(), 1U + 2U * 3U);
   std::string changed;
   for (std::size_t i = 1; i < tried.size(); ++i) {
-    const bool p_moved = tried[i].nodes[0].vp != tried[i - 1].nodes[0].vp;
-    const bool s_moved = tried[i].nodes[0].vs != tried[i - 1].nodes[0].vs;
+    const bool p_moved = tried[i].node(0).vp != tried[i - 1].node(0).vp;
+    const bool s_moved = tried[i].node(0).vs != tried[i - 1].node(0).vs;
     EXPECT_FALSE(p_moved && s_moved);
     if ((p_moved || s_moved) && !changed.ends_with(p_moved ? 'p' : 's')) changed += p_moved ? 'p' : 's';
   }
@@ -148,10 +148,10 @@ TEST_F(Fwi, UpdatesFieldsInTurnWhenEachHasItsOwnCount) {
 
 TEST_F(Fwi, SmoothsTheUpdateOfTheFieldsNamed) {
   target = start;
-  target.nodes[grid.index(4, 3)] = {2800.0, 1400.0, 0.1, 0.05, 2000.0};
+  set_node(target.stored, grid.index(4, 3), {2800.0, 1400.0, 0.1, 0.05, 2000.0});
   stage.smooth = {{vp, 15.0}};
   stage.iterations = {2};
-  const Thomsen<double> neighbour = run().model.nodes[grid.index(5, 3)];
+  const Thomsen<double> neighbour = run().model.node(grid.index(5, 3));
   EXPECT_GT(neighbour.vp, 2500.1);
   EXPECT_EQ(neighbour.vs, 1300.0);
 }

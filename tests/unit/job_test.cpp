@@ -36,7 +36,7 @@ class JobFile : public testing::Test {
 
 TEST_F(JobFile, GivesTheModelSurveyAndStagesThatItStates) {
   const Plan result = plan();
-  const Thomsen<double>& bottom = result.model.nodes.back();
+  const Thomsen<double> bottom = result.model.nodes().back();
   EXPECT_EQ(bottom.vp, 2600.0);
   EXPECT_DOUBLE_EQ(bottom.vs, 2600.0 / 1.8);
   EXPECT_NEAR(bottom.rho, 2213.6, 0.1);
@@ -149,7 +149,7 @@ TEST_F(JobFile, RawFilesAreResampledScaledAndCheckedWhereTheyWereRead) {
   for (std::size_t i = 0; i < km_per_s.size(); ++i) km_per_s[i] = 2.0F + 0.01F * static_cast<float>(i % 49);
   scratch.write_floats("vp.bin", km_per_s);
   const std::string field = "model.vp={file='vp.bin', nx=81, nz=49, dx=10, scale=1000}";
-  EXPECT_NEAR(plan({field}).model.nodes[3].vp, 2060.0, 1e-3);
+  EXPECT_NEAR(plan({field}).model.node(3).vp, 2060.0, 1e-3);
   EXPECT_THAT(refusal({"model.vp=vp.bin"}), mentions("vp.bin", "15876 bytes", "41 x 25"));
   EXPECT_THAT(refusal({field, "model.vp.nx=49", "model.vp.nz=81"}), mentions("vp.bin", "transposed"));
   EXPECT_THAT(refusal({field, "model.vp.dx=5"}), mentions("vp.bin", "x 0 to 400 m"));
@@ -167,9 +167,9 @@ TEST_F(JobFile, AWrittenModelSuppliesTheGridAndEveryFieldThatKeysDoNotOverride) 
     EXPECT_LT(error, 1e-6) << property_names[property];
   EXPECT_EQ(plan({"grid.dx=16"}).model.grid.describe_shape(), "51 x 31");
 
-  const Thomsen<double> shifted = plan({"model.vnmo={}", "model.eta={}", "model.delta={add=0.1}"}).model.nodes[100];
-  EXPECT_NEAR(shifted.delta, written.nodes[100].delta + 0.1, 1e-6);
-  EXPECT_NEAR(value_of(vh, shifted), value_of(vh, written.nodes[100]), 1e-2);
+  const Thomsen<double> shifted = plan({"model.vnmo={}", "model.eta={}", "model.delta={add=0.1}"}).model.node(100);
+  EXPECT_NEAR(shifted.delta, written.node(100).delta + 0.1, 1e-6);
+  EXPECT_NEAR(value_of(vh, shifted), value_of(vh, written.node(100)), 1e-2);
 }
 
 TEST_F(JobFile, AWindowOfARawFileIsCutWhereTheGridLies) {
@@ -177,7 +177,7 @@ TEST_F(JobFile, AWindowOfARawFileIsCutWhereTheGridLies) {
   for (int ix = 0; ix < 101; ++ix) values.insert(values.end(), 25, 2400.0F + static_cast<float>(ix));
   scratch.write_floats("vp.bin", values);
   EXPECT_EQ(plan({"model.vp={file='vp.bin', nx=101, nz=25, dx=20}", "grid.x0=100", "survey.receivers.x=100"})
-                .model.nodes[0]
+                .model.node(0)
                 .vp,
             2405.0);
 }
@@ -185,7 +185,7 @@ TEST_F(JobFile, AWindowOfARawFileIsCutWhereTheGridLies) {
 TEST_F(JobFile, AKeyThatCompletesAFileLeavesItsFieldsAsTheyAre) {
   const Grid grid = plan().model.grid;
   write_model_file(scratch / "m.h5", grid, {{vnmo, Field(grid.size(), 3000.0)}, {eta, Field(grid.size(), 0.125)}});
-  const Thomsen<double> node = plan({"model={file='m.h5', delta=0.05, vs=1500}"}).model.nodes[0];
+  const Thomsen<double> node = plan({"model={file='m.h5', delta=0.05, vs=1500}"}).model.node(0);
   EXPECT_NEAR(value_of(vnmo, node), 3000.0, 1e-9);
   EXPECT_NEAR(value_of(eta, node), 0.125, 1e-12);
   EXPECT_THAT(refusal({"model.epsilon=m.h5"}), mentions("m.h5", "no epsilon"));

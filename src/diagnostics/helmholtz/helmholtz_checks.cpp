@@ -99,15 +99,13 @@ struct Update {
 
 }  // namespace
 
-FrequencyProbe::FrequencyProbe(int nx, int nz, int shots, int receivers, bool elliptical)
-    : model{{{nx, 10.0}, {}, {nz, 9.0}}, {}, true} {
-  for (std::size_t i = 0; i < model.grid.size(); ++i) {
-    const Point at = model.grid.position(i);
+FrequencyProbe::FrequencyProbe(int nx, int nz, int shots, int receivers, bool elliptical) {
+  model = tabulate_model({{nx, 10.0}, {}, {nz, 9.0}}, {}, [&](const Point& at) -> Thomsen<double> {
     const double a = std::sin(0.021 * at.x + 0.034 * at.z);
     const double b = std::cos(0.043 * at.x - 0.027 * at.z);
-    model.nodes.push_back(
-        {.vp = 2400.0 + 200.0 * a, .epsilon = 0.1 + 0.08 * b, .delta = elliptical ? 0.1 + 0.08 * b : 0.12 + 0.03 * a});
-  }
+    return {
+        .vp = 2400.0 + 200.0 * a, .epsilon = 0.1 + 0.08 * b, .delta = elliptical ? 0.1 + 0.08 * b : 0.12 + 0.03 * a};
+  });
   survey = {{}, {Component::p}, {.explosion = true}, {frequency}};
   const double width = model.grid.x.end();
   for (int shot = 0; shot < shots; ++shot) {

@@ -88,15 +88,16 @@ Check operator_check(const std::array<int, 3>& nodes, bool turning) {
 /// The adjoint gradient against a central difference of the same device's misfit.
 double gradient_error(std::unique_ptr<Device>& device) {
   const PurePProbe probe({11, 1, 9}, 0.16, false);
-  const ThomsenGradient gradient = probe.evaluate(device, probe.model, {.gradient = true}).sensitivity.gradient;
+  const Gradient gradient = probe.evaluate(device, probe.model, {.gradient = true}).sensitivity.gradient;
   double predicted = 0.0;
   double found = 0.0;
   for (const double amount : {2e-3, -2e-3}) {
     Model model = probe.model;
-    for (std::size_t i = 0; i < model.nodes.size(); ++i) {
-      Thomsen<double>& node = model.nodes[i];
-      predicted += std::abs(amount) * (node.vp * gradient[i].vp + gradient[i].epsilon + gradient[i].delta);
-      node = {node.vp * (1.0 + amount), 0.0, node.epsilon + amount, node.delta + amount, 0.0};
+    for (std::size_t i = 0; i < model.grid.size(); ++i) {
+      const Thomsen<double> node = model.node(i);
+      const Thomsen<double> slope = NodeReader(gradient)(i);
+      predicted += std::abs(amount) * (node.vp * slope.vp + slope.epsilon + slope.delta);
+      set_node(model.stored, i, {node.vp * (1.0 + amount), 0.0, node.epsilon + amount, node.delta + amount, 0.0});
     }
     found += std::copysign(probe.evaluate(device, model, {}).misfit, amount);
   }

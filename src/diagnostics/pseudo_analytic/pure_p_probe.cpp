@@ -5,17 +5,18 @@
 namespace anisofwi {
 
 PurePProbe::PurePProbe(const std::array<int, 3>& nodes, double duration, bool turning, int shots)
-    : model{{{nodes[0], 20.0}, {nodes[1], 19.0}, {nodes[2], 18.0}}, {}, true}, wavelet(ricker_wavelet(10.0, 0.06)) {
+    : model{{{nodes[0], 20.0}, {nodes[1], 19.0}, {nodes[2], 18.0}}, {}}, wavelet(ricker_wavelet(10.0, 0.06)) {
   const Grid& grid = model.grid;
   for (std::size_t i = 0; i < grid.size(); ++i) {
     const Point at = grid.position(i);
     const double a = std::sin(0.021 * at.x + 0.017 * at.y + 0.034 * at.z);
     const double b = std::cos(0.043 * at.x - 0.023 * at.y - 0.027 * at.z);
-    model.nodes.push_back({2400.0 + 200.0 * a, 0.0, 0.12 + 0.05 * b, 0.08 + 0.06 * a, 0.0});
-    model.tilt.push_back(25.0 + (turning ? 30.0 * a * b : 0.0));
-    model.azimuth.push_back(35.0 + (turning ? 40.0 * b : 0.0));
+    model.stored[Property::vp].push_back(2400.0 + 200.0 * a);
+    model.stored[Property::epsilon].push_back(0.12 + 0.05 * b);
+    model.stored[Property::delta].push_back(0.08 + 0.06 * a);
+    model.stored[Property::tilt].push_back(25.0 + (turning ? 30.0 * a * b : 0.0));
+    model.stored[Property::azimuth].push_back(35.0 + (turning ? 40.0 * b : 0.0));
   }
-
   constexpr double sample_step = 0.004;
   survey.components = {Component::p};
   survey.mechanism.explosion = true;

@@ -8,7 +8,7 @@ namespace anisofwi::pseudo_analytic {
 
 Reference::Reference(const Scheme& scheme) : scheme_(scheme) {
   scheme.domain.for_each_node(scheme.domain.origins.front(), [&](const PerAxis<int>& place, std::size_t user) {
-    nodes_.push_back({place, scheme.model.nodes[user], scheme.axis_at(place, user), scheme.step_factor(place, user)});
+    nodes_.push_back({place, scheme.model.node(user), scheme.axis_at(place, user), scheme.step_factor(place, user)});
   });
   for (int entry = 0; entry < 9; ++entry) {
     if (scheme.dimensions() == 3 || (entry / 3 != 1 && entry % 3 != 1)) entries_.emplace_back(entry / 3, entry % 3);

@@ -35,7 +35,7 @@ std::vector<KernelCosts> time_pure_p_kernels(Device& device, int nx, int nz) {
     costs.push_back(timer.costs());
     timer.reset();
     if (!turning) continue;
-    static_cast<void>(denoise_total_variation(timer, probe.model.grid, probe.model.tilt, 0.1));
+    static_cast<void>(denoise_total_variation(timer, probe.model.grid, probe.model.field(Property::tilt), 0.1));
     costs.push_back(timer.costs());
   }
   return costs;

@@ -110,7 +110,7 @@ double Ewi::update(Model& model, const std::vector<Property>& fields) {
                                                                        : step_lengths(model, candidates, weighted);
   Fields& made = previous_[fields];
   for (const Property member : fields) {
-    Field step(model.nodes.size());
+    Field step(model.grid.size());
     for (std::size_t k = 0; k < candidates.size(); ++k) {
       if (!candidates[k].contains(member)) continue;
       std::ranges::transform(step, candidates[k].at(member), step.begin(),
@@ -171,7 +171,7 @@ std::vector<Fields> Ewi::directions(const Model& model, const std::vector<Proper
 /// The real c that minimise (residual − Σ c·j)ᴴ·W·(residual − Σ c·j), with j the Born data of each direction.
 std::vector<double> Ewi::step_lengths(const Model& model, const std::vector<Fields>& directions,
                                       const Traces& weighted) {
-  std::vector<std::vector<Terms>> changes(directions.size(), std::vector<Terms>(model.nodes.size()));
+  std::vector<std::vector<Terms>> changes(directions.size(), std::vector<Terms>(model.grid.size()));
   for (std::size_t k = 0; k < directions.size(); ++k) {
     for (const auto& [member, change] : directions[k])
       helmholtz::add_scaled(changes[k], change, steps_.form().unit_changes(model, member));

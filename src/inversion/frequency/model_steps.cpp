@@ -39,7 +39,7 @@ void ModelSteps::confine(const Model& model, Property member, Field& change) con
   const auto [low, high] = bounds_.of(member);
   const bool rises = form_.unknown(member, 2.0) > form_.unknown(member, 1.0);
   for (std::size_t i = 0; i < change.size(); ++i) {
-    const double value = value_of(member, model.nodes[i]);
+    const double value = value_of(member, model.node(i));
     const double room = (change[i] > 0.0) == rises ? high - value : value - low;
     if (room <= 1e-8 * std::max(value, 1.0)) change[i] = 0.0;
   }
@@ -57,7 +57,7 @@ Model ModelSteps::moved(const Model& model, Property member, Field change) const
   Field normalized(change.size());
   for (std::size_t i = 0; i < change.size(); ++i) {
     if (change[i] == 0.0) continue;
-    const double before = value_of(member, model.nodes[i]);
+    const double before = value_of(member, model.node(i));
     const Normalization scale{member, before};
     normalized[i] =
         scale.normalized(form_.value(member, form_.unknown(member, before) + change[i])) - scale.normalized(before);

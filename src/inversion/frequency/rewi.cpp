@@ -63,7 +63,7 @@ double Rewi::update(Model& model) {
 }
 
 void Rewi::finish(Model& model) {
-  if (accepted_.nodes.empty() || explain(model).second <= tolerated_rise * least_remainder_) return;
+  if (accepted_.stored.empty() || explain(model).second <= tolerated_rise * least_remainder_) return;
   model = accepted_;
   explain(model);
 }
@@ -171,14 +171,14 @@ std::pair<double, double> Rewi::explain(const Model& model) {
 double Rewi::update_by_default(Model& model) {
   const Grid& grid = model.grid;
   const auto [misfit, remainder] = explain(model);
-  if (!accepted_.nodes.empty() && remainder > tolerated_rise * least_remainder_) {
+  if (!accepted_.stored.empty() && remainder > tolerated_rise * least_remainder_) {
     constexpr double retreat = 0.4;
     reach_ *= retreat;
     for (double& value : last_change_) value *= retreat;
     model = steps_.moved(accepted_, member_, last_change_);
     return misfit;
   }
-  least_remainder_ = accepted_.nodes.empty() ? remainder : std::min(remainder, least_remainder_);
+  least_remainder_ = accepted_.stored.empty() ? remainder : std::min(remainder, least_remainder_);
   accepted_ = model;
 
   const std::vector<Terms> reflectivity = as_slowness(reflectivity_);

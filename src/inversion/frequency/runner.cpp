@@ -218,13 +218,13 @@ Evaluation Runner::evaluate(const Model& model, std::span<const Observation> obs
   // Every member that can be differentiated for: without q, those that leave η alone.
   std::vector<Property> members;
   std::vector<Divisor> divisors;
-  for (const Property member : members_of(form_.parameterization)) {
-    if (!imaging.gradient || is_elastic_only(member) || (form_.changes_q(member) && !solving_.with_q)) continue;
+  for (const Property member : members_of(form_.parameterization, model.invertible())) {
+    if (!imaging.gradient || (form_.changes_q(member) && !solving_.with_q)) continue;
     if (!members.empty() && !imaging.anisotropy) continue;
     members.push_back(member);
     divisors.push_back({form_.unit_changes(model, member), 1.0});
   }
-  const std::size_t nodes = imaging.gradient ? model.nodes.size() : 0;
+  const std::size_t nodes = imaging.gradient ? model.grid.size() : 0;
   const std::vector<double> totals = sum_over_frequencies(
       count_of(observations), 4 * nodes + 1, false, [&](Crew& crew, int index, std::span<double> sums) {
         crew.prepare(terms, observations[index].frequency, observations[index].wavelet);
@@ -241,9 +241,9 @@ Evaluation Runner::evaluate(const Model& model, std::span<const Observation> obs
         }
       });
 
-  Evaluation evaluation{totals.back(), {}};
+  Evaluation evaluation{totals.back(), {imaging.gradient ? zero_gradient(model) : Gradient{}, {}}};
   for (std::size_t i = 0; i < nodes; ++i) {
-    evaluation.sensitivity.gradient.push_back(form_.thomsen_gradient(model.nodes[i], members, &totals[4 * i]));
+    set_node(evaluation.sensitivity.gradient, i, form_.thomsen_gradient(model.node(i), members, &totals[4 * i]));
     if (imaging.illumination) evaluation.sensitivity.illumination.push_back(totals[4 * i + 3]);
   }
   if (imaging.illumination)

@@ -70,7 +70,7 @@ class StageRun {
     Model first = stage_.variant == Variant::paper ? Model{} : result_.model;
     const auto state = [&](const Archive& archive) {
       archive.keep("first", first);
-      if (archive.restores() && !first.nodes.empty()) {
+      if (archive.restores() && !first.stored.empty()) {
         Model repeated = first;
         update(0, repeated);
       }

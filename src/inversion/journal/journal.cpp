@@ -46,31 +46,22 @@ void Archive::keep_fixed(const std::string& name, std::span<double> values) cons
 }
 
 void Archive::keep(const std::string& name, Model& model) const {
-  using Node = Thomsen<double>;
-  constexpr std::array<std::pair<const char*, double Node::*>, 5> members = {{{"vp", &Node::vp},
-                                                                              {"vs", &Node::vs},
-                                                                              {"epsilon", &Node::epsilon},
-                                                                              {"delta", &Node::delta},
-                                                                              {"rho", &Node::rho}}};
   const Archive inner = within(name);
-  bool exists = !model.nodes.empty();
+  bool exists = !model.stored.empty();
   inner.keep("exists", exists);
   if (restores()) model = exists ? *start_ : Model{};
-  if (!exists) return;
-  for (const auto& [label, member] : members) {
-    std::vector<double> values;
-    if (!std::ranges::equal(model.nodes, start_->nodes, {}, member, member)) {
-      values.resize(model.nodes.size());
-      std::ranges::transform(model.nodes, values.begin(), member);
-    }
-    inner.keep(label, values);
-    if (!values.empty() && values.size() != model.nodes.size()) refuse_state(inner.prefix_);
-    for (std::size_t i = 0; restores() && i < values.size(); ++i) model.nodes[i].*member = values[i];
+  for (const Property property : model.invertible()) {
+    Field& field = model.stored.at(property);
+    Field other;
+    inner.keep(std::string(property_names[property]), field == start_->stored.at(property) ? other : field);
+    if (other.empty()) continue;
+    if (other.size() != field.size()) refuse_state(inner.prefix_);
+    field = std::move(other);
   }
 }
 
 void Archive::keep(const std::string& name, Fields& fields) const {
-  for (const Property property : medium_properties) {
+  for (const Property property : property_names.values()) {
     const std::string key = fmt::format("{}.{}", name, property_names[property]);
     if (restores() ? saved_->contains(prefix_ + "." + key) : fields.contains(property)) keep(key, fields[property]);
   }
@@ -92,6 +83,8 @@ void Journal::loop(const std::string& name, int count, const State& state, const
     archive.keep("done", frames_.back().done);
     if (frames_.back().done < 0) refuse_state(frames_.back().name);
     state(archive);
+    // An earlier release may have kept more.
+    std::erase_if(saved_, [&](const auto& entry) { return entry.first.starts_with(frames_[depth].name + "."); });
   }
   while (frames_[depth].done < count) {
     stop_if_interrupted();

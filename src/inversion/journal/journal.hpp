@@ -33,7 +33,7 @@ class Archive {
   void keep(const std::string& name, std::vector<double>& values) const;
   /// An array of known size. Zeros at its end take no room.
   void keep_fixed(const std::string& name, std::span<double> values) const;
-  /// It may be empty. Members that are those of the start model take no room.
+  /// It may be empty. Fields that are those of the start model take no room.
   void keep(const std::string& name, Model& model) const;
   /// A checkpoint need not have these two, so they suit what a later release adds.
   void keep(const std::string& name, Fields& fields) const;

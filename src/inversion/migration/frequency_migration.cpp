@@ -34,7 +34,7 @@ AdjointImages migrate_in_frequency(frequency::Runner& runner, const Model& model
   for (const Shot& shot : survey.shots) {
     for (const Point& receiver : shot.receivers) class_of_trace.push_back(classes.of(shot.source, receiver));
   }
-  const std::size_t nodes = model.nodes.size();
+  const std::size_t nodes = model.grid.size();
   const std::vector<frequency::Terms> terms = runner.form().terms(model);
   std::array divisors{frequency::Divisor{{nodes, {.m = 1.0}}, 1.0}};
   // A rise of ln vp by 1 lowers the squared slowness by twice itself.

@@ -9,7 +9,7 @@ AdjointImages migrate_in_time(ShotRunner& runner, const Model& model, const Surv
                               const RecordSource& observed, const Stage& stage, const SourceFilters& source,
                               const OffsetClasses& classes) {
   AdjointImages result;
-  result.images.reserve(product(classes.count(), model.nodes.size()));
+  result.images.reserve(product(classes.count(), model.grid.size()));
   for (int index = 0; index < classes.count(); ++index) {
     const HostMisfit residual_of_class = [&](int number, Samples& predicted, const Samples& data) {
       const Shot& shot = survey.shots[number];
@@ -31,8 +31,8 @@ AdjointImages migrate_in_time(ShotRunner& runner, const Model& model, const Surv
     imaging.illumination = index == 0;
     Sensitivity found = runner.evaluate(model, observed, stage.band, imaging, residual_of_class).sensitivity;
     if (index == 0) result.illumination = std::move(found.illumination);
-    for (std::size_t i = 0; i < model.nodes.size(); ++i)
-      result.images.push_back(found.gradient[i].vp * model.nodes[i].vp);
+    std::ranges::transform(found.gradient.at(Property::vp), model.stored.at(Property::vp),
+                           std::back_inserter(result.images), std::multiplies<>());
   }
   return result;
 }

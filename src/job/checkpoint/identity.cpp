@@ -98,13 +98,11 @@ Identity::Identity(const JobSpec& job, const Plan& plan) : keys_(job.keys) {
 }
 
 void Identity::add_model(const std::string& section, const Model& model) {
-  using enum Property;
-  for (const Property property : {vp, vs, epsilon, delta, rho, tilt, azimuth}) {
-    if (!model.has(property)) continue;
+  for (const auto& [property, field] : model.stored) {
     const std::string name = fmt::format("{}.{}", section, property_names[property]);
     const std::string files = files_under(name);
     inputs_.push_back({name, fmt::format("{}{}", name, files.empty() ? files_under(section + ".file") : files), {}});
-    add_print(inputs_.back().prints, model.field(property), 1e-10, 1.0);
+    add_print(inputs_.back().prints, field, 1e-10, 1.0);
   }
 }
 

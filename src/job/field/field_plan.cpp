@@ -53,7 +53,7 @@ double speed_at_sources(const Plan& plan) {
   const auto node = [](const Axis& axis, double at) { return static_cast<int>(std::lround(axis.node_of(at))); };
   double sum = 0.0;
   for (const Shot& shot : plan.survey.shots)
-    sum += plan.model.nodes[grid.index(node(grid.x, shot.source.x), node(grid.z, shot.source.z))].vp;
+    sum += plan.model.node(grid.index(node(grid.x, shot.source.x), node(grid.z, shot.source.z))).vp;
   return sum / count_of(plan.survey.shots);
 }
 

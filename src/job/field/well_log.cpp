@@ -22,8 +22,8 @@ WellLog::Readings readings_of(const TextTable& table, std::size_t column, Proper
     if (z.contains(depths[i]) && values[i] > missing) rows.emplace_back(depths[i], values[i]);
   }
   std::ranges::sort(rows);
-  const bool is_in_thousands =
-      !is_anisotropy(property) && std::ranges::all_of(rows, [](const auto& row) { return row.second < 20.0; });
+  const bool is_in_thousands = (is_velocity(property) || property == Property::rho) &&
+                               std::ranges::all_of(rows, [](const auto& row) { return row.second < 20.0; });
   WellLog::Readings readings;
   for (const auto& [depth, value] : rows) {
     readings.depths.push_back(depth);
@@ -38,8 +38,9 @@ std::map<Property, WellLog::Readings> fields_of(const TextTable& table, const Mo
   if (table.find({"ft", "kft", "feet"}, "")) refuse("{}: it is in feet; convert it to m and m/s", table.file());
   const std::vector<double> depths = table.numbers(*depth);
   std::map<Property, WellLog::Readings> fields;
-  for (const Property property : medium_properties) {
-    const std::optional<std::size_t> column = model.has(property) ? column_of(table, property) : std::nullopt;
+  for (const Property property : property_names.values()) {
+    const std::optional<std::size_t> column =
+        model.has(property) && !is_angle(property) ? column_of(table, property) : std::nullopt;
     if (!column) continue;
     WellLog::Readings readings = readings_of(table, *column, property, depths, model.grid.z);
     if (!readings.depths.empty()) fields[property] = std::move(readings);
@@ -58,7 +59,7 @@ std::map<Property, WellLog::Readings> fields_of(const TextTable& table, const Mo
 double WellLog::difference(const Model& model, Property property) const {
   const Readings& readings = fields.at(property);
   const Axis& z = model.grid.z;
-  const auto at = [&](int iz) { return value_of(property, model.nodes[model.grid.index(ix, iy, iz)]); };
+  const auto at = [&](int iz) { return model.value(property, model.grid.index(ix, iy, iz)); };
   double apart = 0.0;
   double size = 0.0;
   for (std::size_t i = 0; i < readings.depths.size(); ++i) {

@@ -20,7 +20,7 @@ double held_bytes(const Plan& plan) {
   double traces = 0.0;
   for (const Shot& shot : plan.survey.shots) traces += count_of(shot.receivers);
   constexpr double per_node = 400.0;
-  return plan.host_bytes(0) + per_node * count_of(plan.model.nodes) +
+  return plan.host_bytes(0) + per_node * static_cast<double>(plan.model.grid.size()) +
          sizeof(Complex) * traces * (4.0 * count_of(plan.survey.frequencies) + 12.0);
 }
 

@@ -10,8 +10,8 @@ using kernels::to_half;
 using kernels::to_node;
 
 std::vector<Stiffness<double>> stiffness_at_nodes(const Model& model) {
-  std::vector<Stiffness<double>> result(model.nodes.size());
-  std::ranges::transform(model.nodes, result.begin(), stiffness_of<double>);
+  std::vector<Stiffness<double>> result(model.grid.size());
+  std::ranges::transform(model.nodes(), result.begin(), stiffness_of<double>);
   return result;
 }
 
@@ -39,8 +39,8 @@ bool on_free_surface(const PaddedGrid& padded, int column) {
 Coefficients::Coefficients(const Model& model, const PaddedGrid& padded)
     : stiffness(padded.floats(k::stiffness_fields)),
       buoyancy(padded.floats(k::displacement_fields)),
-      uniform_density(
-          std::ranges::all_of(model.nodes, [&](const auto& node) { return node.rho == model.nodes[0].rho; })) {
+      uniform_density(std::ranges::min(model.stored.at(Property::rho)) ==
+                      std::ranges::max(model.stored.at(Property::rho))) {
   const std::vector<Stiffness<double>> nodes = stiffness_at_nodes(model);
   for (int row = 0; row < padded.rows(); ++row) {
     for (int column = 0; column < padded.columns(); ++column) {
@@ -67,8 +67,8 @@ void Coefficients::scale_stiffness(double factor) {
   for (float& value : stiffness) value = static_cast<float>(value * factor);
 }
 
-ThomsenGradient gradient_at_nodes(const Model& model, const PaddedGrid& padded, std::span<const double> by_stiffness,
-                                  std::span<const double> by_density) {
+Gradient gradient_at_nodes(const Model& model, const PaddedGrid& padded, std::span<const double> by_stiffness,
+                           std::span<const double> by_density) {
   const std::vector<Stiffness<double>> nodes = stiffness_at_nodes(model);
   std::vector<Stiffness<double>> sums(nodes.size());
   for (int row = 0; row < padded.rows(); ++row) {
@@ -105,8 +105,9 @@ ThomsenGradient gradient_at_nodes(const Model& model, const PaddedGrid& padded, 
     }
   }
 
-  ThomsenGradient gradient(nodes.size());
-  std::ranges::transform(model.nodes, sums, gradient.begin(), thomsen_gradient);
+  Gradient gradient = zero_gradient(model);
+  const NodeReader node(model.stored);
+  for (std::size_t i = 0; i < sums.size(); ++i) set_node(gradient, i, thomsen_gradient(node(i), sums[i]));
   return gradient;
 }
 

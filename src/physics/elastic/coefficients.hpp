@@ -25,7 +25,7 @@ struct Coefficients {
 /// The transpose of the linearised Coefficients: from derivatives with respect to stiffness in Pa and density in kg/m³,
 /// per cell at the staggered positions, to the gradient at the user's nodes. The layers' share goes to the edge nodes
 /// that they repeat. `by_density` may be empty.
-ThomsenGradient gradient_at_nodes(const Model& model, const PaddedGrid& padded, std::span<const double> by_stiffness,
-                                  std::span<const double> by_density);
+Gradient gradient_at_nodes(const Model& model, const PaddedGrid& padded, std::span<const double> by_stiffness,
+                           std::span<const double> by_density);
 
 }  // namespace anisofwi::elastic

@@ -44,14 +44,14 @@ class ElasticPhysics final : public TimePhysics {
   /// also stands for the layer that repeats it.
   [[nodiscard]] Field illumination_at_nodes(std::span<const double> energy) const {
     const elastic::PaddedGrid& padded = scheme_.padded;
-    Field result(model_.nodes.size());
+    Field result(model_.grid.size());
     for (int row = 0; row < padded.rows(); ++row) {
       for (int column = 0; column < padded.columns(); ++column) {
         const double cells = padded.x_weight(kernels::to_node, row) * padded.z_weight(kernels::to_node, column);
         result[padded.user_node(row, column)] += cells * energy[padded.offset(row, column, 0, 1)];
       }
     }
-    for (std::size_t i = 0; i < result.size(); ++i) result[i] *= square(stiffness_of(model_.nodes[i]).c33);
+    for (std::size_t i = 0; i < result.size(); ++i) result[i] *= square(stiffness_of(model_.node(i)).c33);
     return result;
   }
 

@@ -12,7 +12,7 @@ namespace k = kernels::elastic;
 Top top_of(const Model& model, const ElasticOptions& options) {
   if (!options.free_surface) return Top::absorbing;
   for (int ix = 0; ix < model.grid.x.count; ++ix) {
-    if (model.nodes[model.grid.index(ix, 0)].vs != 0.0) return Top::solid_surface;
+    if (model.node(model.grid.index(ix, 0)).vs != 0.0) return Top::solid_surface;
   }
   return Top::fluid_surface;
 }
@@ -20,8 +20,8 @@ Top top_of(const Model& model, const ElasticOptions& options) {
 /// The P-wave phase speed is highest along an axis or, where delta exceeds epsilon, near 45 degrees.
 Field fastest_speeds(const Model& model) {
   Field speeds;
-  speeds.reserve(model.nodes.size());
-  for (const Thomsen<double>& node : model.nodes) {
+  speeds.reserve(model.grid.size());
+  for (const Thomsen<double> node : model.nodes()) {
     const Stiffness<double> c = stiffness_of(node);
     speeds.push_back(std::sqrt(std::max({c.c11, c.c33, DiagonalModuli(c).p}) / c.rho));
   }

@@ -49,8 +49,8 @@ std::array<T, 6> terms_at(const Form& form, const Thomsen<T>& node, double anell
 
 std::vector<Terms> Form::terms(const Model& model) const {
   std::vector<Terms> result;
-  result.reserve(model.nodes.size());
-  for (Thomsen<double> node : model.nodes) {
+  result.reserve(model.grid.size());
+  for (Thomsen<double> node : model.nodes()) {
     if (std::abs(node.epsilon - node.delta) <= elliptical) node.delta = node.epsilon;
     const auto [m, a, b, c, d, g] = terms_at(*this, node, node.epsilon - node.delta);
     result.push_back({m, a, b, c, d, g});
@@ -59,10 +59,10 @@ std::vector<Terms> Form::terms(const Model& model) const {
 }
 
 std::vector<Terms> Form::unit_changes(const Model& model, Property member) const {
-  if (is_velocity(member) && parameterization != Parameterization::velocities) return {model.nodes.size(), {.m = 1.0}};
+  if (is_velocity(member) && parameterization != Parameterization::velocities) return {model.grid.size(), {.m = 1.0}};
   std::vector<Terms> result;
-  result.reserve(model.nodes.size());
-  for (const Thomsen<double>& node : model.nodes) {
+  result.reserve(model.grid.size());
+  for (const Thomsen<double> node : model.nodes()) {
     const double per_unknown = 1.0 / unknown_of(parameterization, member, Dual(value_of(member, node), 1.0)).slope;
     const auto [m, a, b, c, d, g] =
         terms_at(*this, perturbed(parameterization, node, member), node.epsilon - node.delta);

@@ -12,7 +12,7 @@ using kernels::helmholtz::Line;
 double layer_speed(const Model& model, std::size_t first, std::size_t stride, int count) {
   double fastest = 0.0;
   for (int i = 0; i < count; ++i) {
-    const Thomsen<double>& node = model.nodes[first + i * stride];
+    const Thomsen<double> node = model.node(first + i * stride);
     fastest = std::max({fastest, node.vp, value_of(Property::vh, node)});
   }
   constexpr double shift = 0.37;

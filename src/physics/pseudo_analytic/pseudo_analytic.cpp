@@ -36,17 +36,17 @@ class PseudoAnalyticPhysics final : public TimePhysics {
   }
 
   [[nodiscard]] Sensitivity sensitivity(const std::vector<double>& image, const Imaging& imaging) const override {
-    const std::vector<Thomsen<double>>& nodes = scheme_.model.nodes;
-    const std::size_t size = nodes.size();
-    Sensitivity result{ThomsenGradient(size), {}};
-    for (std::size_t i = 0; i < size; ++i) {
-      result.gradient[i].vp = image[i] / nodes[i].vp;
-      if (!imaging.anisotropy) continue;
-      result.gradient[i].epsilon = image[size + i];
-      result.gradient[i].delta = image[2 * size + i];
+    const Field& vp = scheme_.model.stored.at(Property::vp);
+    const auto size = static_cast<std::ptrdiff_t>(vp.size());
+    Sensitivity result{zero_gradient(scheme_.model), {}};
+    std::ranges::transform(vp, image, result.gradient.at(Property::vp).begin(),
+                           [](double v, double sum) { return sum / v; });
+    if (imaging.anisotropy) {
+      std::copy_n(image.begin() + size, size, result.gradient.at(Property::epsilon).begin());
+      std::copy_n(image.begin() + 2 * size, size, result.gradient.at(Property::delta).begin());
     }
     // Σ (A p)² is the pseudo-Hessian of a relative change in vp, and bounds those of ε and δ.
-    if (imaging.illumination) result.illumination.assign(image.end() - static_cast<std::ptrdiff_t>(size), image.end());
+    if (imaging.illumination) result.illumination.assign(image.end() - size, image.end());
     return result;
   }
 

@@ -11,7 +11,7 @@ namespace {
 double speed_bound(const Model& model, bool self_adjoint) {
   double speed = 0.0;
   double stiffening = 1.0;
-  for (const Thomsen<double>& node : model.nodes) {
+  for (const Thomsen<double> node : model.nodes()) {
     speed = std::max(speed, square(node.vp) * (self_adjoint ? 1.0 : squared_speed_range(node).highest));
     if (self_adjoint) stiffening = std::max({stiffening, 1.0 + 2.0 * node.epsilon, 1.0 + node.delta});
   }
@@ -38,6 +38,7 @@ void refuse_sources_on_surface(const Survey& survey, const Grid& grid) {
 Scheme::Scheme(const Model& medium, const Survey& shots, const Wavelet& wavelet, const Tuning& start,
                const PseudoAnalyticOptions& options)
     : model(medium),
+      node(model.stored),
       survey(shots),
       tuning(start),
       spacing(finest_spacing(model.grid)),
@@ -60,7 +61,7 @@ Scheme::Scheme(const Model& medium, const Survey& shots, const Wavelet& wavelet,
 double Scheme::step_factor(const PerAxis<int>& place, std::size_t user) const {
   double slowing = 1.0;
   for (int a = 0; a < 3; ++a) slowing += domain.axes[a].slowing[place[a]];
-  return square(model.nodes[user].vp * time.step / spacing) / slowing;
+  return square(node(user).vp * time.step / spacing) / slowing;
 }
 
 PerAxis<double> Scheme::axis_at(const PerAxis<int>& place, std::size_t user) const {

@@ -29,6 +29,7 @@ struct Scheme {
   [[nodiscard]] PerAxis<double> axis_at(const PerAxis<int>& place, std::size_t user) const;
 
   const Model& model;
+  NodeReader node;
   const Survey& survey;
   Tuning tuning;
   double spacing;

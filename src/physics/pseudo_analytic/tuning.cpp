@@ -14,10 +14,11 @@ double nearest_rung(double speed) {
 
 /// Over the nodes from `first` up to `end`.
 double mean_speed(const Model& model, const PerAxis<int>& first, const PerAxis<int>& end) {
+  const Field& vp = model.stored.at(Property::vp);
   double sum = 0.0;
   for (int ix = first[0]; ix < end[0]; ++ix) {
     for (int iy = first[1]; iy < end[1]; ++iy) {
-      for (int iz = first[2]; iz < end[2]; ++iz) sum += model.nodes[model.grid.index(ix, iy, iz)].vp;
+      for (int iz = first[2]; iz < end[2]; ++iz) sum += vp[model.grid.index(ix, iy, iz)];
     }
   }
   return sum / static_cast<double>(product(end[0] - first[0], end[1] - first[1], end[2] - first[2]));
@@ -53,7 +54,7 @@ Tuning::Tuning(const Model& start, const Wavelet& wavelet) : frequency(0.4 * wav
   }
 
   double least = HUGE_VAL;
-  for (const Thomsen<double>& node : start.nodes)
+  for (const Thomsen<double> node : start.nodes())
     least = std::min(least, square(node.vp) * squared_speed_range(node).lowest);
   slowest = nearest_rung(std::sqrt(least));
   const double needed = 2.0 * wavelet.significant_frequency * finest_spacing(start.grid) / std::sqrt(least);

@@ -62,7 +62,7 @@ void WaveOperator::begin(std::span<const int> shots) {
 
 void WaveOperator::upload_medium(int slot, const PerAxis<int>& origin) {
   using Place = const PerAxis<int>&;
-  const std::vector<Thomsen<double>>& nodes = scheme_.model.nodes;
+  const NodeReader& node = scheme_.node;
   std::vector<float> values(scheme_.domain.size());
   int field = 0;
   const auto add = [&](const auto& formula) {
@@ -73,11 +73,11 @@ void WaveOperator::upload_medium(int slot, const PerAxis<int>& origin) {
   };
   add([&](Place place, std::size_t user) { return scheme_.step_factor(place, user); });
   for (int term = 1; term < workload_.terms; ++term) {
-    add([&](Place, std::size_t user) { return scheme_.terms.weight(scheme_.terms.directions[term - 1], nodes[user]); });
+    add([&](Place, std::size_t user) { return scheme_.terms.weight(scheme_.terms.directions[term - 1], node(user)); });
   }
   if (field == workload_.medium) return;
-  add([&](Place, std::size_t user) { return 2.0 * nodes[user].epsilon; });
-  add([&](Place, std::size_t user) { return nodes[user].delta; });
+  add([&](Place, std::size_t user) { return 2.0 * node(user).epsilon; });
+  add([&](Place, std::size_t user) { return node(user).delta; });
   for (int i = 0; i < scheme_.dimensions(); ++i) {
     add([&](Place place, std::size_t user) { return scheme_.axis_at(place, user)[kernel_axes[i]]; });
   }
