@@ -1,9 +1,12 @@
 #include <fmt/format.h>
 
+#include <fstream>
+
 #include "io/data_file.hpp"
 #include "io/model_file.hpp"
 #include "tests/helmholtz/small_frequency_job.hpp"
 #include "tests/program/program.hpp"
+#include "tests/support/experiment.hpp"
 
 namespace anisofwi {
 namespace {
@@ -36,16 +39,29 @@ TEST_F(FrequencyJob, EveryMethodLowersTheErrorAndTheMisfit) {
   EXPECT_LT(file_difference("method=ewi/model.h5", "solver=mumps/model.h5"), 1e-5);
 }
 
+// This survey records no reflections, so neither variant can mend its background. The default's guarded steps do little
+// harm, while the paper's diverge, and the run says so.
 TEST_F(FrequencyJob, ReflectionEwiWritesItsImageInBothVariants) {
-  for (const char* variant : {"default", "paper"}) {
-    const json summary = succeed(fmt::format("anisofwi invert job.toml --set stage.method=rewi --set stage.update=vh "
-                                             "--set stage.iterations=5 --set stage.variant={}",
-                                             variant),
-                                 variant);
+  struct Expected {
+    std::string variant;
+    double error;
+    double image;
+  };
+  constexpr std::size_t anomaly_centre = 21 * 25 + 12;
+  constexpr double anomaly = 1.0 / (2300.0 * 2300.0) - 1.0 / (2000.0 * 2000.0);
+  for (const auto& [variant, error, image] : {Expected{"default", 1.08, 0.36}, Expected{"paper", 4.5, 0.0045}}) {
+    SCOPED_TRACE(variant);
+    const Ending ending =
+        shell(fmt::format("anisofwi invert job.toml --set stage.method=rewi --set stage.update=vh --set "
+                          "stage.iterations=5 --set stage.variant={0} --out {0}",
+                          variant));
+    ASSERT_EQ(ending.status, 0) << ending.messages;
+    EXPECT_EQ(ending.messages.find("the misfit rose") != std::string::npos, variant == "paper") << ending.messages;
+    const json summary = json::parse(std::ifstream(scratch / variant / "summary.json"));
     EXPECT_EQ(summary["stages"][0]["iterations"], 5);
-    EXPECT_NE(error_left(summary), 1.0);
-    const Field image = hdf5::Group::open_file(scratch / variant / "perturbation.h5").read_doubles("image");
-    EXPECT_GT(std::ranges::max(image), 0.0);
+    EXPECT_NEAR(measured("share of the error left", error_left(summary)), error, 0.05 * error);
+    const Field found = hdf5::Group::open_file(scratch / variant / "perturbation.h5").read_doubles("image");
+    EXPECT_NEAR(measured("share of the anomaly in the image", found.at(anomaly_centre) / anomaly), image, 0.2 * image);
   }
 }
 
