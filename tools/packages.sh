@@ -40,11 +40,16 @@ python_environment() { # FOLDER REQUIREMENTS
   cp "$2" "$1/requirements.txt"
 }
 
+# Prints the path of nvcc, or fails if there is none.
+find_nvcc() {
+  PATH=${CUDAToolkit_ROOT:+$CUDAToolkit_ROOT/bin:}$PATH:/usr/local/cuda/bin command -v "${CUDACXX:-nvcc}"
+}
+
 # Sets cudss_root to where it has put cuDSS, or to nothing if there is no CUDA Toolkit.
 install_cudss() { # FOLDER
   local nvcc major
   cudss_root=
-  if ! nvcc=$(PATH=${CUDAToolkit_ROOT:+$CUDAToolkit_ROOT/bin:}$PATH:/usr/local/cuda/bin command -v "${CUDACXX:-nvcc}"); then
+  if ! nvcc=$(find_nvcc); then
     echo "Going on without cuDSS, because nvcc was not found. Put the CUDA Toolkit's bin/ on PATH." >&2
     return
   fi
