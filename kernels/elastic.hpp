@@ -49,7 +49,7 @@ struct Medium {
   const float* z_layer;    ///< [strip][layer entry][lane]; its stretch includes `aspect`.
   const float* surface;    ///< [wave field][tap][lane], or null.
   float aspect;            ///< dx / dz
-  bool uniform_density;    ///< Then one record of buoyancy serves all, and stays in cache.
+  bool uniform_density;    ///< Then one chunk of buoyancy serves all, and stays in cache.
   RowRange interior_rows;
   RowRange interior_strips;
 
@@ -199,20 +199,20 @@ ANISOFWI_KERNEL void update(const AnyStencil& stencil, const View& view, float* 
   }
 }
 
-/// Where a source or receiver meets one record. Interpolation along x, which mixes records, is done outside the steps.
+/// Where a source or receiver meets one chunk. Interpolation along x, which mixes chunks, is done outside the steps.
 struct Tap {
-  int record;
+  int chunk;
   int profile;  ///< Which 16 weights along z.
   int field;    ///< ux, uz, or sxx for the sum of the normal stresses.
 
   [[nodiscard]] ANISOFWI_KERNEL Phase phase() const { return field == sxx ? Phase::stress : Phase::displacement; }
 };
 
-/// Taps in order of their records, with one value for each tap and step.
+/// Taps in order of their chunks, with one value for each tap and step.
 struct Taps {
   int count = 0;
   const Tap* taps = nullptr;
-  const int* first = nullptr;  ///< For each record, and one past the last: its first tap.
+  const int* first = nullptr;  ///< For each chunk, and one past the last: its first tap.
   const float* profiles = nullptr;
   float* values = nullptr;  ///< [step][tap]
   /// A stress tap injects a strain, which is the adjoint of recording pressure, rather than a stress.
@@ -248,8 +248,8 @@ struct Steps {
     const Tap tap = sources.taps[index];
     if (tap.phase() != Half) return;
     const P amount = sources.value(step, index) * sources.profile<P>(tap, lane);
-    const Index in_medium = tap.record - shot * medium.layout.records_per_shot();
-    float* fields = wave + tap.record * field_offset(wave_fields) + lane;
+    const Index in_medium = tap.chunk - shot * medium.layout.chunks_per_shot();
+    float* fields = wave + tap.chunk * field_offset(wave_fields) + lane;
     if constexpr (Half == Phase::displacement) {
       const float* buoyancy = medium.buoyancy + in_medium * field_offset(displacement_fields) + lane;
       accumulate(fields + field_offset(tap.field), amount * load<P>(buoyancy + field_offset(tap.field)));
@@ -268,7 +268,7 @@ struct Steps {
   template <class P>
   ANISOFWI_KERNEL void sample(int step, int index) const {
     const Tap tap = receivers.taps[index];
-    const float* fields = wave + tap.record * field_offset(wave_fields);
+    const float* fields = wave + tap.chunk * field_offset(wave_fields);
     P sum{};
     ANISOFWI_UNROLL
     for (int lane = 0; lane < strip_width; lane += lanes_of<P>) {

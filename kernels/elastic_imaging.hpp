@@ -11,7 +11,7 @@
 
 namespace anisofwi::kernels::elastic {
 
-/// Copies the first `Count` fields of every record into an array that holds only those.
+/// Copies the first `Count` fields of every chunk into an array that holds only those.
 template <int Count, int Fields>
 struct CopyLeadingFields {
   static constexpr const char* name = "copy fields";
@@ -89,9 +89,9 @@ struct ImageStiffness {
   /// Recorded pressure depends directly on the stiffness at the receiver; this strain carries that term.
   template <class P>
   [[nodiscard]] ANISOFWI_KERNEL P injected_strain(const Site& site) const {
-    const Index record = medium.layout.record(site.shot, site.strip, site.row);
+    const Index chunk = medium.layout.chunk(site.shot, site.strip, site.row);
     P strain{};
-    for (int index = adjoint_sources.first[record]; index < adjoint_sources.first[record + 1]; ++index) {
+    for (int index = adjoint_sources.first[chunk]; index < adjoint_sources.first[chunk + 1]; ++index) {
       const Tap tap = adjoint_sources.taps[index];
       if (tap.field == sxx) strain += adjoint_sources.value(0, index) * adjoint_sources.profile<P>(tap, site.lane);
     }

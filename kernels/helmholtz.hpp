@@ -334,8 +334,8 @@ struct ScatterAdjoint {
 /// Both sides of the division for one unknown of the model, summed over shots. With (α, β) the sources that a unit
 /// change of it makes of the wave, they are Re Σ(conj(α)·ep + ν·conj(β)·eq) and Σ(|α|² + ν·|β|²).
 /// If e is the adjoint field of a residual and ν = 1, the first is a gradient.
-struct Division {
-  static constexpr const char* name = "division";
+struct Correlate {
+  static constexpr const char* name = "correlate";
   using Scalar = double;
   Extent extent;  ///< Block::granule, nz, nx: each lane takes every eighth shot.
   Medium medium;
@@ -364,7 +364,7 @@ struct Division {
   }
 };
 
-/// Adds up the lanes of Division's sums, and clears them.
+/// Adds up the lanes of Correlate's sums, and clears them.
 struct CollectSums {
   static constexpr const char* name = "collect sums";
   Extent extent;  ///< nz, nx
@@ -385,7 +385,7 @@ struct CollectSums {
 };
 
 using Catalogue =
-    KernelList<Family::helmholtz, Assemble, Excite<false>, Excite<true>, ScatterAdjoint, Division, CollectSums>;
+    KernelList<Family::helmholtz, Assemble, Excite<false>, Excite<true>, ScatterAdjoint, Correlate, CollectSums>;
 Catalogue catalogue_of(const auto& kernel);
 
 }  // namespace anisofwi::kernels::helmholtz

@@ -25,24 +25,22 @@ struct Site {
 
 /// A 2D array cut into horizontal strips, stored as [shot][strip][row][field][lane].
 ///
-/// A record holds every field of 16 nodes. Neighbours in x and other fields then lie at compile-time offsets from one
+/// A chunk holds every field of 16 nodes. Neighbours in x and other fields then lie at compile-time offsets from one
 /// pointer, and a sweep along a strip reads memory in order. Rows of zeros flank each strip, and a strip of zeros
 /// lies above and below each shot, so that no stencil tests for the end of the array.
 struct StripLayout {
   int strips = 0;
   int rows = 0;
 
-  [[nodiscard]] ANISOFWI_KERNEL Index records_per_strip() const { return rows + 2 * halo; }
-  [[nodiscard]] ANISOFWI_KERNEL Index records_per_shot() const { return (strips + 1) * records_per_strip(); }
-  [[nodiscard]] ANISOFWI_KERNEL Index records(int shots) const {
-    return shots * records_per_shot() + records_per_strip();
-  }
-  [[nodiscard]] ANISOFWI_KERNEL Index record(int shot, int strip, int row) const {
-    return shot * records_per_shot() + (strip + 1) * records_per_strip() + row + halo;
+  [[nodiscard]] ANISOFWI_KERNEL Index chunks_per_strip() const { return rows + 2 * halo; }
+  [[nodiscard]] ANISOFWI_KERNEL Index chunks_per_shot() const { return (strips + 1) * chunks_per_strip(); }
+  [[nodiscard]] ANISOFWI_KERNEL Index chunks(int shots) const { return shots * chunks_per_shot() + chunks_per_strip(); }
+  [[nodiscard]] ANISOFWI_KERNEL Index chunk(int shot, int strip, int row) const {
+    return shot * chunks_per_shot() + (strip + 1) * chunks_per_strip() + row + halo;
   }
   /// The position of a site's first field in an array of `fields` fields.
   [[nodiscard]] ANISOFWI_KERNEL Index offset(const Site& site, int fields) const {
-    return record(site.shot, site.strip, site.row) * fields * strip_width + site.lane;
+    return chunk(site.shot, site.strip, site.row) * fields * strip_width + site.lane;
   }
   [[nodiscard]] ANISOFWI_KERNEL Extent extent(int shots) const { return {strip_width, rows, shots * strips}; }
   /// The site of an index of `extent`.
@@ -51,7 +49,7 @@ struct StripLayout {
   }
 };
 
-/// The position of a field within a record.
+/// The position of a field within a chunk.
 ANISOFWI_KERNEL constexpr Index field_offset(int field) {
   return Index{field} * strip_width;
 }
@@ -98,14 +96,14 @@ class StripView {
 
   ANISOFWI_KERNEL StripView(const float* array, const StripLayout& layout, const Site& site)
       : here_(array + layout.offset(site, Fields)),
-        to_next_strip_(layout.records_per_strip() * record_size - strip_width),
+        to_next_strip_(layout.chunks_per_strip() * chunk_size - strip_width),
         lane_(site.lane) {}
 
-  ANISOFWI_KERNEL void advance(int rows) { here_ += rows * record_size; }
+  ANISOFWI_KERNEL void advance(int rows) { here_ += rows * chunk_size; }
 
   template <int Field, int Rows>
   [[nodiscard]] ANISOFWI_KERNEL P along_x() const {
-    return load<P>(here_ + Rows * record_size + field_offset(Field));
+    return load<P>(here_ + Rows * chunk_size + field_offset(Field));
   }
 
   template <int Field, int Nodes>
@@ -121,7 +119,7 @@ class StripView {
   }
 
  private:
-  static constexpr Index record_size = field_offset(Fields);
+  static constexpr Index chunk_size = field_offset(Fields);
 
   /// The pack that starts `Nodes` further down, which lies within one strip.
   template <int Field, int Nodes>

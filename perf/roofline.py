@@ -15,7 +15,7 @@ SHOWN = (
     "image stiffness",
     "pure-P update",
     "merge spectra",
-    "division",
+    "correlate",
     "factorization",
     "block solve",
 )

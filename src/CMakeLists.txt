@@ -10,11 +10,11 @@ function(embed_jobs variable folder)
 endfunction()
 embed_jobs(demo_entries examples valhall ewi rewi tv 3d)
 embed_jobs(starter_entries examples/starters elastic pseudo-analytic helmholtz)
-configure_file(job/demos.cpp.in demos.cpp @ONLY)
+configure_file(config/demos.cpp.in demos.cpp @ONLY)
 configure_file(core/build_info.cpp.in build_info.cpp @ONLY)
 
 # Each folder depends only on those before it.
-set(folders core earth survey io device physics parallel inversion diagnostics job report api)
+set(folders core earth survey io device physics parallel inversion migration diagnostics config plan run report api)
 set(sources)
 foreach(folder IN LISTS folders)
   file(GLOB_RECURSE found CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${folder}/*.cpp)

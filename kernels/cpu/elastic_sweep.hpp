@@ -58,8 +58,8 @@ class ElasticSweep {
   /// The deeper a pass, the less often the fields come from memory.
   void choose_tiles(std::size_t cache_bytes) {
     constexpr int deepest_pass = 16;
-    constexpr int record_bytes = 4 * strip_width * (elastic::wave_fields + elastic::stiffness_fields + 3);
-    tile_strips_ = static_cast<int>(cache_bytes / 3 / record_bytes / (tile_rows + 2 * halo));
+    constexpr int chunk_bytes = 4 * strip_width * (elastic::wave_fields + elastic::stiffness_fields + 3);
+    tile_strips_ = static_cast<int>(cache_bytes / 3 / chunk_bytes / (tile_rows + 2 * halo));
     steps_per_pass_ = tile_strips_ == 0 ? 1 : std::min(deepest_pass, layout_.rows / threads_ / (4 * halo));
     if (tile_strips_ == 0 || 2 * tile_strips_ >= layout_.strips) tile_strips_ = layout_.strips + 2 * steps_per_pass_;
   }
@@ -134,17 +134,17 @@ class ElasticSweep {
       row = end;
     }
 
-    const Index record = layout_.record(shot, strip, rows.first);
-    const Index end_record = record + (rows.end - rows.first);
+    const Index chunk = layout_.chunk(shot, strip, rows.first);
+    const Index end_chunk = chunk + (rows.end - rows.first);
     if (const elastic::Taps& sources = kernel_.sources; sources.count > 0) {
-      for (int tap = sources.first[record]; tap < sources.first[end_record]; ++tap) {
+      for (int tap = sources.first[chunk]; tap < sources.first[end_chunk]; ++tap) {
         for (int lane = 0; lane < strip_width; lane += lanes_of<P>) {
           kernel_.template inject<P, Half>(step, tap, shot, lane);
         }
       }
     }
     if (const elastic::Taps& receivers = kernel_.receivers; receivers.count > 0) {
-      for (int tap = receivers.first[record]; tap < receivers.first[end_record]; ++tap) {
+      for (int tap = receivers.first[chunk]; tap < receivers.first[end_chunk]; ++tap) {
         if (receivers.taps[tap].phase() == Half) kernel_.template sample<P>(step, tap);
       }
     }

@@ -44,7 +44,7 @@ struct Tile {
   __device__ static void stage(float* tile, const float* wave, const StripLayout& layout, const Site& corner) {
     const int lane = static_cast<int>(threadIdx.x);
     const int thread = static_cast<int>(threadIdx.y) * strip_width + lane;
-    const auto record = [&](int strip, int row) {
+    const auto chunk = [&](int strip, int row) {
       return wave + layout.offset({corner.shot, corner.strip + strip, corner.row + row, 0}, elastic::wave_fields);
     };
 
@@ -54,7 +54,7 @@ struct Tile {
       ANISOFWI_UNROLL
       for (int field = first_field; field < first_field + fields; ++field) {
         const bool needed = field != elastic::szz || (row >= 0 && row < tile_rows);
-        if (needed) tile[index(row, field, lane)] = record(0, row)[field_offset(field) + lane];
+        if (needed) tile[index(row, field, lane)] = chunk(0, row)[field_offset(field) + lane];
       }
     }
 
@@ -63,7 +63,7 @@ struct Tile {
     const int row = thread / (2 * halo);
     const int edge = thread % (2 * halo) - halo;
     if (corner.row + row >= layout.rows) return;
-    const float* neighbour = edge < 0 ? record(-1, row) + strip_width : record(1, row);
+    const float* neighbour = edge < 0 ? chunk(-1, row) + strip_width : chunk(1, row);
     ANISOFWI_UNROLL
     for (int field = first_field; field < first_field + fields; ++field) {
       if (field != elastic::sxx)
@@ -108,8 +108,8 @@ __global__ void __launch_bounds__(block_threads)
 
     // Each thread gathers the sources of its own node, so that no two write to one place.
     if (kernel.sources.count == 0) continue;
-    const Index record = layout.record(site.shot, site.strip, site.row);
-    for (int tap = kernel.sources.first[record]; tap < kernel.sources.first[record + 1]; ++tap) {
+    const Index chunk = layout.chunk(site.shot, site.strip, site.row);
+    for (int tap = kernel.sources.first[chunk]; tap < kernel.sources.first[chunk + 1]; ++tap) {
       kernel.template inject<float, Half>(step, tap, site.shot, site.lane);
     }
   }

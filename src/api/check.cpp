@@ -3,7 +3,7 @@
 #include "diagnostics/bench.hpp"
 #include "diagnostics/helmholtz/helmholtz_checks.hpp"
 #include "diagnostics/pseudo_analytic/pure_p_timing.hpp"
-#include "job/summary.hpp"
+#include "run/summary.hpp"
 
 namespace anisofwi {
 namespace {
@@ -43,7 +43,7 @@ std::string check(const Job& job, const Options& options) {
   Session session(options);
   return session.together([&] {
     const JobSpec& spec = spec_of(job);
-    Workforce workforce = session.hire();
+    Workforce workforce = session.open_devices();
     Plan plan = make_plan(spec, intended_task(spec), workforce.host_memory, session.progress);
     const Layout layout = at_place(spec.name, [&] { return lay_out_what_fits(plan, workforce, session.progress); });
 

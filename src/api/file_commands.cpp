@@ -1,13 +1,13 @@
 #include <algorithm>
 
 #include "api/session.hpp"
+#include "config/file_keys.hpp"
 #include "io/contents/conversion.hpp"
 #include "io/contents/description.hpp"
 #include "io/files.hpp"
 #include "io/formats/array_shape.hpp"
-#include "job/files/file_keys.hpp"
-#include "job/output_directory.hpp"
 #include "report/plot/plot.hpp"
+#include "run/output_directory.hpp"
 
 namespace anisofwi {
 namespace {

@@ -1,14 +1,14 @@
-#include "job/job.hpp"
+#include "config/job.hpp"
 
 #include <algorithm>
 #include <utility>
 
 #include "anisofwi/anisofwi.hpp"
 #include "api/session.hpp"
+#include "config/demos.hpp"
 #include "core/build_info.hpp"
 #include "core/error.hpp"
 #include "io/files.hpp"
-#include "job/demos.hpp"
 
 namespace anisofwi {
 

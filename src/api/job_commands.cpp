@@ -4,10 +4,10 @@
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
 #include "io/model_file.hpp"
-#include "job/output_directory.hpp"
-#include "job/summary.hpp"
 #include "report/live_report.hpp"
 #include "report/run_report.hpp"
+#include "run/output_directory.hpp"
+#include "run/summary.hpp"
 
 namespace anisofwi {
 namespace {
@@ -74,7 +74,7 @@ Result run_task(Task task, const Job& job, const Options& options) {
     const JobSpec& spec = spec_of(job);
     Progress& progress = session.progress;
     if (options.resume && task != Task::invert) refuse("only an inversion can be resumed");
-    Workforce workforce = session.hire();
+    Workforce workforce = session.open_devices();
     Plan plan = make_plan(spec, task, workforce.host_memory, progress);
     at_place(spec.name, [&] { use_misfit(plan, options.misfit); });
     const Layout layout = at_place(spec.name, [&] { return lay_out(plan, workforce, progress); });

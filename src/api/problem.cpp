@@ -5,7 +5,7 @@
 #include "api/session.hpp"
 #include "earth/plausibility.hpp"
 #include "inversion/fwi.hpp"
-#include "job/engine.hpp"
+#include "run/engine.hpp"
 
 namespace anisofwi {
 namespace {
@@ -36,7 +36,7 @@ Property checked_member(const std::string& name, const NdArray& array, const Mod
 struct Problem::State {
   State(JobSpec spec, Options given) : job(std::move(spec)), options(std::move(given)), session(options) {
     session.together([&] {
-      workforce.emplace(session.hire());
+      workforce.emplace(session.open_devices());
       plan = make_plan(job, Task::gradient, workforce->host_memory, session.progress);
       use_misfit(plan, options.misfit);
       at_place(job.bounds_place, [&] { plan.bounds.emplace(plan.model, job.bounds); });

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "anisofwi/anisofwi.hpp"
-#include "job/checkpoint/checkpoint.hpp"
+#include "run/checkpoint.hpp"
 
 namespace anisofwi {
 

@@ -22,7 +22,7 @@ Communicator& world() {
 Session::Session(const Options& given)
     : options(given), communicator(world()), progress(verbosity_for(given, communicator)) {}
 
-Workforce Session::hire() {
+Workforce Session::open_devices() {
   constexpr int most_threads = 4096;
   if (options.threads < 0 || options.threads > most_threads) {
     refuse("--threads: {} is not a number of threads; give 1 to {}, or leave it out", options.threads, most_threads);

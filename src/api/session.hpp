@@ -15,7 +15,7 @@ struct Session {
   explicit Session(const Options& given);
 
   /// The devices that the options ask for.
-  [[nodiscard]] Workforce hire();
+  [[nodiscard]] Workforce open_devices();
 
   /// Runs a command so that a failure in any process ends it in all.
   template <class Command>

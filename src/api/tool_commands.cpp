@@ -6,8 +6,8 @@
 #include "diagnostics/bench.hpp"
 #include "diagnostics/selftest.hpp"
 #include "io/files.hpp"
-#include "job/output_directory.hpp"
 #include "report/radiation_report.hpp"
+#include "run/output_directory.hpp"
 
 namespace anisofwi {
 namespace {
@@ -74,7 +74,7 @@ std::string radiation(const RadiationOptions& request, const Options& options) {
 std::string bench(const BenchOptions& request, const Options& options) {
   Session session(options);
   return session.together([&] {
-    Workforce workforce = session.hire();
+    Workforce workforce = session.open_devices();
     if (!session.communicator.is_root()) return std::string();
     std::optional<OutputDirectory> directory;
     if (!options.out.empty()) directory.emplace(options.out, "bench", "bench.json", options.overwrite);

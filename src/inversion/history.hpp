@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "inversion/journal/journal.hpp"
+#include "inversion/journal.hpp"
 #include "inversion/stage.hpp"
 
 namespace anisofwi {

@@ -8,7 +8,7 @@
 #include "core/error.hpp"
 #include "core/numbers.hpp"
 #include "core/text.hpp"
-#include "inversion/journal/journal.hpp"
+#include "inversion/journal.hpp"
 
 // The Fortran routine has no header. The lengths of its two strings follow the other arguments.
 extern "C" void setulb_(const int* n, const int* m, double* x, const double* lower, const double* upper,

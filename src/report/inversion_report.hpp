@@ -1,7 +1,7 @@
 #pragma once
 
-#include "job/summary.hpp"
 #include "report/html.hpp"
+#include "run/summary.hpp"
 
 namespace anisofwi {
 

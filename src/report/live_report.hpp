@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "job/summary.hpp"
+#include "run/summary.hpp"
 
 namespace anisofwi {
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "earth/model.hpp"
-#include "inversion/migration/gathers.hpp"
-#include "job/field/well_log.hpp"
+#include "migration/gathers.hpp"
+#include "plan/well_log.hpp"
 #include "report/scales.hpp"
 
 namespace anisofwi {

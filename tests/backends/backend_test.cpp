@@ -15,7 +15,7 @@ namespace anisofwi {
 
 void BackendTest::SetUp() {
   try {
-    workforce_.emplace(GetParam().hire(alone, progress));
+    workforce_.emplace(GetParam().open_devices(alone, progress));
   } catch (const NoGpu& reason) {
     GTEST_SKIP() << reason.what();
   }

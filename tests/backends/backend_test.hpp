@@ -14,7 +14,7 @@ namespace anisofwi {
 struct Backend {
   std::string name;
   /// Refuses if this machine does not have it.
-  std::function<Workforce(Communicator&, Progress&)> hire;
+  std::function<Workforce(Communicator&, Progress&)> open_devices;
 
   friend std::ostream& operator<<(std::ostream& stream, const Backend& backend) { return stream << backend.name; }
 };

@@ -3,7 +3,7 @@
 #include <random>
 
 #include "inversion/fit/shot_fit.hpp"
-#include "inversion/journal/journal.hpp"
+#include "inversion/journal.hpp"
 #include "survey/processing/prepared_records.hpp"
 #include "tests/support/experiment.hpp"
 #include "tests/support/files.hpp"

@@ -5,6 +5,7 @@
 #include <sstream>
 #include <stdexcept>
 
+#include "config/file_keys.hpp"
 #include "io/files.hpp"
 #include "io/formats/array_file.hpp"
 #include "io/formats/array_shape.hpp"
@@ -17,7 +18,6 @@
 #include "io/records/observations.hpp"
 #include "io/records/trace_index.hpp"
 #include "io/survey_files.hpp"
-#include "job/files/file_keys.hpp"
 #include "tests/formats/samples.hpp"
 
 namespace anisofwi::fuzz {

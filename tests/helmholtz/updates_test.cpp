@@ -13,7 +13,7 @@
 namespace anisofwi {
 namespace {
 
-using frequency::Crew;
+using frequency::SurveySolver;
 using helmholtz::Dense;
 using helmholtz::Form;
 using helmholtz::Terms;
@@ -52,11 +52,11 @@ double error_of_division(const Form& form, Property member, int passes) {
   for (int pass = 0; pass < passes; ++pass) {
     const Model model = changed(probe.model, form.parameterization, member, found);
     const std::vector<Terms> terms = form.terms(model);
-    helmholtz::Quotient quotient;
-    dense.divide(dense.scattered(form.unit_changes(model, member), source, u),
-                 (dense.matrix(terms) * u).plus(-1.0, dense.source(terms, source)), form.changes_q(member) ? 1.0 : 0.0,
-                 quotient);
-    const Field step = frequency::divided(model.grid, quotient, 0.0, 0.0, 0.0);
+    helmholtz::Image quotient;
+    dense.correlate(dense.scattered(form.unit_changes(model, member), source, u),
+                    (dense.matrix(terms) * u).plus(-1.0, dense.source(terms, source)),
+                    form.changes_q(member) ? 1.0 : 0.0, quotient);
+    const Field step = frequency::preconditioned(model.grid, quotient, 0.0, 0.0, 0.0);
     for (std::size_t i = 0; i < found.size(); ++i) {
       const double before = value_of(member, model.node(i));
       found[i] += form.value(member, form.unknown(member, before) + step[i]) - before;
@@ -95,17 +95,17 @@ TEST(Ewi, TheAugmentedSolveIsTheLeastSquaresSolutionForEachShotsOwnReceivers) {
   const Traces data = {{0.3, 0.1}, {-0.2, 0.0}, {0.0, 0.4}, {0.1, 0.1}, {0.2, -0.3}};
   const std::vector<Terms> unit = form.unit_changes(probe.model, Property::eta);
 
-  Crew& crew = experiment.runner.crew();
-  crew.prepare(terms, probe.frequency, 1.0);
-  const Traces residual = crew.residual(data, WaveletEstimate::none, false);
-  const frequency::DataWeight weight(crew, frequency::data_space_operator(crew, 1.0), 0.2, 2);
-  crew.extend(weight.apply(crew, residual), 1.0);
+  SurveySolver& solver = experiment.runner.solver();
+  solver.prepare(terms, probe.frequency, 1.0);
+  const Traces residual = solver.residual(data, WaveletEstimate::none, false);
+  const frequency::DataWeight weight(solver, frequency::data_space_operator(solver, 1.0), 0.2, 2);
+  solver.extend(weight.apply(solver, residual), 1.0);
 
   const helmholtz::DenseReference dense(experiment.runner.setting().mesh, probe.frequency);
   const Dense l = dense.matrix(terms);
   const Dense normal = l.adjoint() * l;
   Traces expected;
-  helmholtz::Quotient quotient;
+  helmholtz::Image quotient;
   for (const Shot& shot : probe.survey.shots) {
     const Dense c = dense.sampling(shot.receivers);
     Dense d(c.rows, 1);
@@ -119,12 +119,13 @@ TEST(Ewi, TheAugmentedSolveIsTheLeastSquaresSolutionForEachShotsOwnReceivers) {
       modified = l * u;
     }
     std::ranges::copy((c * u).values, std::back_inserter(expected));
-    dense.divide(dense.scattered(unit, shot.source, u), modified.plus(-1.0, f), 1.0, quotient);
+    dense.correlate(dense.scattered(unit, shot.source, u), modified.plus(-1.0, f), 1.0, quotient);
   }
-  EXPECT_LT(measured("at the receivers", complex_difference(crew.record(false), expected)), 1e-8);
+  EXPECT_LT(measured("at the receivers", complex_difference(solver.record(false), expected)), 1e-8);
   EXPECT_LT(measured("in the division",
-                     relative_difference(crew.divide(nullptr, std::array{frequency::Divisor{unit, 1.0}})[0].numerator,
-                                         quotient.numerator)),
+                     relative_difference(
+                         solver.correlate(nullptr, std::array{frequency::Perturbation{unit, 1.0}})[0].correlation,
+                         quotient.correlation)),
             1e-7);
 }
 
@@ -135,10 +136,10 @@ TEST(Ewi, TheDataSpaceOperatorOfLowRankIsAsCloseAsAskedInAnyGeometry) {
     for (int i = 0; i < 160; ++i)
       receivers.push_back({probe.model.grid.x.at(i), 0.0, probe.model.grid.z.at(1 + i % lines * 11)});
     FrequencyExperiment experiment(probe.model, probe.survey);
-    Crew& crew = experiment.runner.crew();
-    crew.prepare(Form{}.terms(probe.model), 0.5 * probe.frequency, 1.0);
-    const double error =
-        complex_difference(frequency::data_space_operator(crew, 0.0, 3e-3), frequency::data_space_operator(crew, 0.0));
+    SurveySolver& solver = experiment.runner.solver();
+    solver.prepare(Form{}.terms(probe.model), 0.5 * probe.frequency, 1.0);
+    const double error = complex_difference(frequency::data_space_operator(solver, 0.0, 3e-3),
+                                            frequency::data_space_operator(solver, 0.0));
     EXPECT_LT(measured("H", error), 3e-3);
     EXPECT_GT(error, lines == 1 ? 1e-6 : 0.0);
   }
@@ -147,16 +148,16 @@ TEST(Ewi, TheDataSpaceOperatorOfLowRankIsAsCloseAsAskedInAnyGeometry) {
 TEST(Ewi, BornModellingAndImagingAreAdjoint) {
   const FrequencyProbe probe(19, 13, 3, 6);
   FrequencyExperiment experiment(probe.model, probe.survey);
-  Crew& crew = experiment.runner.crew();
-  crew.prepare(Form{}.terms(probe.model), probe.frequency, {0.6, 0.8});
-  Traces v = crew.record(true);
+  SurveySolver& solver = experiment.runner.solver();
+  solver.prepare(Form{}.terms(probe.model), probe.frequency, {0.6, 0.8});
+  Traces v = solver.record(true);
   std::ranges::reverse(v);
   const std::vector<Terms> unit(probe.model.grid.size(), {1e-7, 0.3, -0.5, 0.7, 0.2, 0.4});
   const Field change = uneven_change(probe.model, Property::eta, 1.0);
   std::vector<Terms> scaled(unit.size());
   helmholtz::add_scaled(scaled, change, unit);
-  const Field image = crew.divide(&v, std::array{frequency::Divisor{unit, 1.0}})[0].numerator;
-  EXPECT_NEAR(frequency::real_product(crew.respond(std::array{scaled})[0], v) /
+  const Field image = solver.correlate(&v, std::array{frequency::Perturbation{unit, 1.0}})[0].correlation;
+  EXPECT_NEAR(frequency::real_product(solver.born(std::array{scaled})[0], v) /
                   std::inner_product(image.begin(), image.end(), change.begin(), 0.0),
               1.0, 1e-10);
 }
@@ -210,21 +211,21 @@ TEST(FrequencyDomainFwi, GradientsAgreeWithCentralDifferences) {
 TEST(ReflectionEwi, ItsKernelIsTheDerivativeOfTheReflectionsWithRespectToTheBackground) {
   const FrequencyProbe probe(19, 13, 3, 6, true);
   FrequencyExperiment experiment(probe.model, probe.survey);
-  Crew& crew = experiment.runner.crew();
+  SurveySolver& solver = experiment.runner.solver();
   std::vector<Terms> reflectivity(probe.model.grid.size());
   for (int ix = 0; ix < 19; ++ix) reflectivity[probe.model.grid.index(ix, 10)].m = 1e-8;
   const Field change = uneven_change(probe.model, Property::eta, 1e-12);
   const auto reflections = [&](double factor) {
     std::vector<Terms> terms = Form{}.terms(probe.model);
     for (std::size_t i = 0; i < terms.size(); ++i) terms[i].m += factor * change[i];
-    crew.prepare(terms, probe.frequency, 1.0);
-    return crew.respond(std::array{reflectivity})[0];
+    solver.prepare(terms, probe.frequency, 1.0);
+    return solver.born(std::array{reflectivity})[0];
   };
   Traces difference = reflections(0.5);
   frequency::add_scaled(difference, -1.0, reflections(-0.5));
   Traces v = reflections(0.0);
   std::ranges::reverse(v);
-  const Field kernel = crew.correlate_reflections(reflectivity, v).numerator;
+  const Field kernel = solver.correlate_reflections(reflectivity, v).correlation;
   EXPECT_NEAR(
       std::inner_product(kernel.begin(), kernel.end(), change.begin(), 0.0) / frequency::real_product(difference, v),
       1.0, 1e-5);
@@ -237,14 +238,14 @@ TEST(Ewi, TheAutomaticWeightRisesWithNoise) {
   Model truth = probe.model;
   for (int ix = 20; ix < 50; ++ix) truth.stored[Property::vp][truth.grid.index(ix, 12)] *= 1.3;
   const Traces clean = experiment.observe(truth, probe.frequency).traces;
-  Crew& crew = experiment.runner.crew();
-  crew.prepare(Form{}.terms(probe.model), probe.frequency, 1.0);
-  const std::vector<Complex> h = frequency::data_space_operator(crew, 0.0);
+  SurveySolver& solver = experiment.runner.solver();
+  solver.prepare(Form{}.terms(probe.model), probe.frequency, 1.0);
+  const std::vector<Complex> h = frequency::data_space_operator(solver, 0.0);
   const auto share = [&](double noise) {
     Traces data = clean;
     add_noise(std::span(reinterpret_cast<double*>(data.data()), 2 * data.size()), noise, 1);
     return frequency::weight_share({}, experiment.runner.setting().spread, h,
-                                   crew.residual(data, WaveletEstimate::none, false));
+                                   solver.residual(data, WaveletEstimate::none, false));
   };
   EXPECT_LE(share(0.0), 3e-2);
   EXPECT_GE(share(0.3), 0.1);

@@ -44,7 +44,7 @@ class HostExecution : public testing::Test {
   }
   void TearDown() override { EXPECT_EQ(counters().live_allocations, 0) << "memory leaked"; }
 
-  Workforce hire(const std::string& devices) { return choose_workforce(alone, {devices, 1, {}}, progress); }
+  Workforce open_devices(const std::string& devices) { return choose_workforce(alone, {devices, 1, {}}, progress); }
 
   Evaluation gradient(Workforce workforce) {
     return ShotRunner(probe.physics(), probe.survey, workforce, progress)
@@ -53,7 +53,7 @@ class HostExecution : public testing::Test {
 
   /// What a gradient takes on a device with room for everything.
   Allocation full_allocation() {
-    Workforce workforce = hire("cuda:0");
+    Workforce workforce = open_devices("cuda:0");
     const Band band;
     return ShotRunner(probe.physics(), probe.survey, workforce, progress)
         .forecast(*probe.physics()(probe.model), &band, {true})
@@ -61,7 +61,8 @@ class HostExecution : public testing::Test {
   }
 
   void expect_cpu_gradient(const Evaluation& found) {
-    EXPECT_LT(gradient_difference(found.sensitivity.gradient, gradient(hire("cpu")).sensitivity.gradient), 2e-5);
+    EXPECT_LT(gradient_difference(found.sensitivity.gradient, gradient(open_devices("cpu")).sensitivity.gradient),
+              2e-5);
   }
 
   Communicator alone;
@@ -71,7 +72,7 @@ class HostExecution : public testing::Test {
 
 TEST_F(HostExecution, NothingIsTransferredAllocatedOrAwaitedInATimeLoop) {
   probe.survey.components = {Component::uz, Component::p};
-  Workforce workforce = hire("cuda:0");
+  Workforce workforce = open_devices("cuda:0");
   Device& device = *workforce.devices.front();
   const std::unique_ptr<TimePhysics> physics = probe.physics()(probe.model);
   const Storage with_replay{4, 2};
@@ -97,7 +98,7 @@ TEST_F(HostExecution, APurePTimeLoopIn3DStaysOnTheDeviceAndEqualsTheCpus) {
   const PurePProbe cube({4, 3, 4}, 0.01, false, 2);
   const std::unique_ptr<TimePhysics> physics = cube.physics()(cube.model);
   const auto image_on = [&](const std::string& name) {
-    Workforce workforce = hire(name);
+    Workforce workforce = open_devices(name);
     Device& device = *workforce.devices.front();
     const Storage with_replay{physics->time().segments / 3 + 1, 1};
     const std::unique_ptr<Propagator> propagator = physics->make_propagator(device, 2, {.gradient = true}, with_replay);
@@ -119,14 +120,14 @@ TEST_F(HostExecution, APurePTimeLoopIn3DStaysOnTheDeviceAndEqualsTheCpus) {
 }
 
 TEST_F(HostExecution, ALaunchCoversABatchOfShots) {
-  expect_cpu_gradient(gradient(hire("cuda:0")));
+  expect_cpu_gradient(gradient(open_devices("cuda:0")));
   EXPECT_EQ(counters().largest_grid_z, 3U);
   EXPECT_EQ(counters().launches[1], 0);
 }
 
 TEST_F(HostExecution, LittleFreeMemoryShrinksTheBatch) {
   settings().memory_bytes = static_cast<std::size_t>(0.6 * full_allocation().bytes) + 1'100'000;
-  expect_cpu_gradient(gradient(hire("cuda:0")));
+  expect_cpu_gradient(gradient(open_devices("cuda:0")));
   EXPECT_EQ(counters().largest_grid_z, 1U);
   EXPECT_EQ(counters().failed_allocations, 0) << "the footprint is an upper bound";
 }
@@ -134,37 +135,38 @@ TEST_F(HostExecution, LittleFreeMemoryShrinksTheBatch) {
 TEST_F(HostExecution, LessFreeMemoryBringsCheckpoints) {
   settings().memory_bytes = static_cast<std::size_t>(0.2 * full_allocation().bytes) + 1'100'000;
   EXPECT_GT(full_allocation().storage.checkpoints, 0);
-  expect_cpu_gradient(gradient(hire("cuda:0")));
+  expect_cpu_gradient(gradient(open_devices("cuda:0")));
 }
 
 TEST_F(HostExecution, MemoryThatVanishesAfterItWasMeasuredIsSurvived) {
   settings().usable_bytes = static_cast<std::size_t>(0.25 * full_allocation().bytes) + 1'100'000;
-  expect_cpu_gradient(gradient(hire("cuda:0")));
+  expect_cpu_gradient(gradient(open_devices("cuda:0")));
   EXPECT_GT(counters().failed_allocations, 0);
 }
 
 TEST_F(HostExecution, AJobThatCannotFitIsRefusedNamingTheDevice) {
   settings().memory_bytes = 1'200'000;
-  EXPECT_THAT([&] { gradient(hire("cuda:1")); }, testing::ThrowsMessage<InputError>(HasSubstr("of memory on cuda:1")));
+  EXPECT_THAT([&] { gradient(open_devices("cuda:1")); },
+              testing::ThrowsMessage<InputError>(HasSubstr("of memory on cuda:1")));
 }
 
 TEST_F(HostExecution, BothDevicesWorkAndTheSumDoesNotDependOnWho) {
-  const Evaluation two = gradient(hire("cuda"));
+  const Evaluation two = gradient(open_devices("cuda"));
   EXPECT_GT(counters().launches[0], 0);
   EXPECT_GT(counters().launches[1], 0);
-  const Evaluation one = gradient(hire("cuda:1"));
+  const Evaluation one = gradient(open_devices("cuda:1"));
   EXPECT_EQ(two.misfit, one.misfit);
   EXPECT_EQ(gradient_difference(two.sensitivity.gradient, one.sensitivity.gradient), 0.0);
 }
 
 TEST_F(HostExecution, AFailingDeviceEndsTheRunWithItsMessage) {
   settings().broken_device = 0;
-  EXPECT_THAT([&] { gradient(hire("cuda")); },
+  EXPECT_THAT([&] { gradient(open_devices("cuda")); },
               testing::ThrowsMessage<RunError>(HasSubstr("unspecified launch failure")));
 }
 
 TEST_F(HostExecution, AutoTakesGpusThatAgreeWithTheCpu) {
-  const Workforce workforce = hire("auto");
+  const Workforce workforce = open_devices("auto");
   ASSERT_EQ(workforce.devices.size(), 2U);
   EXPECT_THAT(workforce.devices[1]->name(), HasSubstr("cuda:1"));
   EXPECT_TRUE(progress.warnings().empty());
@@ -172,15 +174,15 @@ TEST_F(HostExecution, AutoTakesGpusThatAgreeWithTheCpu) {
 
 TEST_F(HostExecution, AutoSaysSoAndTakesTheCpuIfAGpuIsWrongOrBroken) {
   settings().transform_error = 1.01F;
-  EXPECT_TRUE(hire("auto").devices.front()->uses_host_memory());
+  EXPECT_TRUE(open_devices("auto").devices.front()->uses_host_memory());
   settings() = {.broken_device = 0};
-  EXPECT_TRUE(hire("auto").devices.front()->uses_host_memory());
+  EXPECT_TRUE(open_devices("auto").devices.front()->uses_host_memory());
   EXPECT_THAT(progress.warnings(),
               testing::ElementsAre(HasSubstr("differs from the CPU's"), HasSubstr("launch failure")));
 }
 
 TEST_F(HostExecution, AGpuThatIsNotThereIsRefused) {
-  EXPECT_THAT([&] { hire("cuda:0,2"); }, testing::ThrowsMessage<InputError>(HasSubstr("there is no GPU 2")));
+  EXPECT_THAT([&] { open_devices("cuda:0,2"); }, testing::ThrowsMessage<InputError>(HasSubstr("there is no GPU 2")));
 }
 
 class Rank final : public Communicator {
@@ -209,13 +211,13 @@ TEST_F(HostExecution, RanksChooseTheirGpuByLocalRankAndShareItsMemory) {
 TEST_F(HostExecution, CopiesLargerThanThePinnedMemoryArriveWhole) {
   std::vector<int> values(9'000'001);
   std::iota(values.begin(), values.end(), 0);
-  Workforce workforce = hire("cuda:0");
+  Workforce workforce = open_devices("cuda:0");
   EXPECT_TRUE(Buffer<int>(*workforce.devices.front(), values).to_host() == values);
 }
 
 TEST_F(HostExecution, BenchHasATableForEachDevice) {
   settings().processors = 1;
-  Workforce workforce = hire("cuda");
+  Workforce workforce = open_devices("cuda");
   const std::vector<DeviceBench> results = run_bench(workforce, 64, 64, progress);
   ASSERT_EQ(results.size(), 2U);
   EXPECT_THAT(bench_table(results),

@@ -5,7 +5,7 @@
 #include "io/data_file.hpp"
 #include "io/files.hpp"
 #include "io/model_file.hpp"
-#include "job/plan.hpp"
+#include "plan/plan.hpp"
 #include "tests/program/program.hpp"
 #include "tests/pseudo_analytic/pure_p_experiment.hpp"
 

@@ -4,8 +4,8 @@
 
 #include "earth/generated.hpp"
 #include "io/model_file.hpp"
-#include "job/output_directory.hpp"
-#include "job/plan.hpp"
+#include "plan/plan.hpp"
+#include "run/output_directory.hpp"
 #include "tests/support/experiment.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/small_job.hpp"

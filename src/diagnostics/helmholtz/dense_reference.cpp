@@ -107,14 +107,14 @@ Dense DenseReference::scattered(std::span<const Terms> change, const Point& sour
   return source(change, source_at).plus(-1.0, matrix(change) * u);
 }
 
-void DenseReference::divide(const Dense& unit_sources, const Dense& e, double q_weight, Quotient& into) const {
-  into.numerator.resize(mesh_.grid.size());
-  into.denominator.resize(mesh_.grid.size());
+void DenseReference::correlate(const Dense& unit_sources, const Dense& e, double q_weight, Image& into) const {
+  into.correlation.resize(mesh_.grid.size());
+  into.pseudo_hessian.resize(mesh_.grid.size());
   for (int row = 0; row < e.rows; ++row) {
     const double weight = row < mesh_.size() ? 1.0 : q_weight;
     const std::size_t node = mesh_.user_node(row % mesh_.size());
-    into.numerator[node] += weight * std::real(std::conj(unit_sources(row, 0)) * e(row, 0));
-    into.denominator[node] += weight * std::norm(unit_sources(row, 0));
+    into.correlation[node] += weight * std::real(std::conj(unit_sources(row, 0)) * e(row, 0));
+    into.pseudo_hessian[node] += weight * std::norm(unit_sources(row, 0));
   }
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "inversion/frequency/station.hpp"
+#include "inversion/frequency/shot_solver.hpp"
 
 namespace anisofwi::helmholtz {
 
@@ -38,7 +38,7 @@ class DenseReference {
   /// δf − δL·u
   [[nodiscard]] Dense scattered(std::span<const Terms> change, const Point& source_at, const Dense& u) const;
   /// Adds one shot's share of a division.
-  void divide(const Dense& unit_sources, const Dense& e, double q_weight, Quotient& into) const;
+  void correlate(const Dense& unit_sources, const Dense& e, double q_weight, Image& into) const;
 
  private:
   const Mesh& mesh_;

@@ -11,9 +11,9 @@
 namespace anisofwi {
 namespace {
 
-using frequency::Crew;
+using frequency::SurveySolver;
 using helmholtz::Dense;
-using helmholtz::Quotient;
+using helmholtz::Image;
 using helmholtz::Terms;
 using helmholtz::Traces;
 
@@ -40,28 +40,28 @@ struct Update {
   }
 
   /// Against data of zero. It also finds α².
-  Products on(Device& device, SolverKind solver) {
+  Products on(Device& device, SolverKind kind) {
     std::vector<int> shots(probe.survey.shots.size());
     std::iota(shots.begin(), shots.end(), 0);
-    frequency::Workbench bench(device, setting.mesh.size());
-    std::vector<std::unique_ptr<frequency::Station>> stations;
-    stations.push_back(std::make_unique<frequency::Station>(bench, setting, helmholtz::Solving{solver, q_share > 0.0},
+    frequency::WorkBlocks blocks(device, setting.mesh.size());
+    std::vector<std::unique_ptr<frequency::ShotSolver>> parts;
+    parts.push_back(std::make_unique<frequency::ShotSolver>(blocks, setting, helmholtz::Solving{kind, q_share > 0.0},
                                                             shots, frequency::Grouping{32, 32}));
-    Crew crew(setting, std::move(stations), nullptr);
-    crew.prepare(terms, probe.frequency, 1.0);
+    SurveySolver solver(setting, std::move(parts), nullptr);
+    solver.prepare(terms, probe.frequency, 1.0);
 
     Products products;
-    const Traces residual = crew.residual(Traces(setting.spread.traces()), WaveletEstimate::none, false);
-    const frequency::DataWeight weight(crew, frequency::data_space_operator(crew, q_share), probe_share, 1);
+    const Traces residual = solver.residual(Traces(setting.spread.traces()), WaveletEstimate::none, false);
+    const frequency::DataWeight weight(solver, frequency::data_space_operator(solver, q_share), probe_share, 1);
     alpha_squared = weight.alpha_squared();
-    const Traces weighted = weight.apply(crew, residual);
-    crew.extend(weighted, q_share);
-    Quotient quotient = crew.divide(nullptr, std::array{frequency::Divisor{change, q_share}}).front();
+    const Traces weighted = weight.apply(solver, residual);
+    solver.extend(weighted, q_share);
+    Image quotient = solver.correlate(nullptr, std::array{frequency::Perturbation{change, q_share}}).front();
     append(products[0], residual);
     append(products[1], weighted);
-    products[2] = std::move(quotient.numerator);
-    products[3] = std::move(quotient.denominator);
-    append(products[4], crew.respond(std::array{change}).front());
+    products[2] = std::move(quotient.correlation);
+    products[3] = std::move(quotient.pseudo_hessian);
+    append(products[4], solver.born(std::array{change}).front());
     return products;
   }
 
@@ -69,7 +69,7 @@ struct Update {
     const helmholtz::DenseReference dense(setting.mesh, probe.frequency);
     const Dense inverse = dense.matrix(terms).solve(Dense::identity(2 * setting.mesh.size()));
     Products products;
-    Quotient quotient;
+    Image quotient;
     for (const Shot& shot : probe.survey.shots) {
       Dense g = dense.sampling(shot.receivers) * inverse;
       if (q_share == 0.0) std::fill(g.values.begin() + count_of(g.values) / 2, g.values.end(), 0.0);
@@ -78,13 +78,13 @@ struct Update {
       const Dense weighted = (g * g.adjoint()).plus(alpha_squared, Dense::identity(g.rows)).solve(residual);
       const Dense e = g.adjoint() * weighted;
       const Dense scattered = dense.scattered(change, shot.source, inverse * f.plus(1.0, e));
-      dense.divide(scattered, e, q_share, quotient);
+      dense.correlate(scattered, e, q_share, quotient);
       append(products[0], residual.values);
       append(products[1], weighted.values);
       append(products[4], (g * scattered).values);
     }
-    products[2] = quotient.numerator;
-    products[3] = quotient.denominator;
+    products[2] = quotient.correlation;
+    products[3] = quotient.pseudo_hessian;
     return products;
   }
 

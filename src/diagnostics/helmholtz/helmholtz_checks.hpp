@@ -2,7 +2,7 @@
 
 #include "diagnostics/kernel_checks.hpp"
 #include "diagnostics/kernel_timer.hpp"
-#include "inversion/frequency/station.hpp"
+#include "inversion/frequency/shot_solver.hpp"
 #include "parallel/workforce.hpp"
 
 namespace anisofwi {
@@ -17,7 +17,7 @@ struct FrequencyProbe {
   double frequency = 25.0;
 };
 
-/// For each of the solvers, and for media with and without q: every product of a station against the dense reference.
+/// For each of the solvers, and for media with and without q: every product of a part against the dense reference.
 std::vector<Check> helmholtz_checks(std::span<const SolverKind> solvers);
 
 /// The costs of the kernels and solves in one update of EWI, on a mesh of `nx` by `nz` nodes.

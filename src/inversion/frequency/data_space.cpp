@@ -62,13 +62,13 @@ class Nystroem {
   bool is_sound_ = false;
 };
 
-std::optional<Traces> approximate(Crew& crew, int size, double q_share, double tolerance) {
+std::optional<Traces> approximate(SurveySolver& solver, int size, double q_share, double tolerance) {
   std::mt19937 generator(1);
   Traces checks(product(size, checking_vectors));
   for (Complex& value : checks) value = generator() % 2 == 0 ? 1.0 : -1.0;
   Traces first = cosines(size, 0, vectors_at_a_time);
   first.insert(first.end(), checks.begin(), checks.end());
-  Traces images = crew.apply_data_space(first, q_share);
+  Traces images = solver.apply_data_space(first, q_share);
   const Traces checked(images.end() - count_of(checks), images.end());
   images.resize(images.size() - checks.size());
   for (int rank = vectors_at_a_time;; rank = count_of(images) / size) {
@@ -79,20 +79,20 @@ std::optional<Traces> approximate(Crew& crew, int size, double q_share, double t
     }
     if (rank == size) return std::nullopt;
     const int end = std::min(rank + std::max(vectors_at_a_time, round_up(rank / 8, vectors_at_a_time)), size);
-    std::ranges::copy(crew.apply_data_space(cosines(size, rank, end), q_share), std::back_inserter(images));
+    std::ranges::copy(solver.apply_data_space(cosines(size, rank, end), q_share), std::back_inserter(images));
   }
 }
 
 }  // namespace
 
-std::vector<Complex> data_space_operator(Crew& crew, double q_share, double tolerance) {
-  const int size = crew.setting().spread.probes.rows();
+std::vector<Complex> data_space_operator(SurveySolver& solver, double q_share, double tolerance) {
+  const int size = solver.setting().spread.probes.rows();
   if (tolerance > 1e-6 && size > 3 * vectors_at_a_time) {
-    if (std::optional<Traces> h = approximate(crew, size, q_share, tolerance)) return std::move(*h);
+    if (std::optional<Traces> h = approximate(solver, size, q_share, tolerance)) return std::move(*h);
   }
   Traces units(product(size, size));
   for (int i = 0; i < size; ++i) units[product(i, size + 1)] = 1.0;
-  return crew.apply_data_space(units, q_share);
+  return solver.apply_data_space(units, q_share);
 }
 
 }  // namespace anisofwi::frequency

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "inversion/frequency/crew.hpp"
+#include "inversion/frequency/survey_solver.hpp"
 
 namespace anisofwi::frequency {
 
@@ -10,6 +10,6 @@ namespace anisofwi::frequency {
 /// Waves cannot make what varies faster along the receivers than they do, so H has little rank: about two for each
 /// wavelength of the spread. It is applied to cosines along the probes, the smoothest first, and completed by Nyström's
 /// formula, which keeps it positive. Random vectors tell when that is close enough, whatever the geometry.
-std::vector<Complex> data_space_operator(Crew& crew, double q_share, double tolerance = 0.0);
+std::vector<Complex> data_space_operator(SurveySolver& solver, double q_share, double tolerance = 0.0);
 
 }  // namespace anisofwi::frequency

@@ -39,15 +39,15 @@ double DataWeight::bytes(const Spread& spread, int shots) {
   return sizeof(Complex) * square(most) * std::min(count_of(spread.layouts), shots);
 }
 
-DataWeight::DataWeight(Crew& crew, std::span<const Complex> h, double share, int inner)
-    : inner_(inner), batches_(crew.stations()) {
-  const Spread& spread = crew.setting().spread;
+DataWeight::DataWeight(SurveySolver& solver, std::span<const Complex> h, double share, int inner)
+    : inner_(inner), batches_(solver.parts()) {
+  const Spread& spread = solver.setting().spread;
   const int middle = middle_layout(spread);
   alpha_squared_ = share * largest_eigenvalue(spread.layouts[middle].rows(), spread.restrict_to(middle, h));
-  crew.each([&](int number, Station& station) {
+  solver.each([&](int number, ShotSolver& part) {
     Batch& batch = batches_[number];
     std::map<int, std::vector<int>> by_layout;
-    for (const int shot : station.shots()) {
+    for (const int shot : part.shots()) {
       std::vector<int>& alike = by_layout[spread.layout_of_shot[shot]];
       alike.push_back(shot);
       batch.size = std::max(batch.size, spread.receivers(shot));
@@ -57,22 +57,22 @@ DataWeight::DataWeight(Crew& crew, std::span<const Complex> h, double share, int
     std::vector<Complex> matrices(product(by_layout.size(), batch.size, batch.size));
     for (const auto& [layout, shots] : by_layout) {
       Complex* matrix = &matrices[product(batch.shots.size(), batch.size, batch.size)];
-      const std::vector<Complex> part = spread.restrict_to(layout, h);
+      const std::vector<Complex> own = spread.restrict_to(layout, h);
       const int size = spread.layouts[layout].rows();
-      for (int j = 0; j < size; ++j) std::copy_n(&part[product(j, size)], size, matrix + product(j, batch.size));
+      for (int j = 0; j < size; ++j) std::copy_n(&own[product(j, size)], size, matrix + product(j, batch.size));
       for (int j = 0; j < batch.size; ++j)
         matrix[product(j, batch.size + 1)] = matrix[product(j, batch.size + 1)].real() + alpha_squared_;
       batch.shots.push_back(shots);
     }
-    batch.factors = station.device().make_cholesky();
+    batch.factors = part.device().make_cholesky();
     batch.factors->factor(batch.size, matrices);
   });
 }
 
-Traces DataWeight::apply(Crew& crew, const Traces& residual) const {
-  const Spread& spread = crew.setting().spread;
+Traces DataWeight::apply(SurveySolver& solver, const Traces& residual) const {
+  const Spread& spread = solver.setting().spread;
   Traces result(residual.size());
-  crew.each([&](int number, Station& /*station*/) {
+  solver.each([&](int number, ShotSolver& /*part*/) {
     const Batch& batch = batches_[number];
     if (!batch.factors) return;
     std::vector<Complex> vectors(product(batch.shots.size(), batch.most_shots, batch.size));
@@ -94,7 +94,7 @@ Traces DataWeight::apply(Crew& crew, const Traces& residual) const {
       });
     }
   });
-  crew.sum(result);
+  solver.sum(result);
   return result;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "inversion/frequency/crew.hpp"
+#include "inversion/frequency/survey_solver.hpp"
 
 namespace anisofwi::frequency {
 
@@ -13,17 +13,17 @@ namespace anisofwi::frequency {
 class DataWeight {
  public:
   /// `h` is between the probes, and α² is `share` times the largest eigenvalue of the middle shot's part.
-  DataWeight(Crew& crew, std::span<const Complex> h, double share, int inner);
+  DataWeight(SurveySolver& solver, std::span<const Complex> h, double share, int inner);
 
-  /// W·residual, with the crew that it was made with or one of the same devices and shots.
-  [[nodiscard]] Traces apply(Crew& crew, const Traces& residual) const;
+  /// W·residual, with the solver that it was made with or one of the same devices and shots.
+  [[nodiscard]] Traces apply(SurveySolver& solver, const Traces& residual) const;
   [[nodiscard]] double alpha_squared() const { return alpha_squared_; }
 
-  /// Its bytes on the host, and as many on a device, for a station with some of the shots.
+  /// Its bytes on the host, and as many on a device, for a part with some of the shots.
   static double bytes(const helmholtz::Spread& spread, int shots);
 
  private:
-  /// One station's matrices, padded to one size, and the shots of each.
+  /// One part's matrices, padded to one size, and the shots of each.
   struct Batch {
     std::unique_ptr<CholeskyBatch> factors;
     std::vector<std::vector<int>> shots;

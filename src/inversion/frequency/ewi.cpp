@@ -54,9 +54,9 @@ std::vector<std::vector<Property>> update_order(const Stage& stage) {
   return order;
 }
 
-std::vector<Complex> data_space_for(const Stage& stage, Crew& crew, double q_share) {
+std::vector<Complex> data_space_for(const Stage& stage, SurveySolver& solver, double q_share) {
   return data_space_operator(
-      crew, q_share,
+      solver, q_share,
       stage.variant == Variant::paper ? 0.0 : 0.2 * std::min(stage.weight.value_or(least_weight), least_weight));
 }
 
@@ -73,10 +73,10 @@ double weight_share(const Stage& stage, const helmholtz::Spread& spread, std::sp
 }
 
 Ewi::Ewi(Runner& runner, const Stage& stage, const ModelSteps& steps, const Observation& observation)
-    : runner_(runner), crew_(runner.crew()), stage_(stage), observation_(observation), steps_(steps) {}
+    : runner_(runner), solver_(runner.solver()), stage_(stage), observation_(observation), steps_(steps) {}
 
 Traces Ewi::weigh(const Traces& traces) const {
-  return tapered(weight_->apply(crew_, tapered(traces, taper_)), taper_);
+  return tapered(weight_->apply(solver_, tapered(traces, taper_)), taper_);
 }
 
 // The q equation is relaxed only where an update can take up its residual. The paper relaxes it always.
@@ -87,8 +87,8 @@ double Ewi::q_share() const {
 
 double Ewi::update(Model& model, const std::vector<Property>& fields) {
   const helmholtz::Spread& spread = runner_.setting().spread;
-  crew_.prepare(steps_.form().terms(model), observation_.frequency, observation_.wavelet);
-  const Traces residual = crew_.residual(observation_.traces, runner_.estimate(), false);
+  solver_.prepare(steps_.form().terms(model), observation_.frequency, observation_.wavelet);
+  const Traces residual = solver_.residual(observation_.traces, runner_.estimate(), false);
   const double misfit = 0.5 * real_product(residual, residual);
   if (!std::isfinite(misfit)) fail("the misfit is not finite; check the scale of the data and of the wavelet");
 
@@ -98,12 +98,12 @@ double Ewi::update(Model& model, const std::vector<Property>& fields) {
     constexpr double near_field = 0.35;  // In wavelengths.
     taper_ = beyond_sources(model.grid, runner_.survey(), near_field * mean_wavelength(model, observation_.frequency));
     if (stage_.variant == Variant::paper) std::ranges::fill(taper_, 1.0);
-    const std::vector<Complex> h = data_space_for(stage_, crew_, q_share());
-    weight_.emplace(crew_, h, weight_share(stage_, spread, h, tapered(residual, taper_)), stage_.inner);
+    const std::vector<Complex> h = data_space_for(stage_, solver_, q_share());
+    weight_.emplace(solver_, h, weight_share(stage_, spread, h, tapered(residual, taper_)), stage_.inner);
     runner_.progress().advance(data_space_work(stage_, spread));
   }
   const Traces weighted = weigh(residual);
-  crew_.extend(weighted, q_share());
+  solver_.extend(weighted, q_share());
 
   const std::vector<Fields> candidates = directions(model, fields);
   const std::vector<double> lengths = stage_.variant == Variant::paper ? std::vector(candidates.size(), 1.0)
@@ -131,7 +131,7 @@ void Ewi::keep(const Archive& archive) {
   std::erase_if(previous_, [](const auto& entry) { return entry.second.empty(); });
 }
 
-Field Ewi::direction(const Model& model, Property member, Quotient quotient) const {
+Field Ewi::direction(const Model& model, Property member, Image quotient) const {
   const bool changes_q = steps_.form().changes_q(member);
   // In wavelengths. η is known from second derivatives, which are rough; the other fields lose only what no wave
   // resolves.
@@ -148,13 +148,13 @@ Field Ewi::direction(const Model& model, Property member, Quotient quotient) con
 }
 
 std::vector<Fields> Ewi::directions(const Model& model, const std::vector<Property>& fields) {
-  std::vector<Divisor> divisors;
-  divisors.reserve(fields.size());
+  std::vector<Perturbation> perturbations;
+  perturbations.reserve(fields.size());
   for (const Property member : fields) {
     // Velocity comes from the p equation alone, since q is small and mostly the anisotropy's.
-    divisors.push_back({steps_.form().unit_changes(model, member), steps_.form().changes_q(member) ? 1.0 : 0.0});
+    perturbations.push_back({steps_.form().unit_changes(model, member), steps_.form().changes_q(member) ? 1.0 : 0.0});
   }
-  const std::vector<Quotient> quotients = crew_.divide(nullptr, divisors);
+  const std::vector<Image> quotients = solver_.correlate(nullptr, perturbations);
 
   std::vector<Fields> result;
   result.reserve(fields.size() + 1);
@@ -176,7 +176,7 @@ std::vector<double> Ewi::step_lengths(const Model& model, const std::vector<Fiel
     for (const auto& [member, change] : directions[k])
       helmholtz::add_scaled(changes[k], change, steps_.form().unit_changes(model, member));
   }
-  const std::vector<Traces> responses = crew_.respond(changes);
+  const std::vector<Traces> responses = solver_.born(changes);
 
   const int count = count_of(directions);
   std::vector<Complex> normal(product(count, count));

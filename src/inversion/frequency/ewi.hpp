@@ -16,7 +16,7 @@ Traces tapered(Traces traces, std::span<const double> taper);
 std::vector<std::vector<Property>> update_order(const Stage& stage);
 
 /// H, as closely as the stage's weight can tell. The papers' algorithms get the exact one.
-std::vector<Complex> data_space_for(const Stage& stage, Crew& crew, double q_share);
+std::vector<Complex> data_space_for(const Stage& stage, SurveySolver& solver, double q_share);
 /// About what that takes, in solves.
 double data_space_work(const Stage& stage, const helmholtz::Spread& spread);
 
@@ -40,14 +40,14 @@ class Ewi {
  private:
   [[nodiscard]] Traces weigh(const Traces& traces) const;
   [[nodiscard]] double q_share() const;
-  [[nodiscard]] Field direction(const Model& model, Property member, Quotient quotient) const;
+  [[nodiscard]] Field direction(const Model& model, Property member, Image quotient) const;
   /// The changes of the unknowns that a step combines.
   [[nodiscard]] std::vector<Fields> directions(const Model& model, const std::vector<Property>& fields);
   [[nodiscard]] std::vector<double> step_lengths(const Model& model, const std::vector<Fields>& directions,
                                                  const Traces& weighted);
 
   Runner& runner_;
-  Crew& crew_;
+  SurveySolver& solver_;
   const Stage& stage_;
   const Observation& observation_;
   const ModelSteps& steps_;

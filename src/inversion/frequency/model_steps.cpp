@@ -16,10 +16,10 @@ ModelSteps::ModelSteps(const Stage& stage, const Bounds& bounds, const helmholtz
   for (const auto& [member, strength] : stage.tv) anchors_[member] = unknown(start, member);
 }
 
-Field ModelSteps::quotient(const Grid& grid, Quotient sides, double across, double down) const {
-  freeze(grid, sides.numerator);
-  freeze(grid, sides.denominator);
-  return divided(grid, std::move(sides), across, down);
+Field ModelSteps::quotient(const Grid& grid, Image sides, double across, double down) const {
+  freeze(grid, sides.correlation);
+  freeze(grid, sides.pseudo_hessian);
+  return preconditioned(grid, std::move(sides), across, down);
 }
 
 Field ModelSteps::unknown(const Model& model, Property member) const {
@@ -66,13 +66,13 @@ Model ModelSteps::moved(const Model& model, Property member, Field change) const
   return unknowns.model(unknowns.at_nodes(normalized));
 }
 
-Field divided(const Grid& grid, Quotient quotient, double across, double down, double water_level) {
-  Field result = smooth_symmetrically(grid, std::move(quotient.numerator), across, down);
-  const Field denominator = smooth_symmetrically(grid, std::move(quotient.denominator), across, down);
+Field preconditioned(const Grid& grid, Image quotient, double across, double down, double water_level) {
+  Field result = smooth_symmetrically(grid, std::move(quotient.correlation), across, down);
+  const Field pseudo_hessian = smooth_symmetrically(grid, std::move(quotient.pseudo_hessian), across, down);
   const double floor =
-      water_level * std::accumulate(denominator.begin(), denominator.end(), 0.0) / count_of(denominator);
+      water_level * std::accumulate(pseudo_hessian.begin(), pseudo_hessian.end(), 0.0) / count_of(pseudo_hessian);
   for (std::size_t i = 0; i < result.size(); ++i)
-    result[i] = denominator[i] + floor > 0.0 ? result[i] / (denominator[i] + floor) : 0.0;
+    result[i] = pseudo_hessian[i] + floor > 0.0 ? result[i] / (pseudo_hessian[i] + floor) : 0.0;
   return result;
 }
 

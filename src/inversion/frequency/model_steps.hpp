@@ -1,8 +1,8 @@
 #pragma once
 
 #include "inversion/bounds.hpp"
-#include "inversion/frequency/station.hpp"
-#include "inversion/journal/journal.hpp"
+#include "inversion/frequency/shot_solver.hpp"
+#include "inversion/journal.hpp"
 #include "inversion/stage.hpp"
 
 namespace anisofwi::frequency {
@@ -17,7 +17,7 @@ class ModelSteps {
   [[nodiscard]] Field unknown(const Model& model, Property member) const;
 
   /// `divided`, without what the frozen nodes would leak into the others.
-  [[nodiscard]] Field quotient(const Grid& grid, Quotient sides, double across, double down) const;
+  [[nodiscard]] Field quotient(const Grid& grid, Image sides, double across, double down) const;
   /// Zeroes a change at the frozen nodes.
   void freeze(const Grid& grid, Field& change) const;
   /// Zeroes it also where it pushes against a bound that has been reached.
@@ -35,7 +35,7 @@ class ModelSteps {
   Fields anchors_;
 };
 
-/// numerator / (denominator + water_level · its mean), after smoothing both by Gaussians of σ `across` and `down`.
-Field divided(const Grid& grid, Quotient quotient, double across, double down, double water_level = 0.01);
+/// correlation / (pseudo_hessian + water_level · its mean), after smoothing both by Gaussians of σ `across` and `down`.
+Field preconditioned(const Grid& grid, Image quotient, double across, double down, double water_level = 0.01);
 
 }  // namespace anisofwi::frequency

@@ -24,8 +24,9 @@ std::vector<Terms> as_slowness(const Field& change) {
   return terms;
 }
 
-Quotient image_of(Crew& crew, const Traces& weighted) {
-  return crew.divide(&weighted, std::array{Divisor{{crew.setting().mesh.grid.size(), {.m = 1.0}}, 0.0}}).front();
+Image image_of(SurveySolver& solver, const Traces& weighted) {
+  return solver.correlate(&weighted, std::array{Perturbation{{solver.setting().mesh.grid.size(), {.m = 1.0}}, 0.0}})
+      .front();
 }
 
 double dot(const Field& a, const Field& b) {
@@ -44,8 +45,8 @@ std::vector<double> offset_taper(const Survey& survey, double longest) {
   return taper;
 }
 
-Traces born_data(Crew& crew, const Field& reflectivity) {
-  return crew.respond(std::array{as_slowness(reflectivity)}).front();
+Traces born_data(SurveySolver& solver, const Field& reflectivity) {
+  return solver.born(std::array{as_slowness(reflectivity)}).front();
 }
 
 }  // namespace
@@ -75,41 +76,42 @@ void Rewi::keep(const Archive& archive) {
   archive.keep("reach", reach_);
 }
 
-double Rewi::begin(Crew& crew, const Observation& observation, State& state, bool needed_again) {
+double Rewi::begin(SurveySolver& solver, const Observation& observation, State& state, bool needed_again) {
   const helmholtz::Spread& spread = runner_.setting().spread;
-  crew.prepare(terms_, observation.frequency, observation.wavelet);
-  state.remainder = crew.residual(observation.traces, runner_.estimate(), needed_again);
-  state.strengths = crew.strengths();
+  solver.prepare(terms_, observation.frequency, observation.wavelet);
+  state.remainder = solver.residual(observation.traces, runner_.estimate(), needed_again);
+  state.strengths = solver.strengths();
   if (!state.weight || stage_.variant == Variant::paper) {
-    const std::vector<Complex> h = data_space_for(stage_, crew, 0.0);
-    state.weight.emplace(crew, h, weight_share(stage_, spread, h, state.remainder), stage_.inner);
+    const std::vector<Complex> h = data_space_for(stage_, solver, 0.0);
+    state.weight.emplace(solver, h, weight_share(stage_, spread, h, state.remainder), stage_.inner);
   }
   return 0.5 * real_product(state.remainder, state.remainder);
 }
 
 std::vector<double> Rewi::for_each_state(std::size_t size, const Work& work) {
   return runner_.sum_over_frequencies(count_of(states_), size, true,
-                                      [&](Crew& crew, int index, std::span<double> sums) {
-                                        crew.resume(terms_, observations_[index].frequency, states_[index].strengths);
-                                        work(crew, states_[index], sums);
+                                      [&](SurveySolver& solver, int index, std::span<double> sums) {
+                                        solver.resume(terms_, observations_[index].frequency, states_[index].strengths);
+                                        work(solver, states_[index], sums);
                                         runner_.progress().advance(runner_.setting().spread.shots());
                                       });
 }
 
-Quotient Rewi::stack(const std::function<Quotient(Crew&, State&)>& quotient) {
+Image Rewi::stack(const std::function<Image(SurveySolver&, State&)>& quotient) {
   const auto nodes = static_cast<std::ptrdiff_t>(terms_.size());
-  const std::vector<double> total = for_each_state(2 * nodes, [&](Crew& crew, State& state, std::span<double> sums) {
-    const Quotient part = quotient(crew, state);
-    for (std::ptrdiff_t i = 0; i < nodes; ++i) {
-      sums[i] += part.numerator[i];
-      sums[nodes + i] += part.denominator[i];
-    }
-  });
+  const std::vector<double> total =
+      for_each_state(2 * nodes, [&](SurveySolver& solver, State& state, std::span<double> sums) {
+        const Image part = quotient(solver, state);
+        for (std::ptrdiff_t i = 0; i < nodes; ++i) {
+          sums[i] += part.correlation[i];
+          sums[nodes + i] += part.pseudo_hessian[i];
+        }
+      });
   return {{total.begin(), total.begin() + nodes}, {total.begin() + nodes, total.end()}};
 }
 
-Traces Rewi::weigh(Crew& crew, const State& state, Traces traces) const {
-  return tapered(state.weight->apply(crew, tapered(std::move(traces), taper_)), taper_);
+Traces Rewi::weigh(SurveySolver& solver, const State& state, Traces traces) const {
+  return tapered(state.weight->apply(solver, tapered(std::move(traces), taper_)), taper_);
 }
 
 /// Conjugate gradients on the weighted remainder. The high-pass keeps the background's error out of the reflectivity.
@@ -125,21 +127,21 @@ void Rewi::migrate(const Grid& grid) {
   Field direction(grid.size());
   double last_descent = 0.0;
   for (int iteration = 0; iteration < iterations; ++iteration) {
-    const Quotient image = stack([&](Crew& crew, State& state) {
-      const Traces weighted = weigh(crew, state, state.remainder);
-      return image_of(crew, weighted);
+    const Image image = stack([&](SurveySolver& solver, State& state) {
+      const Traces weighted = weigh(solver, state, state.remainder);
+      return image_of(solver, weighted);
     });
-    if (iteration == 0) illumination_ = image.denominator;
-    const Field preconditioned =
-        high_pass(steps_.quotient(grid, {high_pass(image.numerator), image.denominator}, 0.0, 0.0));
-    const double descent = dot(preconditioned, image.numerator);
+    if (iteration == 0) illumination_ = image.pseudo_hessian;
+    const Field downhill =
+        high_pass(steps_.quotient(grid, {high_pass(image.correlation), image.pseudo_hessian}, 0.0, 0.0));
+    const double descent = dot(downhill, image.correlation);
     for (std::size_t i = 0; i < direction.size(); ++i)
-      direction[i] = preconditioned[i] + (iteration > 0 ? descent / last_descent * direction[i] : 0.0);
+      direction[i] = downhill[i] + (iteration > 0 ? descent / last_descent * direction[i] : 0.0);
     last_descent = descent;
 
-    const double curvature = for_each_state(1, [&](Crew& crew, State& state, std::span<double> sums) {
-      state.response = born_data(crew, direction);
-      sums[0] += real_product(state.response, weigh(crew, state, state.response));
+    const double curvature = for_each_state(1, [&](SurveySolver& solver, State& state, std::span<double> sums) {
+      state.response = born_data(solver, direction);
+      sums[0] += real_product(state.response, weigh(solver, state, state.response));
     })[0];
     if (!(descent > 0.0 && curvature > 0.0)) return;
     for (std::size_t i = 0; i < direction.size(); ++i) reflectivity_[i] += descent / curvature * direction[i];
@@ -156,15 +158,16 @@ std::pair<double, double> Rewi::explain(const Model& model) {
     taper_ = offset_taper(runner_.survey(), longest_offset * wavelength_);
     std::ranges::transform(taper_, beyond_sources(grid, runner_.survey()), taper_.begin(), std::multiplies<>());
   }
-  const double misfit =
-      runner_.sum_over_frequencies(count_of(states_), 1, true, [&](Crew& crew, int index, std::span<double> sums) {
-        sums[0] += begin(crew, observations_[index], states_[index], true);
+  const double misfit = runner_.sum_over_frequencies(
+      count_of(states_), 1, true, [&](SurveySolver& solver, int index, std::span<double> sums) {
+        sums[0] += begin(solver, observations_[index], states_[index], true);
         runner_.progress().advance(runner_.factor_work() + 3.0 * runner_.setting().spread.shots());
       })[0];
   migrate(grid);
-  return {misfit, runner_.sum_over_frequencies(count_of(states_), 1, true, [&](Crew& crew, int index, auto sums) {
+  return {misfit,
+          runner_.sum_over_frequencies(count_of(states_), 1, true, [&](SurveySolver& solver, int index, auto sums) {
             const State& state = states_[index];
-            sums[0] += real_product(state.remainder, weigh(crew, state, state.remainder));
+            sums[0] += real_product(state.remainder, weigh(solver, state, state.remainder));
           })[0]};
 }
 
@@ -182,10 +185,10 @@ double Rewi::update_by_default(Model& model) {
   accepted_ = model;
 
   const std::vector<Terms> reflectivity = as_slowness(reflectivity_);
-  Quotient paths = stack([&](Crew& crew, State& state) {
-    return crew.correlate_reflections(reflectivity, weigh(crew, state, state.remainder));
+  Image paths = stack([&](SurveySolver& solver, State& state) {
+    return solver.correlate_reflections(reflectivity, weigh(solver, state, state.remainder));
   });
-  paths.denominator = illumination_;
+  paths.pseudo_hessian = illumination_;
   const double across = stage_.smooth.contains(member_) ? stage_.smooth.at(member_) : background_length * wavelength_;
   step(model, steps_.quotient(grid, std::move(paths), across, 0.5 * across));
   return misfit;
@@ -219,28 +222,28 @@ double Rewi::update_as_published(Model& model) {
   const Grid& grid = model.grid;
   terms_ = steps_.form().terms(model);
   // Eq. 14: the background wavefield that fits the data less the scattered ones. Returns what it leaves of the data.
-  const auto reconstruct = [&](Crew& crew, const State& state, const Observation& observation,
+  const auto reconstruct = [&](SurveySolver& solver, const State& state, const Observation& observation,
                                const Traces& scattered) {
     Traces left = state.remainder;
     if (!scattered.empty()) add_scaled(left, -1.0, scattered);
-    crew.extend(state.weight->apply(crew, left), 0.0);
+    solver.extend(state.weight->apply(solver, left), 0.0);
     left = observation.traces;
-    add_scaled(left, -1.0, crew.record(true));
+    add_scaled(left, -1.0, solver.record(true));
     return left;
   };
 
   // Eqs. 10 to 12, twice at each frequency, and stacked.
   reflectivity_ = runner_.sum_over_frequencies(
-      count_of(states_), grid.size() + 1, false, [&](Crew& crew, int index, std::span<double> sums) {
+      count_of(states_), grid.size() + 1, false, [&](SurveySolver& solver, int index, std::span<double> sums) {
         State state;
-        sums.back() += begin(crew, observations_[index], state, false);
-        const Traces left = reconstruct(crew, state, observations_[index], {});
+        sums.back() += begin(solver, observations_[index], state, false);
+        const Traces left = reconstruct(solver, state, observations_[index], {});
         Field found(grid.size());
         for (int pass = 0; pass < 2; ++pass) {
           Traces unexplained = left;
-          if (pass > 0) add_scaled(unexplained, -1.0, born_data(crew, found));
-          const Traces weighted = state.weight->apply(crew, unexplained);
-          std::ranges::transform(found, steps_.quotient(grid, image_of(crew, weighted), 0.0, 0.0), found.begin(),
+          if (pass > 0) add_scaled(unexplained, -1.0, born_data(solver, found));
+          const Traces weighted = state.weight->apply(solver, unexplained);
+          std::ranges::transform(found, steps_.quotient(grid, image_of(solver, weighted), 0.0, 0.0), found.begin(),
                                  std::plus<>());
           steps_.freeze(grid, found);
         }
@@ -250,19 +253,19 @@ double Rewi::update_as_published(Model& model) {
   reflectivity_.pop_back();
 
   // Eqs. 13 to 16, once at each frequency.
-  Crew& crew = runner_.crew();
+  SurveySolver& solver = runner_.solver();
   for (const Observation& observation : observations_) {
     State state;
     terms_ = steps_.form().terms(model);
-    begin(crew, observation, state, false);
+    begin(solver, observation, state, false);
     Traces unexplained;
     for (int pass = 0; pass < 2; ++pass) {
-      unexplained = reconstruct(crew, state, observation, state.response);
-      state.response = born_data(crew, reflectivity_);
+      unexplained = reconstruct(solver, state, observation, state.response);
+      state.response = born_data(solver, reflectivity_);
       add_scaled(unexplained, -1.0, state.response);
     }
-    const Quotient quotient =
-        crew.divide_reflections(as_slowness(reflectivity_), state.weight->apply(crew, unexplained));
+    const Image quotient =
+        solver.correlate_reconstructed(as_slowness(reflectivity_), state.weight->apply(solver, unexplained));
     const double sigma = stage_.smooth.contains(member_) ? stage_.smooth.at(member_)
                                                          : 0.5 * mean_wavelength(model, observation.frequency);
     model = steps_.moved(model, member_, steps_.quotient(grid, quotient, sigma, sigma));

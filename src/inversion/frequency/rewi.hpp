@@ -27,15 +27,15 @@ class Rewi {
     Traces remainder;  ///< Of the data, after the background's and the reflectivity's.
     Traces response;
   };
-  using Work = std::function<void(Crew&, State&, std::span<double> sums)>;
+  using Work = std::function<void(SurveySolver&, State&, std::span<double> sums)>;
 
   /// Models the background at one frequency, and makes its weight. Returns its misfit.
-  double begin(Crew& crew, const Observation& observation, State& state, bool needed_again);
+  double begin(SurveySolver& solver, const Observation& observation, State& state, bool needed_again);
   std::vector<double> for_each_state(std::size_t size, const Work& work);
   /// The sum over frequencies of some quotient.
-  Quotient stack(const std::function<Quotient(Crew&, State&)>& quotient);
+  Image stack(const std::function<Image(SurveySolver&, State&)>& quotient);
   /// T·W·T, with T the taper in offset.
-  [[nodiscard]] Traces weigh(Crew& crew, const State& state, Traces traces) const;
+  [[nodiscard]] Traces weigh(SurveySolver& solver, const State& state, Traces traces) const;
 
   /// Finds the reflectivity in a background. Returns its plain misfit, and the weighted one that then remains.
   std::pair<double, double> explain(const Model& model);

@@ -50,7 +50,7 @@ void Runner::use(const Stage& stage, const Model& model) {
   const bool changes_q = std::ranges::any_of(stage.update, [&](Property member) { return form_.changes_q(member); });
   const helmholtz::Solving solving{stage.solver, changes_q || helmholtz::has_q(form_.terms(model))};
   const bool weighted = stage.method != Method::fwi;
-  if (solving != solving_ || weighted != weighted_) crews_.clear();
+  if (solving != solving_ || weighted != weighted_) solvers_.clear();
   solving_ = solving;
   weighted_ = weighted;
 }
@@ -59,7 +59,7 @@ std::vector<Terms> Runner::admit(const Model& model) {
   std::vector<Terms> terms = form_.terms(model);
   if (!solving_.with_q && helmholtz::has_q(terms)) {
     solving_.with_q = true;
-    crews_.clear();
+    solvers_.clear();
   }
   return terms;
 }
@@ -71,14 +71,14 @@ double Runner::factor_work() const {
   return overhead + dissection_flops(nx, nz, solving_.reach()) / (8.0 * factor_entries());
 }
 
-Runner::Fit Runner::fit(const Device& device, int shots, int crews) const {
+Runner::Fit Runner::fit(const Device& device, int shots, int solvers) const {
   const helmholtz::Mesh& mesh = setting_.mesh;
   const bool on_host = device.uses_host_memory();
   const double allowed = on_host ? workforce_.host_memory - host_bytes_
                                  : std::min(0.9 * device.free_memory(), workforce_.memory_limit.value_or(HUGE_VAL));
   const SolverKind kind = choose_solver(device, solving_.solver);
   const double system = helmholtz::System::bytes(mesh, {kind, solving_.with_q});
-  const double weights = weighted_ ? (crews + 1) * DataWeight::bytes(setting_.spread, shots) +
+  const double weights = weighted_ ? (solvers + 1) * DataWeight::bytes(setting_.spread, shots) +
                                          sizeof(Complex) * square(1.0 * setting_.spread.probes.rows())
                                    : 0.0;
   const int scratch_blocks = kind == SolverKind::dissection ? 2 : 5;  // Libraries take columns, and may be refined.
@@ -86,9 +86,9 @@ Runner::Fit Runner::fit(const Device& device, int shots, int crews) const {
   const int groups = divide_up(std::max(shots, 1), widest_group);
   const int widest = round_up(std::max(divide_up(shots, groups), weighted_ ? 32 : 1), Block::granule);
   const double scratch = scratch_blocks * BlockBuffer::bytes(mesh.size(), widest);
-  const double per_crew = system + (crews > 1 ? 1.0 : 2.0) * BlockBuffer::bytes(mesh.size(), shots);
-  const auto fitting = static_cast<int>(std::min<double>((allowed - weights - scratch) / per_crew, crews));
-  if (fitting >= 1) return {{widest, shots}, fitting, weights + scratch + fitting * per_crew};
+  const double per_solver = system + (solvers > 1 ? 1.0 : 2.0) * BlockBuffer::bytes(mesh.size(), shots);
+  const auto fitting = static_cast<int>(std::min<double>((allowed - weights - scratch) / per_solver, solvers));
+  if (fitting >= 1) return {{widest, shots}, fitting, weights + scratch + fitting * per_solver};
 
   double least = 0.0;
   for (int width = widest; width > 0; width -= Block::granule) {
@@ -121,49 +121,50 @@ std::vector<int> Runner::shots_of(int worker, bool alone) const {
   return {own.begin(), own.end()};
 }
 
-void Runner::arrange(bool alone, int crews) {
-  if (!crews_.empty() && arrangement_ == std::pair(alone, crews)) return;
-  crews_.clear();
-  benches_.clear();
-  arrangement_ = {alone, crews};
+void Runner::arrange(bool alone, int solvers) {
+  if (!solvers_.empty() && arrangement_ == std::pair(alone, solvers)) return;
+  solvers_.clear();
+  blocks_.clear();
+  arrangement_ = {alone, solvers};
   std::vector<Fit> fits;
   for (int worker = 0; worker < workers_; ++worker) {
-    benches_.push_back(std::make_unique<Workbench>(*workforce_.devices[worker], setting_.mesh.size()));
-    fits.push_back(fit(*workforce_.devices[worker], count_of(shots_of(worker, alone)), crews));
+    blocks_.push_back(std::make_unique<WorkBlocks>(*workforce_.devices[worker], setting_.mesh.size()));
+    fits.push_back(fit(*workforce_.devices[worker], count_of(shots_of(worker, alone)), solvers));
   }
   // Processes that share shots must factor at the same moments.
   std::vector<double> fitting(workforce_.communicator.size());
-  fitting[workforce_.communicator.rank()] = std::ranges::min(fits, {}, &Fit::crews).crews;
+  fitting[workforce_.communicator.rank()] = std::ranges::min(fits, {}, &Fit::solvers).solvers;
   workforce_.communicator.sum(fitting);
 
-  crews_.resize(alone ? workers_ : 1);
+  solvers_.resize(alone ? workers_ : 1);
   for (int slot = 0; slot < std::ranges::min(fitting); ++slot) {
-    std::vector<std::unique_ptr<Station>> stations;
+    std::vector<std::unique_ptr<ShotSolver>> parts;
     for (int worker = 0; worker < workers_; ++worker) {
-      stations.push_back(std::make_unique<Station>(*benches_[worker], setting_, solving_, shots_of(worker, alone),
+      parts.push_back(std::make_unique<ShotSolver>(*blocks_[worker], setting_, solving_, shots_of(worker, alone),
                                                    fits[worker].grouping));
-      if (alone) crews_[worker].push_back(std::make_unique<Crew>(setting_, std::exchange(stations, {}), nullptr));
+      if (alone)
+        solvers_[worker].push_back(std::make_unique<SurveySolver>(setting_, std::exchange(parts, {}), nullptr));
     }
-    if (!alone) crews_.front().push_back(std::make_unique<Crew>(setting_, std::move(stations), &workforce_));
+    if (!alone) solvers_.front().push_back(std::make_unique<SurveySolver>(setting_, std::move(parts), &workforce_));
   }
 }
 
-Crew& Runner::crew() {
+SurveySolver& Runner::solver() {
   arrange(false, 1);
-  return *crews_.front().front();
+  return *solvers_.front().front();
 }
 
 std::vector<double> Runner::sum_over_frequencies(int count, std::size_t size, bool keep, const Work& work) {
   const bool alone = divides_frequencies(count);
   arrange(alone, !keep ? 1 : (alone ? divide_up(count, all_workers_) : count));
-  std::vector<std::vector<double>> sums(crews_.size(), std::vector<double>(size));
+  std::vector<std::vector<double>> sums(solvers_.size(), std::vector<double>(size));
   std::vector<int> own(count);
   std::iota(own.begin(), own.end(), 0);
   if (alone) own = workforce_.own_share(count);
   const auto serve = [&](int lane, const std::atomic<bool>& stop) {
-    const int lanes = count_of(crews_);
+    const int lanes = count_of(solvers_);
     for (int turn = lane; turn < count_of(own) && !stop; turn += lanes) {
-      work(*crews_[lane][std::min(turn / lanes, count_of(crews_[lane]) - 1)], own[turn], sums[lane]);
+      work(*solvers_[lane][std::min(turn / lanes, count_of(solvers_[lane]) - 1)], own[turn], sums[lane]);
     }
   };
   if (!alone) {
@@ -180,14 +181,14 @@ std::vector<double> Runner::sum_over_frequencies(int count, std::size_t size, bo
 }
 
 std::vector<Traces> Runner::collect(const Model& model, std::span<const Observation> observations, std::size_t size,
-                                    const std::function<Traces(Crew&, const Observation&)>& work) {
+                                    const std::function<Traces(SurveySolver&, const Observation&)>& work) {
   const std::vector<Terms> terms = admit(model);
   const std::vector<double> all = sum_over_frequencies(
       count_of(observations), 2 * size * observations.size(), false,
-      [&](Crew& crew, int index, std::span<double> sums) {
+      [&](SurveySolver& solver, int index, std::span<double> sums) {
         const Observation& observation = observations[index];
-        crew.prepare(terms, observation.frequency, observation.wavelet);
-        std::ranges::copy(work(crew, observation), reinterpret_cast<Complex*>(sums.data()) + index * size);
+        solver.prepare(terms, observation.frequency, observation.wavelet);
+        std::ranges::copy(work(solver, observation), reinterpret_cast<Complex*>(sums.data()) + index * size);
         progress_.advance(factor_work());
       });
   std::vector<Traces> result;
@@ -198,18 +199,19 @@ std::vector<Traces> Runner::collect(const Model& model, std::span<const Observat
 }
 
 std::vector<Traces> Runner::simulate(const Model& model, std::span<const Observation> observations) {
-  return collect(model, observations, setting_.spread.traces(), [&](Crew& crew, const Observation& observation) {
-    if (estimate_ == WaveletEstimate::none || observation.traces.empty()) return crew.record(false);
-    Traces predicted = observation.traces;
-    add_scaled(predicted, -1.0, crew.residual(observation.traces, estimate_, false));
-    return predicted;
-  });
+  return collect(model, observations, setting_.spread.traces(),
+                 [&](SurveySolver& solver, const Observation& observation) {
+                   if (estimate_ == WaveletEstimate::none || observation.traces.empty()) return solver.record(false);
+                   Traces predicted = observation.traces;
+                   add_scaled(predicted, -1.0, solver.residual(observation.traces, estimate_, false));
+                   return predicted;
+                 });
 }
 
 std::vector<Traces> Runner::estimate_wavelets(const Model& model, std::span<const Observation> observations) {
-  return collect(model, observations, survey_.shots.size(), [&](Crew& crew, const Observation& observation) {
-    static_cast<void>(crew.residual(observation.traces, estimate_, false));
-    return crew.strengths();
+  return collect(model, observations, survey_.shots.size(), [&](SurveySolver& solver, const Observation& observation) {
+    static_cast<void>(solver.residual(observation.traces, estimate_, false));
+    return solver.strengths();
   });
 }
 
@@ -217,27 +219,27 @@ Evaluation Runner::evaluate(const Model& model, std::span<const Observation> obs
   const std::vector<Terms> terms = admit(model);
   // Every member that can be differentiated for: without q, those that leave η alone.
   std::vector<Property> members;
-  std::vector<Divisor> divisors;
+  std::vector<Perturbation> perturbations;
   for (const Property member : members_of(form_.parameterization, model.invertible())) {
     if (!imaging.gradient || (form_.changes_q(member) && !solving_.with_q)) continue;
     if (!members.empty() && !imaging.anisotropy) continue;
     members.push_back(member);
-    divisors.push_back({form_.unit_changes(model, member), 1.0});
+    perturbations.push_back({form_.unit_changes(model, member), 1.0});
   }
   const std::size_t nodes = imaging.gradient ? model.grid.size() : 0;
   const std::vector<double> totals = sum_over_frequencies(
-      count_of(observations), 4 * nodes + 1, false, [&](Crew& crew, int index, std::span<double> sums) {
-        crew.prepare(terms, observations[index].frequency, observations[index].wavelet);
-        Traces residual = crew.residual(observations[index].traces, estimate_, imaging.gradient);
+      count_of(observations), 4 * nodes + 1, false, [&](SurveySolver& solver, int index, std::span<double> sums) {
+        solver.prepare(terms, observations[index].frequency, observations[index].wavelet);
+        Traces residual = solver.residual(observations[index].traces, estimate_, imaging.gradient);
         sums.back() += measure_spectral_misfit(misfit_, observations[index].frequency, estimate_,
                                                setting_.spread.first_trace, observations[index].traces, residual);
         progress_.advance(factor_work() + (imaging.gradient ? 2.0 * setting_.spread.shots() : 0.0));
         if (!imaging.gradient) return;
-        const std::vector<Quotient> images = crew.divide(&residual, divisors);
+        const std::vector<Image> images = solver.correlate(&residual, perturbations);
         for (std::size_t i = 0; i < nodes; ++i) {
-          for (std::size_t member = 0; member < divisors.size(); ++member)
-            sums[4 * i + member] -= images[member].numerator[i];
-          sums[4 * i + 3] += images.front().denominator[i];
+          for (std::size_t member = 0; member < perturbations.size(); ++member)
+            sums[4 * i + member] -= images[member].correlation[i];
+          sums[4 * i + 3] += images.front().pseudo_hessian[i];
         }
       });
 

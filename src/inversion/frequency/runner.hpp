@@ -3,7 +3,7 @@
 #include <span>
 
 #include "core/progress.hpp"
-#include "inversion/frequency/crew.hpp"
+#include "inversion/frequency/survey_solver.hpp"
 #include "inversion/objective.hpp"
 #include "inversion/stage.hpp"
 
@@ -34,11 +34,11 @@ class Runner {
   [[nodiscard]] double forecast(int at_once) const;
 
   /// All workers, on one frequency at a time.
-  Crew& crew();
+  SurveySolver& solver();
 
-  using Work = std::function<void(Crew& crew, int index, std::span<double> sums)>;
+  using Work = std::function<void(SurveySolver& solver, int index, std::span<double> sums)>;
   /// Runs `work` for each of `count` frequencies, and returns the total of the `size` sums that it adds to. With
-  /// `keep`, each frequency meets the same crew again in the next call, as far as memory allows.
+  /// `keep`, each frequency meets the same solver again in the next call, as far as memory allows.
   std::vector<double> sum_over_frequencies(int count, std::size_t size, bool keep, const Work& work);
 
   /// The traces at each frequency. Those given, if any, serve to estimate the wavelet.
@@ -57,19 +57,19 @@ class Runner {
  private:
   struct Fit {
     Grouping grouping;
-    int crews;
+    int solvers;
     double bytes;
   };
 
-  [[nodiscard]] Fit fit(const Device& device, int shots, int crews) const;
+  [[nodiscard]] Fit fit(const Device& device, int shots, int solvers) const;
   [[nodiscard]] bool divides_frequencies(int count) const { return all_workers_ > 1 && count >= all_workers_; }
   [[nodiscard]] std::vector<int> shots_of(int worker, bool alone) const;
   /// The model's terms, having made room for q if they need it.
   std::vector<Terms> admit(const Model& model);
-  /// The `size` values that `work` gives for each frequency, with a crew that is prepared for it.
+  /// The `size` values that `work` gives for each frequency, with a solver that is prepared for it.
   std::vector<Traces> collect(const Model& model, std::span<const Observation> observations, std::size_t size,
-                              const std::function<Traces(Crew&, const Observation&)>& work);
-  void arrange(bool alone, int crews);
+                              const std::function<Traces(SurveySolver&, const Observation&)>& work);
+  void arrange(bool alone, int solvers);
 
   const Survey& survey_;
   Setting setting_;
@@ -83,9 +83,9 @@ class Runner {
   Misfit misfit_;
   helmholtz::Solving solving_;
   bool weighted_ = false;
-  std::vector<std::unique_ptr<Workbench>> benches_;
+  std::vector<std::unique_ptr<WorkBlocks>> blocks_;
   std::pair<bool, int> arrangement_{};
-  std::vector<std::vector<std::unique_ptr<Crew>>> crews_;  ///< Of each worker alone, or of all together.
+  std::vector<std::vector<std::unique_ptr<SurveySolver>>> solvers_;  ///< Of each worker alone, or of all together.
 };
 
 }  // namespace anisofwi::frequency

@@ -29,11 +29,11 @@ struct PaddedGrid {
   }
   /// The floats in an array of strips.
   [[nodiscard]] std::size_t floats(int fields, int shots = 1) const {
-    return product(layout.records(shots), fields, kernels::strip_width);
+    return product(layout.chunks(shots), fields, kernels::strip_width);
   }
   /// The part of that array from one shot's start to the next's.
   [[nodiscard]] std::size_t floats_per_shot(int fields) const {
-    return product(layout.records_per_shot(), fields, kernels::strip_width);
+    return product(layout.chunks_per_shot(), fields, kernels::strip_width);
   }
 
   /// The cells that a row or column stands for, in the norm in which the scheme is symmetric.

@@ -60,7 +60,7 @@ struct Link {
   double weight;
   double cells;
 
-  [[nodiscard]] auto tap_key() const { return std::tuple(tap.record, tap.field, tap.profile); }
+  [[nodiscard]] auto tap_key() const { return std::tuple(tap.chunk, tap.field, tap.profile); }
 };
 
 std::vector<Link> sorted_links(const PaddedGrid& padded, const std::vector<PointTerm>& terms, Profiles& profiles) {
@@ -71,8 +71,8 @@ std::vector<Link> sorted_links(const PaddedGrid& padded, const std::vector<Point
     for (const auto [strip, profile] : profiles.pieces(term.field, term.position.z)) {
       for (int i = 0; i < count_of(along_x.weights); ++i) {
         const int row = along_x.first + i;
-        const auto record = static_cast<int>(padded.layout.record(term.shot, strip, row));
-        links.push_back({{record, profile, term.field},
+        const auto chunk = static_cast<int>(padded.layout.chunk(term.shot, strip, row));
+        links.push_back({{chunk, profile, term.field},
                          term.column,
                          term.weight * along_x.weights[i],
                          padded.x_weight(target, row)});
@@ -89,7 +89,7 @@ double PointOperator::bytes(const PaddedGrid& padded, std::size_t terms, int ste
   constexpr double links_per_term = 16.0;
   constexpr double bytes_per_link = 32.0;
   const double taps = std::min(links_per_term * static_cast<double>(terms), 0.5 * padded.rows() * padded.columns());
-  return static_cast<double>(sizeof(int) * padded.layout.records(1)) + taps * (bytes_per_link + 4.0 * steps);
+  return static_cast<double>(sizeof(int) * padded.layout.chunks(1)) + taps * (bytes_per_link + 4.0 * steps);
 }
 
 void PointOperator::assign(const std::vector<PointTerm>& terms, int shots, int columns) {
@@ -97,7 +97,7 @@ void PointOperator::assign(const std::vector<PointTerm>& terms, int shots, int c
   const std::vector<Link> links = sorted_links(padded_, terms, profiles);
 
   std::vector<k::Tap> taps;
-  std::vector<int> first_tap(padded_.layout.records(shots) + 1);
+  std::vector<int> first_tap(padded_.layout.chunks(shots) + 1);
   std::vector<Mix::Entry> to_columns;
   std::vector<Mix::Entry> to_taps;
   has_stress_ = false;
@@ -105,7 +105,7 @@ void PointOperator::assign(const std::vector<PointTerm>& terms, int shots, int c
     const Link& link = links[i];
     if (i == 0 || link.tap_key() != links[i - 1].tap_key()) {
       taps.push_back(link.tap);
-      ++first_tap[link.tap.record + 1];
+      ++first_tap[link.tap.chunk + 1];
     }
     const int tap = count_of(taps) - 1;
     const bool adjoint_stress = role_ == Role::receivers && link.tap.field == k::sxx;

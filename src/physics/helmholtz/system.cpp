@@ -230,19 +230,19 @@ Block System::back_propagate(std::span<const Complex> values, BlockBuffer& into)
   return lambda;
 }
 
-void System::divide(const Wave& wave, const Extension& e, double q_weight) {
-  device_.run(k::Division{
+void System::correlate(const Wave& wave, const Extension& e, double q_weight) {
+  device_.run(k::Correlate{
       {Block::granule, mesh_.z.count, mesh_.x.count}, medium(), wave, e, change_.data(), q_weight, sums_.block()});
 }
 
-void System::collect(Quotient& into) {
+void System::collect(Image& into) {
   device_.run(k::CollectSums{{mesh_.z.count, mesh_.x.count}, sums_.block(), as_coefficients(totals_.data())});
   const std::vector<Complex> totals = totals_.to_host();
-  into.numerator.resize(mesh_.grid.size());
-  into.denominator.resize(mesh_.grid.size());
+  into.correlation.resize(mesh_.grid.size());
+  into.pseudo_hessian.resize(mesh_.grid.size());
   for (int node = 0; node < mesh_.size(); ++node) {
-    into.numerator[mesh_.user_node(node)] += totals[node].real();
-    into.denominator[mesh_.user_node(node)] += totals[node].imag();
+    into.correlation[mesh_.user_node(node)] += totals[node].real();
+    into.pseudo_hessian[mesh_.user_node(node)] += totals[node].imag();
   }
 }
 

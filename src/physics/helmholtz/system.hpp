@@ -13,9 +13,9 @@ using kernels::helmholtz::Extension;
 using kernels::helmholtz::Wave;
 
 /// The two sides of a division on the user's grid. An edge node has the share of the absorbing nodes that copy it.
-struct Quotient {
-  Field numerator;
-  Field denominator;
+struct Image {
+  Field correlation;
+  Field pseudo_hessian;
 };
 
 /// How L is to be solved.
@@ -75,8 +75,8 @@ class System {
   Block back_propagate(std::span<const Complex> values, BlockBuffer& into);
 
   /// Adds to the sums of a division for an unknown whose unit is the change. `collect` returns and clears them.
-  void divide(const Wave& wave, const Extension& e, double q_weight);
-  void collect(Quotient& into);
+  void correlate(const Wave& wave, const Extension& e, double q_weight);
+  void collect(Image& into);
 
   [[nodiscard]] const CheckedSolver& solver() const { return solver_; }
 

@@ -1,0 +1,140 @@
+#pragma once
+
+// A job as its file states it: checked for form, but with no other file opened. Each part remembers its place,
+// "job.toml:12: model.vp", for messages.
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "config/data_spec.hpp"
+#include "config/field_spec.hpp"
+#include "earth/generated.hpp"
+#include "inversion/bounds.hpp"
+#include "inversion/stage.hpp"
+#include "physics/elastic/elastic.hpp"
+#include "physics/helmholtz/options.hpp"
+#include "physics/pseudo_analytic/pseudo_analytic.hpp"
+#include "survey/survey.hpp"
+#include "survey/wavelet_estimate.hpp"
+
+namespace anisofwi {
+
+enum class Physics : std::uint8_t { elastic, pseudo_analytic, helmholtz };
+
+inline constexpr Names<Physics, 3> physics_names{"physics", {"elastic", "pseudo-analytic", "helmholtz"}};
+
+/// Any of the keys of a grid.
+struct GridKeys {
+  using AxisKeys = ArrayLayout::AxisKeys;
+  AxisKeys x;
+  AxisKeys z;
+  AxisKeys y{};
+};
+
+struct FieldSpec {
+  /// The field of that name in the section's file or built-in model.
+  struct FromSection {};
+  struct File {
+    std::filesystem::path path;
+    ArrayLayout layout;
+    bool is_scaled = false;  ///< By the job, which then decides the unit.
+  };
+  /// Linear in depth; a constant is a ramp too.
+  struct Ramp {
+    double top;
+    double bottom;
+  };
+  struct VpRatio {
+    double ratio;
+  };
+  struct Gardner {};
+
+  std::string place;
+  std::variant<FromSection, File, Ramp, VpRatio, Gardner> source;
+  double scale = 1.0;
+  double add = 0.0;
+  double smooth = 0.0;
+};
+
+struct ModelSpec {
+  std::string place;
+  std::optional<std::filesystem::path> file;
+  std::optional<GeneratedModel> builtin;
+  std::map<Property, FieldSpec> fields;
+  double smooth = 0.0;
+};
+
+struct PositionsSpec {
+  std::string place;
+  std::variant<std::vector<Point>, std::filesystem::path> source;
+  bool has_y = false;  ///< Of points.
+};
+
+struct SurveySpec {
+  std::string place;
+  std::optional<PositionsSpec> sources;
+  std::optional<PositionsSpec> receivers;
+  bool streamer = false;
+  std::optional<Mechanism> mechanism;
+  std::vector<Component> record;
+  std::optional<double> duration;
+  std::optional<double> dt;
+  std::vector<double> frequencies;
+  double noise = 0.0;  ///< Added to simulated data, as a share of their RMS.
+};
+
+struct WaveletSpec {
+  struct Ricker {
+    double frequency;
+    double delay;
+  };
+  struct Spike {};
+  struct File {
+    std::filesystem::path path;
+    std::optional<double> dt;
+  };
+  std::string place;
+  std::variant<Ricker, Spike, File> source;
+  WaveletEstimate estimate = WaveletEstimate::none;
+  std::optional<double> length{};  ///< Of an estimated one, in s.
+};
+
+struct StageSpec {
+  std::string place;
+  Stage stage;
+};
+
+struct JobSpec {
+  std::string name;  ///< The job file's, in messages and titles.
+  std::string text;
+  std::vector<std::string> overrides;
+  std::map<std::string, std::string> keys;  ///< Every value, after the overrides.
+
+  Physics physics = Physics::elastic;
+  std::string grid_place;
+  GridKeys grid;
+  ElasticOptions numerics;
+  PseudoAnalyticOptions pseudo_analytic;
+  helmholtz::Options helmholtz;
+  ModelSpec model;
+  std::optional<ModelSpec> truth;
+  SurveySpec survey;
+  WaveletSpec wavelet;
+  std::optional<DataSpec> data;
+  ProcessingSpec processing;
+  MigrationSpec migration;
+  std::vector<WellSpec> wells;
+  std::string bounds_place;
+  std::map<Property, Interval> bounds;
+  std::vector<StageSpec> stages;
+};
+
+/// Parses a job. Paths in it are relative to `directory`, and each override is "key=value".
+JobSpec parse_job(const std::string& name, const std::string& text, const std::filesystem::path& directory,
+                  const std::vector<std::string>& overrides);
+
+}  // namespace anisofwi

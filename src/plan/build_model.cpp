@@ -1,0 +1,309 @@
+#include "plan/build_model.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/error.hpp"
+#include "core/field_filters.hpp"
+#include "earth/completion.hpp"
+#include "earth/plausibility.hpp"
+#include "io/hdf5.hpp"
+#include "io/model_file.hpp"
+#include "plan/field_file.hpp"
+
+namespace anisofwi {
+namespace {
+
+constexpr double default_rock_density = 2000.0;
+constexpr double water_density = 1000.0;
+
+bool is_complete(const GridKeys& keys) {
+  return keys.x.count && keys.z.count && keys.x.step;
+}
+
+/// The axis that `keys` describe. Without a count, it runs to the end of `known`.
+Axis completed(const GridKeys::AxisKeys& keys, const Axis& known) {
+  Axis axis{0, keys.step.value_or(known.step), keys.origin.value_or(known.origin)};
+  axis.count = keys.count.value_or(static_cast<int>(std::clamp(axis.node_of(known.end()) + 1.001, 2.0, 1e9)));
+  return axis;
+}
+
+Grid completed(const GridKeys& keys, const Grid& known) {
+  const bool is_3d = keys.y.count ? *keys.y.count > 1 : known.is_3d();
+  return {completed(keys.x, known.x), is_3d ? completed(keys.y, known.y) : Axis{}, completed(keys.z, known.z)};
+}
+
+bool names_hdf5(const std::filesystem::path& file, const Encoding& encoding = {}) {
+  return format_of(file, encoding) == FileFormat::hdf5 || hdf5::is_hdf5(file);
+}
+
+/// A section's `file` has no keys beside it, so a format without a header will not do.
+bool names_one_field(const std::filesystem::path& file) {
+  return !names_hdf5(file) && format_of(file) != FileFormat::raw;
+}
+
+std::optional<Grid> grid_in_file(const std::filesystem::path& file, const ArrayLayout& layout) {
+  return names_hdf5(file, layout.encoding) ? read_model_file(file).grid : grid_of_field_file(file, layout);
+}
+
+std::optional<Grid> grid_in_files(const ModelSpec& spec) {
+  if (spec.file) return at_place(spec.place, [&] { return grid_in_file(*spec.file, {}); });
+  for (const auto& entry : spec.fields) {
+    const auto* file = std::get_if<FieldSpec::File>(&entry.second.source);
+    if (file == nullptr) continue;
+    const auto grid = at_place(entry.second.place, [&] { return grid_in_file(file->path, file->layout); });
+    if (grid) return grid;
+  }
+  return std::nullopt;
+}
+
+bool same_nodes(const Axis& a, const Axis& b) {
+  return a.count == b.count && a.step == b.step;
+}
+
+void check_covers(const Grid& from, const Grid& to) {
+  if (from.is_3d() && !to.is_3d()) {
+    refuse(
+        "it is 3D, and the grid is 2D; give a section of shape (nx, nz), or with the pseudo-analytic physics ny under "
+        "[grid]");
+  }
+  const auto covers = [](const Axis& have, const Axis& want) {
+    return have.node_of(want.origin) > -1.001 && have.node_of(want.end()) < have.count + 0.001;
+  };
+  // A section is repeated along y.
+  if (covers(from.x, to.x) && covers(from.z, to.z) && (!from.is_3d() || covers(from.y, to.y))) return;
+  const bool transposed = from.x.count == to.z.count && from.z.count == to.x.count;
+  refuse("its {} nodes cover {}, but the grid's {} cover {}; {}", from.describe_shape(), from.describe_extent(),
+         to.describe_shape(), to.describe_extent(),
+         transposed ? "it looks transposed: arrays are (nx, nz) or (nx, ny, nz)"
+                    : "check the shape, spacing and origin of both");
+}
+
+/// Water and rock are resampled and smoothed apart, so vs comes first: it says which is where.
+class ModelBuilder {
+ public:
+  ModelBuilder(ModelSpec spec, Physics physics, const Grid& grid, Progress& progress)
+      : spec_(std::move(spec)), physics_(physics), grid_(grid), progress_(progress) {}
+
+  Model build() {
+    if (physics_ != Physics::elastic) leave_out_elastic_keys();
+    at_place(spec_.place, [&] { read_section(); });
+    Fields given;
+    const auto add_key = [&](Property property) {
+      const auto key = spec_.fields.find(property);
+      if (key != spec_.fields.end() && !follows_from_vp(key->second))
+        given[property] = build_field(property, key->second);
+    };
+    add_key(Property::vs);
+    for (const Property property : property_names.values()) {
+      if (property != Property::vs) add_key(property);
+    }
+    Fields fallback;
+    for (const auto& [property, field] : section_.fields) fallback[property] = onto_grid({section_.grid, field});
+    model_ = at_place(spec_.place, [&] { return complete_model(grid_, given, fallback); });
+    if (physics_ != Physics::pseudo_analytic) require_vertical_axis();
+    if (physics_ == Physics::elastic) {
+      finish_elastic();
+    } else {
+      if (spec_.smooth > 0.0) model_ = smoothed(std::move(model_), spec_.smooth);
+    }
+    return std::move(model_);
+  }
+
+ private:
+  void leave_out_elastic_keys() {
+    for (const Property property : {Property::vs, Property::rho}) {
+      if (spec_.fields.erase(property) == 0) continue;
+      progress_.warn(fmt::format("{}: {} is not used: the {} physics has P waves alone, at constant density",
+                                 spec_.place, property_names[property], physics_names[physics_]));
+    }
+  }
+
+  void require_vertical_axis() {
+    if (std::ranges::any_of(model_.field(Property::tilt), [](double tilt) { return tilt != 0.0; })) {
+      refuse(
+          "{}: it has a tilt, but {} media must have a vertical axis; set tilt = 0, or use the pseudo-analytic physics",
+          spec_.place, physics_names[physics_]);
+    }
+    std::erase_if(model_.stored, [](const auto& field) { return is_angle(field.first); });
+  }
+
+  void finish_elastic() {
+    derive(Property::vs);
+    derive(Property::rho);
+
+    if (!has(Property::vs)) refuse("{}: there is no vs; give it, for example as vs = {{ ratio = 1.8 }}", spec_.place);
+    if (!has(Property::rho)) {
+      progress_.note(fmt::format("{}: no rho is given, so it is {:g} kg/m3 ({:g} in water)", spec_.place,
+                                 default_rock_density, water_density));
+      for (double& rho : model_.stored[Property::rho] = model_.field(Property::vs))
+        rho = rho == 0.0 ? water_density : default_rock_density;
+    }
+
+    at_place(spec_.place, [&] {
+      settle_stiffness(model_);
+      if (spec_.smooth == 0.0) return;
+      model_ = smoothed(std::move(model_), spec_.smooth);
+
+      settle_stiffness(model_);
+    });
+  }
+
+  static bool follows_from_vp(const FieldSpec& field) {
+    return std::holds_alternative<FieldSpec::VpRatio>(field.source) ||
+           std::holds_alternative<FieldSpec::Gardner>(field.source);
+  }
+
+  [[nodiscard]] bool has(Property property) const {
+    return spec_.fields.contains(property) || section_.fields.contains(property);
+  }
+
+  void derive(Property property) {
+    const auto spec = spec_.fields.find(property);
+    if (spec == spec_.fields.end() || !follows_from_vp(spec->second)) return;
+    model_.stored[property] = build_field(property, spec->second);
+  }
+
+  ModelFile read_hdf5(const std::filesystem::path& path) {
+    ModelFile file = read_model_file(path, grid_);
+    for (const std::string& name : file.ignored) {
+      progress_.warn(fmt::format("{}: {} is no field and was not read; the fields are {}", path.string(),
+                                 in_quotes(name), join(property_names.all())));
+    }
+    return file;
+  }
+
+  ModelFile read_one_field(const std::filesystem::path& path) {
+    const Property property = property_of_field_file(path);
+    progress_.note(fmt::format("{} is taken as {}", path.string(), property_names[property]));
+    StoredField stored = read_field_file(path, {}, property, false, grid_, progress_);
+    return {stored.grid, {{property, std::move(stored.values)}}, {}};
+  }
+
+  /// Fields are derived on the file's own grid, where a redundant set of them is consistent.
+  static void add_implied_fields(ModelFile& file) {
+    for (const auto& [property, field] : file.fields) check_field(file.grid, property, field);
+    file.fields = with_implied_fields(file.grid, std::move(file.fields));
+  }
+
+  void read_section() {
+    if (spec_.builtin) section_ = {grid_, generate_model(*spec_.builtin, grid_).fields(), {}};
+    if (spec_.file) {
+      section_ = names_one_field(*spec_.file) ? read_one_field(*spec_.file) : read_hdf5(*spec_.file);
+      at_place(spec_.file->string(), [&] {
+        check_covers(section_.grid, grid_);
+        add_implied_fields(section_);
+      });
+    }
+    if (physics_ != Physics::elastic)
+      std::erase_if(section_.fields,
+                    [](const auto& field) { return field.first == Property::vs || field.first == Property::rho; });
+    if (section_.fields.contains(Property::vs) && !spec_.fields.contains(Property::vs)) {
+      locate_water({section_.grid, section_.fields.at(Property::vs)});
+    }
+  }
+
+  void locate_water(const StoredField& vs) {
+    const auto zeros = std::ranges::count(vs.values, 0.0);
+    if (zeros > 0 && std::cmp_less(zeros, vs.values.size())) sea_ = vs;
+  }
+
+  [[nodiscard]] Field onto_grid(const StoredField& stored) const {
+    const bool shares_sea = sea_ && same_nodes(sea_->grid.x, stored.grid.x) && same_nodes(sea_->grid.z, stored.grid.z);
+    return shares_sea ? regrid_within(stored.grid, stored.values, grid_, sea_->values)
+                      : regrid(stored.grid, stored.values, grid_);
+  }
+
+  Field build_field(Property property, const FieldSpec& spec) {
+    return at_place(spec.place, [&] {
+      StoredField stored = std::visit([&](const auto& source) { return read(property, source); }, spec.source);
+      for (double& value : stored.values) value = spec.scale * value + spec.add;
+      const auto check = [&] {
+        check_covers(stored.grid, grid_);
+        check_field(stored.grid, property, stored.values);
+      };
+      const auto* file = std::get_if<FieldSpec::File>(&spec.source);
+      file != nullptr ? at_place(file->path.string(), check) : check();
+
+      if (property == Property::vs) locate_water(stored);
+      if (!sea_) return smooth(grid_, onto_grid(stored), spec.smooth);
+      return smooth_within(grid_, onto_grid(stored), spec.smooth, onto_grid(*sea_));
+    });
+  }
+
+  template <class Formula>
+  [[nodiscard]] StoredField tabulate(const Formula& formula) const {
+    Field field(grid_.size());
+    for (std::size_t i = 0; i < field.size(); ++i) field[i] = formula(i);
+    return {grid_, std::move(field)};
+  }
+
+  [[nodiscard]] StoredField read(Property /*property*/, const FieldSpec::Ramp& ramp) const {
+    return tabulate([&](std::size_t i) {
+      return ramp.top + (ramp.bottom - ramp.top) * static_cast<double>(i % grid_.z.count) / (grid_.z.count - 1);
+    });
+  }
+
+  [[nodiscard]] StoredField read(Property /*property*/, const FieldSpec::VpRatio& vs) const {
+    return tabulate([&](std::size_t i) { return model_.node(i).vp / vs.ratio; });
+  }
+
+  [[nodiscard]] StoredField read(Property /*property*/, const FieldSpec::Gardner& /*rho*/) const {
+    return tabulate([&](std::size_t i) { return gardner_density(model_.node(i)); });
+  }
+
+  [[nodiscard]] StoredField read(Property property, const FieldSpec::FromSection& /*source*/) const {
+    if (!section_.fields.contains(property)) {
+      refuse("say where the field comes from: file, top and bottom, or a file for the whole section that holds it");
+    }
+    return {section_.grid, section_.fields.at(property)};
+  }
+
+  StoredField read(Property property, const FieldSpec::File& source) {
+    const ArrayLayout& layout = source.layout;
+    if (!names_hdf5(source.path, layout.encoding)) {
+      return read_field_file(source.path, layout, property, source.is_scaled, grid_, progress_);
+    }
+    if (!layout.order.empty()) refuse("{}: HDF5 arrays are always (nx, nz); leave out order", source.path.string());
+
+    ModelFile file = read_hdf5(source.path);
+    return at_place(source.path.string(), [&]() -> StoredField {
+      const Grid stated = completed({layout.x, layout.z, layout.y}, file.grid);
+      if (!same_nodes(stated.x, file.grid.x) || !same_nodes(stated.y, file.grid.y) ||
+          stated.y.origin != file.grid.y.origin || !same_nodes(stated.z, file.grid.z) ||
+          stated.x.origin != file.grid.x.origin || stated.z.origin != file.grid.z.origin) {
+        refuse("its own {} nodes cover {}; leave out nx, nz, dx and the like, which are for raw files",
+               file.grid.describe_shape(), file.grid.describe_extent());
+      }
+      if (!determines(file.fields, property)) refuse("it has no {}, nor fields that give it", property_names[property]);
+      if (!file.fields.contains(property)) add_implied_fields(file);
+      return {file.grid, std::move(file.fields.at(property))};
+    });
+  }
+
+  ModelSpec spec_;
+  Physics physics_;
+  const Grid& grid_;
+  Progress& progress_;
+  ModelFile section_;
+  std::optional<StoredField> sea_;  ///< vs as it was read, if it has both water and rock.
+  Model model_;
+};
+
+}  // namespace
+
+Grid build_grid(const JobSpec& job) {
+  if (is_complete(job.grid)) return completed(job.grid, {});
+  std::optional<Grid> known = grid_in_files(job.model);
+  if (!known && job.truth) known = grid_in_files(*job.truth);
+  if (!known) refuse("{}: the grid is not known; give nx, nz and dx under [grid]", job.grid_place);
+  if (job.physics != Physics::pseudo_analytic) known->y = {};
+  return completed(job.grid, *known);
+}
+
+Model build_model(const ModelSpec& spec, Physics physics, const Grid& grid, Progress& progress) {
+  return ModelBuilder(spec, physics, grid, progress).build();
+}
+
+}  // namespace anisofwi

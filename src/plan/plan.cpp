@@ -1,0 +1,254 @@
+#include "plan/plan.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/error.hpp"
+#include "inversion/fwi.hpp"
+#include "inversion/lbfgsb.hpp"
+#include "migration/time_migration.hpp"
+#include "plan/build_model.hpp"
+#include "plan/build_survey.hpp"
+#include "plan/frequency_plan.hpp"
+#include "plan/records_plan.hpp"
+#include "plan/wavelet_file.hpp"
+
+namespace anisofwi {
+namespace {
+
+double coarsest_spacing(const Grid& grid) {
+  return std::max({grid.x.step, grid.z.step, grid.is_3d() ? grid.y.step : 0.0});
+}
+
+double nodes_per_wavelength_needed(const Plan& plan) {
+  if (plan.in_frequency()) return helmholtz::nodes_per_wavelength_needed;
+  return plan.kind == Physics::pseudo_analytic ? pseudo_analytic_nodes_per_wavelength
+                                               : nodes_per_wavelength_needed(plan.numerics);
+}
+
+/// A first test, before anything of the grid's size is allocated. The exact one follows when the shots are laid out.
+void check_grid_fits(const JobSpec& job, const Grid& grid, double host_memory) {
+  constexpr double least_bytes_per_node = 120.0;
+  constexpr double most_nodes = 1e9;
+  const double nodes =
+      grid.is_3d() ? 1.0 * grid.x.count * grid.y.count * grid.z.count : (grid.x.count + 56.0) * (grid.z.count + 28.0);
+  if (nodes * least_bytes_per_node <= host_memory && nodes <= most_nodes) return;
+  refuse(
+      "{}: a grid of {} nodes needs at least {} of memory, and the job can have {}; use a coarser or smaller grid, "
+      "or allow more with --memory",
+      job.grid_place, grid.describe_shape(), format_bytes(nodes * least_bytes_per_node), format_bytes(host_memory));
+}
+
+/// Three bands around the wavelet's peak, in the proportions of the elastic paper.
+std::vector<StageSpec> default_stages(const JobSpec& job, const Plan& plan) {
+  Stage stage = plain_stage(job);
+  stage.update = plan.kind != Physics::elastic ? std::vector{Property::vp} : std::vector{Property::vh, Property::vs};
+  if (plan.kind != Physics::elastic) stage.parameterization = Parameterization::thomsen;
+  if (plan.task == Task::gradient) return {{job.processing.place, stage}};
+  const double top = std::min(0.8 * plan.wavelet.significant_frequency, stage.band.max);
+  std::vector<StageSpec> stages;
+  for (const double sevenths : {3.0, 5.0, 7.0}) {
+    stage.band.max = stage.band.min + std::max(top - stage.band.min, 0.5 * stage.band.min) * sevenths / 7.0;
+    stages.push_back({job.processing.place, stage});
+  }
+  return stages;
+}
+
+void check_something_can_change(const StageSpec& spec, const Plan& plan) {
+  const Stage& stage = spec.stage;
+  if (plan.task == Task::invert && stage.freeze_above > plan.model.grid.z.end()) {
+    refuse("{}: freeze_above is {:g} m, below the grid's last node at {:g} m, so nothing could change; raise it",
+           spec.place, stage.freeze_above, plan.model.grid.z.end());
+  }
+}
+
+void check_stage(const StageSpec& spec, const Plan& plan) {
+  const Stage& stage = spec.stage;
+  constexpr int probes = 400;
+  const double top = std::min(plan.wavelet.highest_frequency, 0.5 / plan.survey.shots.front().time.step);
+  double whole = 0.0;
+  double passed = 0.0;
+  for (int probe = 1; probe <= probes; ++probe) {
+    const double frequency = top * probe / probes;
+    const double amplitude = std::abs(plan.wavelet.spectrum(frequency));
+    whole = std::max(whole, amplitude);
+    passed = std::max(passed, amplitude * stage.band.gain(frequency));
+  }
+  if (passed < 1e-3 * whole) {
+    refuse("{}: the band {} holds nothing of the wavelet, which reaches {:.3g} Hz; move the band", spec.place,
+           stage.band.describe(), top);
+  }
+}
+
+void check_resolution(const JobSpec& job, Plan& plan, double slowest, Progress& progress) {
+  const Grid& grid = plan.model.grid;
+  const double wavelength = slowest / plan.highest_frequency;
+  const double needed = nodes_per_wavelength_needed(plan);
+  plan.nodes_per_wavelength = wavelength / coarsest_spacing(grid);
+  if (plan.nodes_per_wavelength < needed * 0.999) {
+    const std::string message = fmt::format(
+        "{}: the grid has {:.2f} nodes per wavelength ({:.0f} m/s at {:.3g} Hz), {}; use a spacing (dx, dz) of at most "
+        "{:.3g} m, or frequencies below {:.3g} Hz",
+        job.grid_place, plan.nodes_per_wavelength, slowest, plan.highest_frequency,
+        plan.nodes_per_wavelength < 2.0 ? "and fewer than 2 cannot carry a wave" : "so waves will disperse",
+        wavelength / needed, plan.highest_frequency * plan.nodes_per_wavelength / needed);
+    if (plan.nodes_per_wavelength < 2.0) refuse("{}", message);
+    progress.warn(message);
+  }
+}
+
+void check_sampling(const JobSpec& job, Plan& plan, double slowest, Progress& progress) {
+  double band_top = plan.stages.empty() ? HUGE_VAL : 0.0;
+  for (const Stage& stage : plan.stages) band_top = std::max(band_top, stage.band.max);
+  plan.highest_frequency = std::min(plan.wavelet.significant_frequency, band_top);
+  check_resolution(job, plan, slowest, progress);
+
+  const double step = plan.survey.shots.front().time.step;
+  if (plan.wavelet.significant_frequency > 0.5 / step) {
+    progress.warn(fmt::format("{}: records sampled every {:g} s alias the wavelet; use a dt of at most {:.3g} s",
+                              job.survey.place, step, 0.5 / plan.wavelet.significant_frequency));
+  }
+  const double whole_band = 0.4 * plan.wavelet.significant_frequency;  // Where a spike has lost nothing yet.
+  if (plan.data && !plan.stages.empty() && plan.estimation.kind == WaveletEstimate::none &&
+      std::holds_alternative<WaveletSpec::Spike>(job.wavelet.source) && band_top > whole_band) {
+    progress.warn(fmt::format(
+        "{}: the spike is low-passed to suit this model, and the data may not be; keep max_frequency below {:.3g} Hz",
+        job.wavelet.place, whole_band));
+  }
+  if (plan.wavelet.end < 0.0) {
+    refuse("{}: the wavelet ends at {:.3g} s, before the records begin; its delay is the time of its peak",
+           job.wavelet.place, plan.wavelet.end);
+  }
+  if (plan.wavelet.begin >= plan.survey.end_time()) {
+    refuse("{}: the wavelet begins at {:.3g} s, after the records have ended; shorten its delay, which is in seconds",
+           job.wavelet.place, plan.wavelet.begin);
+  }
+}
+
+/// A wavelet without times is sampled like the records, which is no longer one thing once they are resampled.
+void check_wavelet_step(const WaveletSpec& spec, const Observations& data) {
+  const auto* file = std::get_if<WaveletSpec::File>(&spec.source);
+  if (file == nullptr || file->dt || data.tally().resampled_shots == 0) return;
+  at_place(spec.place, [&] { return read_wavelet_file(file->path, std::nullopt, 0.0); });
+}
+
+void plan_in_time(const JobSpec& job, Plan& plan, double resolved, Progress& progress) {
+  const bool compares = plan.task != Task::model;
+  const Grid& grid = plan.model.grid;
+  if (job.data && (compares || !describes_geometry(job.survey))) {
+    using enum Observations::Purpose;
+    plan.data = open_data(*job.data, job.survey, grid, compares ? fitting : geometry, progress);
+    if (!plan.data->frequencies().empty()) {
+      refuse("{}: these are frequency-domain data; use physics = \"helmholtz\", or records in time", job.data->place);
+    }
+    check_wavelet_step(job.wavelet, *plan.data);
+  }
+  plan.survey = build_survey(job.survey, plan.data.get(), grid, progress);
+  if (plan.kind != Physics::elastic) plan.survey.mechanism.explosion = true;
+  if (!compares) {
+    plan.wavelet = build_wavelet(job.wavelet, plan.survey, resolved, progress);
+    return;
+  }
+  plan_records_in_time(job, plan, resolved, progress);
+  std::vector<StageSpec> stages = job.stages.empty() ? default_stages(job, plan) : job.stages;
+  if (plan.task == Task::migrate) stages = {{job.processing.place, migration_stage(job)}};
+  if (plan.task == Task::gradient) stages.resize(1);
+  for (const StageSpec& spec : stages) {
+    check_stage(spec, plan);
+    add_time_stage(spec, plan, progress);
+  }
+}
+
+}  // namespace
+
+Task intended_task(const JobSpec& job) {
+  return job.data || job.truth ? Task::invert : Task::model;
+}
+
+Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& progress) {
+  const bool compares = task != Task::model;
+  if (compares && !job.data && !job.truth) {
+    refuse("{}: there are no data to fit; add [data] with their file, or [truth] to simulate them", job.name);
+  }
+  const Grid grid = build_grid(job);
+  check_grid_fits(job, grid, host_memory);
+
+  Plan plan;
+  plan.task = task;
+  plan.kind = job.physics;
+  plan.numerics = job.numerics;
+  plan.pseudo_analytic = job.pseudo_analytic;
+  plan.helmholtz = job.helmholtz;
+  plan.estimation.kind = job.wavelet.estimate;
+  plan.migration = job.migration.options;
+  plan.noise = job.survey.noise;
+  plan.model = build_model(job.model, job.physics, grid, progress);
+  if (compares && job.truth) plan.truth = build_model(*job.truth, job.physics, grid, progress);
+  if (task == Task::invert) {
+    for (const StageSpec& spec : job.stages) check_something_can_change(spec, plan);
+    at_place(job.bounds_place, [&] { plan.bounds.emplace(plan.model, job.bounds); });
+    for (const WellSpec& well : job.wells) plan.wells.push_back(read_well_log(well, plan.model));
+  }
+  const double slowest =
+      std::min(slowest_speed(plan.model), plan.truth && !job.data ? slowest_speed(*plan.truth) : HUGE_VAL);
+  const double resolved = slowest / (nodes_per_wavelength_needed(plan) * coarsest_spacing(grid));
+  if (plan.in_frequency()) {
+    plan_frequencies(job, plan, resolved, progress);
+    check_resolution(job, plan, slowest, progress);
+  } else {
+    plan_in_time(job, plan, resolved, progress);
+    check_sampling(job, plan, slowest, progress);
+  }
+  return plan;
+}
+
+void use_misfit(Plan& plan, const MisfitFunction& misfit) {
+  if (!misfit || plan.task == Task::model || plan.task == Task::migrate) return;
+  for (Stage& stage : plan.stages) {
+    if (plan.task == Task::invert && stage.method != Method::fwi) {
+      refuse("a misfit of your own needs method = \"fwi\" in every stage, and one has \"{}\"",
+             method_names[stage.method]);
+    }
+    stage.misfit = {.kind = MisfitKind::custom, .custom = &misfit};
+  }
+}
+
+PhysicsFactory Plan::physics() const {
+  if (kind == Physics::pseudo_analytic) return pseudo_analytic_physics(model, survey, wavelet, pseudo_analytic);
+  return [this](const Model& medium) { return make_elastic_physics(medium, survey, wavelet, numerics); };
+}
+
+double Plan::host_bytes(std::size_t own_shots) const {
+  // Copies of the model: the start and its stiffnesses; then the truth and the gradient with its sums; then the
+  // optimiser's base, trial and accepted models. A migration has a smooth model in their place.
+  constexpr std::array copies = {2.0, 5.0, 9.0, 7.0};
+  double per_node = copies.at(static_cast<std::size_t>(task)) * sizeof(double) * count_of(model.stored);
+  if (task == Task::invert) {
+    constexpr double bookkeeping = 72.0;
+    std::size_t together = 0;
+    for (const Stage& stage : stages) {
+      together = std::max(together, stage.legs().front().fields.size());
+      per_node += 2.0 * sizeof(double) * count_of(stage.update);  // Its history.
+    }
+    per_node += static_cast<double>(together) * (Lbfgsb::bytes_per_variable + bookkeeping);
+  }
+  if (task == Task::migrate) per_node += migration.offsets * (2.0 * sizeof(double) + sizeof(float));
+  const bool holds_records = task != Task::model && !data && !in_frequency();
+  const std::size_t record_bytes =
+      product(sizeof(float), survey.components.size(), survey.most_receivers(), survey.most_samples());
+  return per_node * static_cast<double>(model.grid.size()) +
+         static_cast<double>(holds_records ? own_shots * record_bytes : 0);
+}
+
+Imaging Plan::heaviest_imaging() const {
+  if (task == Task::migrate) return migration_imaging;
+  Imaging heaviest{.anisotropy = false};
+  for (const Stage& stage : stages) {
+    const Imaging needed = imaging_for(stage, stage.update);
+    heaviest = {true, heaviest.density || needed.density, task == Task::invert,
+                heaviest.anisotropy || needed.anisotropy, std::max(heaviest.velocity, needed.velocity)};
+  }
+  return heaviest;
+}
+
+}  // namespace anisofwi

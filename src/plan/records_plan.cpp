@@ -1,0 +1,230 @@
+#include "plan/records_plan.hpp"
+
+#include <algorithm>
+
+#include "plan/build_survey.hpp"
+
+namespace anisofwi {
+namespace {
+
+template <class Predicate>
+bool any_trace(const Survey& survey, const Predicate& holds) {
+  return std::ranges::any_of(survey.shots, [&](const Shot& shot) {
+    return std::ranges::any_of(shot.receivers,
+                               [&](const Point& at) { return holds(shot, offset_between(shot.source, at)); });
+  });
+}
+
+Interval offsets_of(const Survey& survey) {
+  Interval range{HUGE_VAL, 0.0};
+  any_trace(survey, [&](const Shot& /*shot*/, double offset) {
+    range = {std::min(range.low, offset), std::max(range.high, offset)};
+    return false;
+  });
+  return range;
+}
+
+std::size_t traces_in(const std::vector<Shot>& shots) {
+  std::size_t count = 0;
+  for (const Shot& shot : shots) count += shot.receivers.size();
+  return count;
+}
+
+void check_something_is_left(const std::string& place, const Survey& survey, const Processing& processing) {
+  const auto has_weight = [&](const Shot& /*shot*/, double offset) { return processing.trace_weight(offset) > 0.0; };
+  if (!any_trace(survey, has_weight)) {
+    const auto [shortest, longest] = offsets_of(survey);
+    refuse("{}: no trace is left, since the offsets run from {:g} to {:g} m; change the limits or the offset weight",
+           place, shortest, longest);
+  }
+  const auto has_samples = [&](const Shot& shot, double offset) {
+    return has_weight(shot, offset) && std::ranges::max(processing.window(shot.time, offset)) > 0.0;
+  };
+  if (processing.has_window() && !any_trace(survey, has_samples)) {
+    refuse(
+        "{}: the window holds nothing of the records, which end at {:g} s; its times are in s, its velocities in m/s",
+        place, survey.end_time());
+  }
+}
+
+/// The mean P velocity of the start model at the sources.
+double speed_at_sources(const Plan& plan) {
+  const Grid& grid = plan.model.grid;
+  const auto node = [](const Axis& axis, double at) { return static_cast<int>(std::lround(axis.node_of(at))); };
+  double sum = 0.0;
+  for (const Shot& shot : plan.survey.shots)
+    sum += plan.model.node(grid.index(node(grid.x, shot.source.x), node(grid.z, shot.source.z))).vp;
+  return sum / count_of(plan.survey.shots);
+}
+
+Spreading spreading_for(const JobSpec& job, const Plan& plan) {
+  const ProcessingSpec& spec = job.processing;
+  if (spec.spreading == SpreadingKind::none) return {};
+  if (plan.model.grid.is_3d()) refuse("{}: a 3D grid needs no spreading correction; remove the key", spec.place);
+  if (!plan.data || !plan.data->frequencies().empty())
+    refuse("{}: the spreading correction is for records in time under [data]; remove the key", spec.place);
+  const auto* ricker = std::get_if<WaveletSpec::Ricker>(&job.wavelet.source);
+  // From a ladder, so that neighbouring start models meet the same data.
+  const double speed = 1500.0 * std::exp2(std::round(8.0 * std::log2(speed_at_sources(plan) / 1500.0)) / 8.0);
+  return {spec.spreading, spec.spreading_velocity.value_or(speed),
+          spec.source_time.value_or(ricker != nullptr ? ricker->delay : 0.0)};
+}
+
+std::unique_ptr<PreparedRecords> records_with(const JobSpec& job, const Plan& plan, const Processing& processing) {
+  return std::make_unique<PreparedRecords>(plan.data.get(), plan.data ? plan.data->shots() : plan.survey.shots,
+                                           processing, spreading_for(job, plan), count_of(plan.survey.components),
+                                           plan.in_frequency());
+}
+
+/// Half a period of the data's strongest frequency, or the wavelet's.
+double usual_taper(const Plan& plan) {
+  return 0.5 / plan.peak_frequency;
+}
+
+double top_of_bands(const JobSpec& job, Task task) {
+  if (task == Task::migrate) return migration_stage(job).band.max;
+  double top = job.stages.empty() ? job.processing.band.max : 0.0;
+  for (const StageSpec& spec : job.stages) {
+    top = std::max(top, spec.stage.band.max);
+    if (task == Task::gradient) break;
+  }
+  return top;
+}
+
+/// A spike with the band of the data, as far as the stages use it; without a band of theirs, as far as the grid does.
+Wavelet spike_for(const DataSpectrum& data, double band_top, double resolved, double nyquist) {
+  const double carried = std::exp2(std::floor(2.0 * std::log2(1.3 * resolved)) / 2.0);
+  const double top =
+      std::min({data.significant_frequency, std::isfinite(band_top) ? 1.5 * band_top : carried, 0.8 * nyquist});
+  Wavelet wavelet = spike_wavelet(0.85 * top);
+  wavelet.significant_frequency = top;
+  return wavelet;
+}
+
+Estimation estimation_for(const WaveletSpec& spec, const Plan& plan) {
+  constexpr double most_taps = 2000.0;
+  const double period = 1.0 / plan.peak_frequency;
+  const TimeAxis longest = plan.survey.longest_axis();
+  const double length = std::min(spec.length.value_or(8.0 * period), (spec.length ? 1.0 : 0.5) * longest.end());
+  const double middle = std::max(0.5 * (plan.wavelet.begin + plan.wavelet.end), 0.0);
+  const Estimation result{spec.estimate, -std::min(middle, 4.0 * period) - 1.5 * period,
+                          std::max(length - middle, 1.5 * period), plan.wavelet.highest_frequency};
+  if (Taps(result, {}, longest.step).count > most_taps) {
+    refuse("{}: a wavelet of {:.3g} s has too many unknowns at {:.3g} Hz; give a shorter wavelet.length, in seconds",
+           spec.place, length, result.highest_frequency);
+  }
+  return result;
+}
+
+/// The filter delays what was simulated before a record's first sample into it.
+int lead_for(const Plan& plan) {
+  double lead = 0.0;
+  for (const Shot& shot : plan.survey.shots) {
+    const double missed = std::min(shot.time.start - plan.wavelet.begin, plan.estimation.latest);
+    lead = std::max(lead, std::ceil(missed / shot.time.step));
+  }
+  return static_cast<int>(lead);
+}
+
+void check_data_hold_band(const std::string& place, const Band& band, const DataSpectrum& data, Progress& progress) {
+  double passed = 0.0;
+  for (int bin = 0; bin < count_of(data.amplitudes); ++bin)
+    passed = std::max(passed, data.amplitudes[bin] * band.gain(bin * data.step));
+  const double share = passed / std::ranges::max(data.amplitudes);
+  if (!(share < 1e-2)) return;
+  const std::string message =
+      fmt::format("{}: the data hold next to nothing of the band {} ({:.1e} of their peak at {:.3g} Hz); move the band",
+                  place, band.describe(), share, data.peak_frequency);
+  if (share < 1e-3) refuse("{}", message);
+  progress.warn(message);
+}
+
+/// Drops the traces, and reads the spectrum of the others.
+void select_traces(const JobSpec& job, Plan& plan, Progress& progress) {
+  const ProcessingSpec& spec = job.processing;
+  Processing limits;
+  limits.min_offset = spec.weights.min_offset;
+  limits.max_offset = spec.weights.max_offset;
+  check_something_is_left(spec.place, plan.survey, limits);
+  const std::unique_ptr<PreparedRecords> records = records_with(job, plan, limits);
+  std::vector<Shot> shots = records->shots();
+  if (const std::size_t all = traces_in(plan.survey.shots); traces_in(shots) < all) {
+    progress.note(fmt::format("{} of {} receivers and {} of {} shots are within the offset limits", traces_in(shots),
+                              all, shots.size(), plan.survey.shots.size()));
+  }
+  plan.survey.shots = std::move(shots);
+  if (plan.data && plan.data->frequencies().empty()) plan.data_spectrum = spectrum_of(*records, plan.survey.shots);
+}
+
+void finish_processing(const JobSpec& job, Plan& plan) {
+  Processing& processing = plan.processing = job.processing.weights;
+  processing.reference_offset = std::max(offsets_of(plan.survey).high, 1e-9);
+  if (processing.taper < 0.0) processing.taper = usual_taper(plan);
+  if (processing.has_window() && plan.in_frequency() && !plan.data_spectrum)
+    refuse("{}: a window needs records in time under [data]; remove the key", job.processing.place);
+  check_something_is_left(job.processing.place, plan.survey, processing);
+  if (plan.estimation.kind != WaveletEstimate::none && !plan.in_frequency()) {
+    processing.tapers_record_end = true;
+    processing.lead = lead_for(plan);
+  }
+  std::unique_ptr<PreparedRecords> records = records_with(job, plan, processing);
+  plan.survey.shots = records->shots();
+  if (plan.data) plan.records = std::move(records);
+}
+
+}  // namespace
+
+void prepare_records(const JobSpec& job, Plan& plan, Progress& progress) {
+  select_traces(job, plan, progress);
+  plan.peak_frequency = 0.4 * (plan.data_spectrum ? plan.data_spectrum->significant_frequency : 1.0);
+  finish_processing(job, plan);
+}
+
+Stage plain_stage(const JobSpec& job) {
+  Stage stage;
+  stage.band = job.processing.band;
+  stage.processing = job.processing.weights;
+  stage.processing.min_offset = 0.0;  // The other traces are gone.
+  stage.processing.max_offset = HUGE_VAL;
+  return stage;
+}
+
+void plan_records_in_time(const JobSpec& job, Plan& plan, double resolved, Progress& progress) {
+  select_traces(job, plan, progress);
+  const bool estimates = job.wavelet.estimate != WaveletEstimate::none;
+  const std::optional<DataSpectrum>& data = plan.data_spectrum;
+  plan.wavelet = estimates && data && std::holds_alternative<WaveletSpec::Spike>(job.wavelet.source)
+                     ? spike_for(*data, top_of_bands(job, plan.task), resolved, 0.5 / plan.survey.shots[0].time.step)
+                     : build_wavelet(job.wavelet, plan.survey, resolved, progress);
+  plan.peak_frequency = 0.4 * plan.wavelet.significant_frequency;
+  if (estimates && data)
+    plan.peak_frequency = std::clamp(data->peak_frequency, 0.5 * plan.peak_frequency, plan.peak_frequency);
+  if (estimates) plan.estimation = estimation_for(job.wavelet, plan);
+  finish_processing(job, plan);
+}
+
+void add_time_stage(StageSpec spec, Plan& plan, Progress& progress) {
+  Processing& own = spec.stage.processing;
+  own.reference_offset = plan.processing.reference_offset;
+  own.lead = plan.processing.lead;
+  own.tapers_record_end = plan.processing.tapers_record_end;
+  if (own.taper < 0.0) own.taper = usual_taper(plan);
+  check_something_is_left(spec.place, plan.survey, own);
+  if (plan.data_spectrum) check_data_hold_band(spec.place, spec.stage.band, *plan.data_spectrum, progress);
+  plan.stages.push_back(std::move(spec.stage));
+}
+
+Stage migration_stage(const JobSpec& job) {
+  Stage stage = plain_stage(job);
+  stage.parameterization = Parameterization::thomsen;
+  stage.update = {Property::vp};
+  if (job.stages.empty()) return stage;
+  if (job.physics == Physics::helmholtz) stage.solver = job.stages.front().stage.solver;
+  if (!stage.band.passes_all()) return stage;
+  stage.band = job.stages.front().stage.band;
+  for (const StageSpec& spec : job.stages)
+    stage.band = {std::min(stage.band.min, spec.stage.band.min), std::max(stage.band.max, spec.stage.band.max)};
+  return stage;
+}
+
+}  // namespace anisofwi

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "config/field_spec.hpp"
+#include "earth/model.hpp"
+
+namespace anisofwi {
+
+/// What was measured down a vertical well, in SI units.
+struct WellLog {
+  struct Readings {
+    std::vector<double> depths;  ///< Ascending.
+    std::vector<double> values;
+  };
+
+  std::string name;
+  int ix;  ///< The nearest column of the grid.
+  int iy;
+  std::map<Property, Readings> fields;
+
+  /// ‖model − log‖₂ / ‖log‖₂ over the readings, with the model interpolated linearly in depth.
+  [[nodiscard]] double difference(const Model& model, Property property) const;
+};
+
+/// Keeps the model's fields, and the readings within its depths. Refuses a log of which that leaves nothing.
+WellLog read_well_log(const WellSpec& spec, const Model& model);
+
+}  // namespace anisofwi
