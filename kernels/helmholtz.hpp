@@ -7,7 +7,7 @@
 //
 // With d = c these are the equations of Zhou and others, which have a spurious shear mode if c > 0; with d = 0 they
 // have none. s is the physical source, and (ep, eq) any other. With g = b·c/h, p has the amplitude of a pure P wave
-// both down and across; the papers have g = 0, which leaves 1/(1 + 2η) of it across.
+// both down and across; Song and Alkhalifah have g = 0, which leaves 1/(1 + 2η) of it across.
 //
 // X = Mx⁻¹·Dx is a compact second derivative, with Dx the three-point one and Mx = 1 + βx·Dx; Z likewise. With
 // p = Mx·Mz·y, everything follows from y at a node and its eight neighbours:
@@ -331,7 +331,7 @@ struct ScatterAdjoint {
   }
 };
 
-/// Both sides of the division for one unknown of the model, summed over shots. With (α, β) the sources that a unit
+/// The correlation and the pseudo-Hessian of one unknown, summed over shots. With (α, β) the sources that a unit
 /// change of it makes of the wave, they are Re Σ(conj(α)·ep + ν·conj(β)·eq) and Σ(|α|² + ν·|β|²).
 /// If e is the adjoint field of a residual and ν = 1, the first is a gradient.
 struct Correlate {

@@ -14,7 +14,7 @@ configure_file(config/demos.cpp.in demos.cpp @ONLY)
 configure_file(core/build_info.cpp.in build_info.cpp @ONLY)
 
 # Each folder depends only on those before it.
-set(folders core earth survey io device physics parallel inversion migration diagnostics config plan run report api)
+set(folders core earth survey io device physics parallel misfit modelling inversion migration config plan run selftest bench report api)
 set(sources)
 foreach(folder IN LISTS folders)
   file(GLOB_RECURSE found CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${folder}/*.cpp)

@@ -48,8 +48,9 @@ Job Job::demo(const std::string& name, const std::vector<std::string>& overrides
 }
 
 Job Job::starter(const std::string& physics) {
-  const std::string_view name = physics_names[physics_names.parse(physics)];
-  return from_text(std::string(std::ranges::find(starters(), name, &Demo::name)->text));
+  const auto found = std::ranges::find(starters(), physics_registry().make(physics).name, &Demo::name);
+  if (found == starters().end()) refuse("the {} physics has no starter; adapt that of another", physics);
+  return from_text(std::string(found->text));
 }
 
 std::string Job::text() const {

@@ -6,6 +6,7 @@
 #include "io/model_file.hpp"
 #include "report/live_report.hpp"
 #include "report/run_report.hpp"
+#include "run/description.hpp"
 #include "run/output_directory.hpp"
 #include "run/summary.hpp"
 
@@ -20,10 +21,11 @@ void announce_end(const Run& run, const OutputDirectory& directory, Progress& pr
     progress.note(
         fmt::format("error of {}: {:.2f}% -> {:.2f}%", property_names[property], 100.0 * before, 100.0 * error));
   }
-  for (const auto& [property, error] : run.baseline_errors()) {
-    if (std::abs(error - start_errors.at(property)) <= 1e-6) continue;
-    progress.note(
-        fmt::format("error of {} {}: {:.2f}%", property_names[property], run.outcome.baseline->label, 100.0 * error));
+  for (const Baseline& baseline : run.outcome.baselines) {
+    for (const auto& [property, error] : run.errors_of(baseline.model)) {
+      if (std::abs(error - start_errors.at(property)) <= 1e-6) continue;
+      progress.note(fmt::format("error of {} {}: {:.2f}%", property_names[property], baseline.label, 100.0 * error));
+    }
   }
   if (run.plan.task == Task::gradient) progress.note(fmt::format("misfit: {:.6g}", run.outcome.misfit.value_or(0.0)));
   if (run.outcome.migration)
@@ -35,7 +37,7 @@ void announce_end(const Run& run, const OutputDirectory& directory, Progress& pr
 }
 
 /// Keeps report.html up to date, and tells the caller of each iteration.
-Outcome follow_inversion(const Run& run, const Options& options, Workforce& workforce, Progress& progress,
+Outcome follow_inversion(const Run& run, const Options& options, Execution& execution, Progress& progress,
                          const std::optional<OutputDirectory>& directory, Journal& journal) {
   std::optional<LiveReport> live;
   if (directory)
@@ -47,8 +49,7 @@ Outcome follow_inversion(const Run& run, const Options& options, Workforce& work
           {count_of(now.stages) - 1, now.iteration, now.misfit, now.frequency, to_grid_data(now.model)});
   };
   try {
-    return execute(run.plan, run.outcome.layout, workforce, progress, directory ? directory->result() : "", journal,
-                   on_iteration);
+    return execution.run(directory ? directory->result() : "", journal, on_iteration);
   } catch (const RunError&) {
     if (directory)
       progress.note(fmt::format("the last checkpoint is in {}; --resume goes on from it", directory->path().string()));
@@ -74,10 +75,11 @@ Result run_task(Task task, const Job& job, const Options& options) {
     const JobSpec& spec = spec_of(job);
     Progress& progress = session.progress;
     if (options.resume && task != Task::invert) refuse("only an inversion can be resumed");
-    Workforce workforce = session.open_devices();
+    Workforce workforce = session.open_devices(&spec.physics);
     Plan plan = make_plan(spec, task, workforce.host_memory, progress);
     at_place(spec.name, [&] { use_misfit(plan, options.misfit); });
-    const Layout layout = at_place(spec.name, [&] { return lay_out(plan, workforce, progress); });
+    Execution execution = at_place(spec.name, [&] { return Execution(plan, workforce, progress); });
+    const Layout& layout = execution.layout();
     session.communicator.agree({});
 
     std::optional<OutputDirectory> directory;
@@ -96,11 +98,11 @@ Result run_task(Task task, const Job& job, const Options& options) {
     progress.note(std::string(trim(as_lines(describe_plan(plan, layout)))));
 
     Outcome outcome;
-    outcome.layout = layout;
-    Run run{command, spec, plan, outcome, progress.warnings(), stopwatch.seconds()};
+
+    Run run{command, spec, plan, layout, outcome, progress.warnings(), stopwatch.seconds()};
     Journal nothing;
-    outcome = checkpoint ? follow_inversion(run, options, workforce, progress, directory, checkpoint->journal())
-                         : execute(plan, layout, workforce, progress, file, nothing);
+    outcome = checkpoint ? follow_inversion(run, options, execution, progress, directory, checkpoint->journal())
+                         : execution.run(file, nothing);
     progress.finish();
     run.warnings = progress.warnings();
     run.seconds = stopwatch.seconds();

@@ -4,8 +4,7 @@
 #include "api/arrays.hpp"
 #include "api/session.hpp"
 #include "earth/plausibility.hpp"
-#include "inversion/fwi.hpp"
-#include "run/engine.hpp"
+#include "run/execution.hpp"
 
 namespace anisofwi {
 namespace {
@@ -36,13 +35,12 @@ Property checked_member(const std::string& name, const NdArray& array, const Mod
 struct Problem::State {
   State(JobSpec spec, Options given) : job(std::move(spec)), options(std::move(given)), session(options) {
     session.together([&] {
-      workforce.emplace(session.open_devices());
+      workforce.emplace(session.open_devices(&job.physics));
       plan = make_plan(job, Task::gradient, workforce->host_memory, session.progress);
       use_misfit(plan, options.misfit);
       at_place(job.bounds_place, [&] { plan.bounds.emplace(plan.model, job.bounds); });
-      layout = at_place(job.name, [&] { return lay_out(plan, *workforce, session.progress); });
-      engine = make_engine(plan, layout, *workforce, session.progress);
-      engine->observe();
+      at_place(job.name, [&] { execution.emplace(plan, *workforce, session.progress); });
+      execution->observe();
       return true;
     });
   }
@@ -67,12 +65,9 @@ struct Problem::State {
     return session.together([&] {
       Stage stage = plan.stages.front();
       const Model model = model_with(fields, stage);
-      const Evaluation evaluation =
-          engine->evaluate(model, stage, differentiate ? imaging_for(stage, stage.update) : Imaging{});
-      Fields gradient;
-      for (const Property member : differentiate ? stage.update : std::vector<Property>{})
-        gradient[member] = member_gradient(model, evaluation.sensitivity.gradient, stage.parameterization, member);
-      return MisfitAndGradient{evaluation.misfit, to_arrays(model.grid, std::move(gradient))};
+      auto [misfit, gradient] =
+          execution->differentiate(model, stage, differentiate ? stage.update : std::vector<Property>{});
+      return MisfitAndGradient{misfit, to_arrays(model.grid, std::move(gradient))};
     });
   }
 
@@ -81,8 +76,7 @@ struct Problem::State {
   Session session;
   std::optional<Workforce> workforce;
   Plan plan;
-  Layout layout;
-  std::unique_ptr<Engine> engine;
+  std::optional<Execution> execution;
   std::mutex mutex;
 };
 

@@ -2,7 +2,7 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
-#include "diagnostics/device_choice.hpp"
+#include "run/device_choice.hpp"
 
 namespace anisofwi {
 namespace {
@@ -22,14 +22,14 @@ Communicator& world() {
 Session::Session(const Options& given)
     : options(given), communicator(world()), progress(verbosity_for(given, communicator)) {}
 
-Workforce Session::open_devices() {
+Workforce Session::open_devices(const Physics* physics) {
   constexpr int most_threads = 4096;
   if (options.threads < 0 || options.threads > most_threads) {
     refuse("--threads: {} is not a number of threads; give 1 to {}, or leave it out", options.threads, most_threads);
   }
   std::optional<double> memory;
   if (!options.memory.empty()) memory = at_place("--memory", [&] { return parse_bytes(options.memory); });
-  return choose_workforce(communicator, {options.device, options.threads, memory}, progress);
+  return choose_workforce(communicator, {options.device, options.threads, memory, physics}, progress);
 }
 
 }  // namespace anisofwi

@@ -7,6 +7,7 @@
 #include "core/interruption.hpp"
 #include "core/progress.hpp"
 #include "parallel/workforce.hpp"
+#include "physics/physics.hpp"
 
 namespace anisofwi {
 
@@ -15,7 +16,7 @@ struct Session {
   explicit Session(const Options& given);
 
   /// The devices that the options ask for.
-  [[nodiscard]] Workforce open_devices();
+  [[nodiscard]] Workforce open_devices(const Physics* physics = nullptr);
 
   /// Runs a command so that a failure in any process ends it in all.
   template <class Command>

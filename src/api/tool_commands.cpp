@@ -1,13 +1,13 @@
 #include <nlohmann/json.hpp>
 
 #include "api/session.hpp"
+#include "bench/bench.hpp"
 #include "core/build_info.hpp"
 #include "core/stopwatch.hpp"
-#include "diagnostics/bench.hpp"
-#include "diagnostics/selftest.hpp"
 #include "io/files.hpp"
 #include "report/radiation_report.hpp"
 #include "run/output_directory.hpp"
+#include "selftest/selftest.hpp"
 
 namespace anisofwi {
 namespace {

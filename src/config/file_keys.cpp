@@ -3,104 +3,64 @@
 #include <algorithm>
 #include <cmath>
 
-#include "config/toml_reader.hpp"
+#include "config/value.hpp"
 #include "io/formats/units.hpp"
 
 namespace anisofwi {
 namespace {
 
-using KeyList = std::vector<std::string_view>;
-
-const KeyList record_keys = {"component",
-                             "headers",
-                             "coordinate_scale",
-                             "elevation_scale",
-                             "length_unit",
-                             "elevation",
-                             "datum",
-                             "source_z",
-                             "receiver_z",
-                             "line",
-                             "origin",
-                             "dt",
-                             "t0"};
-
-KeyList joined(std::initializer_list<KeyList> lists) {
-  KeyList all;
-  for (const KeyList& list : lists) all.insert(all.end(), list.begin(), list.end());
-  return all;
+/// These two are lengths, times or factors, within what any survey has.
+KeyType measure() {
+  return type::number("a finite number up to 1e12 in size", [](double value) { return std::abs(value) <= 1e12; });
 }
 
-template <class Enum, std::size_t Count>
-std::optional<Enum> choice_at(const Value& table, std::string_view key, const Names<Enum, Count>& names) {
-  const std::optional<Value> value = table.find(key);
-  return value ? std::optional(value->choice(names)) : std::nullopt;
+KeyType positive_measure() {
+  return type::number("a positive number up to 1e12", [](double value) { return value > 0.0 && value <= 1e12; });
 }
 
-/// Whether the key has the second of its two possible words.
-std::optional<bool> is_second(const Value& table, std::string_view key, std::string_view first,
-                              std::string_view second) {
-  const std::optional<Value> value = table.find(key);
-  if (!value) return std::nullopt;
-  if (value->text() != first && value->text() != second) value->must_be(fmt::format(R"("{}" or "{}")", first, second));
-  return value->text() == second;
+KeyType number_type() {
+  std::vector<std::string_view> words = number_type_names.all();
+  std::erase(words, number_type_names[NumberType::packed20]);  // It does not store each number on its own.
+  return type::choice(number_type_names.kind, words);
 }
 
-/// A length or a time, within what any survey has.
-std::optional<double> measure_at(const Value& table, std::string_view key,
-                                 double (Value::*accessor)() const = &Value::number) {
-  const std::optional<double> value = table.get(key, accessor);
-  if (value && std::abs(*value) > 1e12) table.find(key)->must_be("at most 1e12 in size");
-  return value;
+KeyList encoding_keys() {
+  return {
+      {"format", type::choice(file_format_names), Usually{"detected"}, "The file's format."},
+      {"type", number_type(), Usually{"the header's; else float32"}, "For raw files, and SEG-Y whose header is wrong."},
+      {"byte_order", type::choice(byte_order_names), Usually{"detected; else little"}, "Likewise."}};
 }
 
-NumberType parse_number_type(const Value& value) {
-  const NumberType type = value.choice(number_type_names);
-  if (type == NumberType::packed20) value.must_be("a type that stores each number on its own");
-  return type;
+KeyList record_keys() {
+  constexpr Usually own{"the file's"};
+  return {{"component", {"a component, or a list"}, own, "What the traces are."},
+          {"elevation", type::choice("direction", {"up", "down"}), "up",
+           "The second, if the headers hold depths for elevations."},
+          {"datum", measure(), 0.0, "The elevation of z = 0, in m."},
+          {"source_z", measure(), own, "One depth for all sources, in m."},
+          {"receiver_z", measure(), own, "One depth for all receivers, in m."},
+          {"origin", {"[x, y]"}, Usually{"[0, 0]"}, "The map position of x = 0, y = 0."},
+          {"line", {R"(two map points, "fit" or "none")"}, {}, "Where x runs on the map."},
+          {"headers", {"a table"}, Usually{"the standard's"}, "Where each [header word](formats.md#seg-y) is."},
+          {"coordinate_scale", positive_measure(), own, "A factor in place of the scalar of coordinates."},
+          {"elevation_scale", positive_measure(), own, "A factor in place of the scalar of elevations."},
+          {"length_unit", type::choice("unit", {"m", "ft"}), own, "That of the headers."},
+          {"dt", positive_measure(), own, "The sample interval in s, where headers lack it or are wrong."},
+          {"t0", measure(), own, "The time of the first sample, likewise."}};
 }
 
-Encoding parse_encoding(const Value& table) {
-  Encoding encoding{
-      choice_at(table, "format", file_format_names), choice_at(table, "byte_order", byte_order_names), {}};
-  if (const std::optional<Value> type = table.find("type")) encoding.type = parse_number_type(*type);
-  return encoding;
+Encoding encoding_from(const Settings& given) {
+  return {given.choice("format", file_format_names), given.choice("byte_order", byte_order_names),
+          given.choice("type", number_type_names)};
 }
 
 Word parse_word(const Value& value, NumberType usual) {
   constexpr int header_size = 240;
-  Word word{0, usual};
-  if (value.is_table()) {
-    value.allow_keys({"byte", "type"});
-    if (const std::optional<Value> type = value.find("type")) word.type = parse_number_type(*type);
-  }
+  Word word{
+      0, value.is_table() ? value.read(header_word_keys()).choice("type", number_type_names).value_or(usual) : usual};
   const Value byte = value.is_table() ? value.require("byte", R"({ byte = 181, type = "int16" })") : value;
-  word.byte = byte.whole(0, header_size + 1 - static_cast<int>(stored_size(word.type)));
+  word.byte = static_cast<int>(byte.number(type::whole(0, header_size + 1 - static_cast<int>(stored_size(word.type)))));
   return word;
-}
-
-RecordOptions parse_record_options(const Value& table) {
-  RecordOptions options;
-  options.encoding = parse_encoding(table);
-  if (const std::optional<Value> headers = table.find("headers")) {
-    headers->allow_keys(header_field_names.all());
-    for (const HeaderField field : header_field_names.values()) {
-      const NumberType usual = field == HeaderField::trace_kind ? NumberType::int16 : NumberType::int32;
-      if (const auto word = headers->find(header_field_names[field]))
-        options.headers.words[field] = parse_word(*word, usual);
-    }
-  }
-  options.headers.coordinate_scale = measure_at(table, "coordinate_scale", &Value::positive);
-  options.headers.elevation_scale = measure_at(table, "elevation_scale", &Value::positive);
-  if (const auto feet = is_second(table, "length_unit", "m", "ft"))
-    options.metres_per_unit = *feet ? metres_per_foot : 1.0;
-  options.elevations_are_depths = is_second(table, "elevation", "up", "down").value_or(false);
-  options.datum = measure_at(table, "datum").value_or(0.0);
-  options.source_z = measure_at(table, "source_z");
-  options.receiver_z = measure_at(table, "receiver_z");
-  options.dt = measure_at(table, "dt", &Value::positive);
-  options.t0 = measure_at(table, "t0");
-  return options;
 }
 
 Point parse_map_point(const Value& value) {
@@ -112,8 +72,9 @@ Point parse_map_point(const Value& value) {
 FrameChoice parse_frame(const Value& table) {
   FrameChoice frame;
   if (const std::optional<Value> line = table.find("line"); line && line->is_text()) {
-    frame.none = is_second(table, "line", "fit", "none").value_or(false);
-    frame.fit = !frame.none;
+    frame.none = line->text() == "none";
+    frame.fit = line->text() == "fit";
+    if (!frame.none && !frame.fit) line->must_be(R"("fit" or "none")");
   } else if (line) {
     const std::vector<Value> ends = line->list();
     if (ends.size() != 2) line->must_be(R"("fit", "none", or two points [[x, y], [x, y]])");
@@ -128,9 +89,26 @@ FrameChoice parse_frame(const Value& table) {
   return frame;
 }
 
-FileKeys parse_record_keys(const Value& table) {
+FileKeys parse_record_keys(const Value& table, const Settings& given) {
   FileKeys keys;
-  keys.records = parse_record_options(table);
+  RecordOptions& options = keys.records;
+  options.encoding = encoding_from(given);
+  const Value headers = table.section("headers");
+  headers.allow_keys(header_field_names.all());
+  for (const HeaderField field : header_field_names.values()) {
+    const NumberType usual = field == HeaderField::trace_kind ? NumberType::int16 : NumberType::int32;
+    if (const auto word = headers.find(header_field_names[field]))
+      options.headers.words[field] = parse_word(*word, usual);
+  }
+  options.headers.coordinate_scale = given.find("coordinate_scale");
+  options.headers.elevation_scale = given.find("elevation_scale");
+  if (given.has("length_unit")) options.metres_per_unit = given.text("length_unit") == "ft" ? metres_per_foot : 1.0;
+  options.elevations_are_depths = given.text("elevation") == "down";
+  options.datum = given.number("datum");
+  options.source_z = given.find("source_z");
+  options.receiver_z = given.find("receiver_z");
+  options.dt = given.find("dt");
+  options.t0 = given.find("t0");
   keys.frame = parse_frame(table);
   if (const std::optional<Value> labels = table.find("component")) {
     for (const Value& label : labels->list()) keys.labels.push_back(label.choice(component_names));
@@ -140,54 +118,96 @@ FileKeys parse_record_keys(const Value& table) {
 
 }  // namespace
 
-DataSpec parse_data(const Value& table) {
-  table.allow_keys(
-      joined({{"file", "format", "type", "byte_order"}, record_keys, {"geometry", "stack", "crop", "scale"}}));
-  const Value files = table.require("file", "file = \"shots.sgy\"");
-  DataSpec data{files.place(), {}, parse_record_keys(table)};
-  for (const Value& file : files.list()) data.patterns.push_back(file.path());
-  data.geometry_from_survey = is_second(table, "geometry", "file", "survey").value_or(false);
-  data.stack = table.get("stack", &Value::flag);
-  data.crop = table.get("crop", &Value::flag).value_or(false);
-  data.scale = table.get("scale", &Value::number).value_or(1.0);
-  if (!std::isnormal(static_cast<float>(data.scale))) table.find("scale")->must_be("a float32 other than zero");
-  return data;
+KeyList axis_keys() {
+  constexpr int most_nodes = 100'000'000;
+  return {{"nx", type::whole(2, most_nodes), {}, "Nodes across."},
+          {"ny", type::whole(1, most_nodes), {}, "Nodes along y. More than one makes it 3D."},
+          {"nz", type::whole(2, most_nodes), {}, "Nodes down."},
+          {"dx", positive_measure(), {}, "The spacing in m. Node i lies at `x0` + i·`dx`."},
+          {"dy", positive_measure(), Usually{"`dx`"}, "The spacing along y."},
+          {"dz", positive_measure(), Usually{"`dx`"}, "The spacing in depth."},
+          {"x0", measure(), Usually{"0"}, "The x of the first node."},
+          {"y0", measure(), Usually{"0"}, "Its y."},
+          {"z0", measure(), Usually{"0"}, "Its z."}};
+}
+
+KeyList layout_keys() {
+  const KeyType order{R"(the axes with the fastest last, such as "zx" or "zyx")", [](const Setting& value) {
+                        const auto* letters = std::get_if<std::string>(&value);
+                        return letters != nullptr && (std::ranges::is_permutation(*letters, std::string_view("xz")) ||
+                                                      std::ranges::is_permutation(*letters, std::string_view("xyz")));
+                      }};
+  return joined({axis_keys(),
+                 encoding_keys(),
+                 {{"order", order, Usually{"z is the fastest"}, R"(An array of shape (nz, nx) is `"zx"`.)"},
+                  {"skip", type::whole(0, 1'000'000'000), 0.0, "Bytes before the values of a raw file."}}});
+}
+
+Key unit_key() {
+  return {"unit", type::text(), Usually{"the file's; else SI"},
+          "That of the values, such as km/s, ft/s, g/cm3, % or radians."};
+}
+
+KeyList data_keys() {
+  const KeyType factor =
+      type::number("a float32 other than zero", [](double x) { return std::isnormal(static_cast<float>(x)); });
+  return joined({{{"file",
+                   {"a path or pattern, or a list"},
+                   {},
+                   "[Files of records](formats.md#records). Formats may be mixed."}},
+                 record_keys(),
+                 encoding_keys(),
+                 {{"geometry", type::choice("geometry", {"file", "survey"}), "file", "Where the positions come from."},
+                  {"crop", type::flag(), false, "Leave out traces whose source or receiver is beside the grid."},
+                  {"stack", type::flag(), Usually{"true, but for HDF5"}, "Average the records at one source position."},
+                  {"scale", factor, 1.0, "It multiplies the samples; −1 turns the polarity."}}});
+}
+
+KeyList header_word_keys() {
+  return {{"byte", {"a whole number"}, {}, "The word's first byte in the trace header; 0 ignores the word."},
+          {"type", number_type(), Usually{"int32; int16 for `trace_kind`"}, "How the word is stored."}};
+}
+
+ArrayLayout axes_from(const Settings& given) {
+  const auto axis = [&](const std::string& name) {
+    return ArrayLayout::AxisKeys{given.find("n" + name), given.find("d" + name), given.find(name + "0")};
+  };
+  return {{}, axis("x"), axis("y"), axis("z"), {}};
 }
 
 ArrayLayout parse_array_layout(const Value& table) {
-  const auto axis = [&](const std::string& name) {
-    const std::optional<Value> count = table.find("n" + name);
-    return ArrayLayout::AxisKeys{count ? std::optional(count->whole(name == "y" ? 1 : 2, 100'000'000)) : std::nullopt,
-                                 measure_at(table, "d" + name, &Value::positive), measure_at(table, name + "0")};
-  };
-  ArrayLayout layout{parse_encoding(table), axis("x"), axis("y"), axis("z"),
-                     table.get("order", &Value::text).value_or("")};
-  const auto is_order_of = [&](std::string_view letters) { return std::ranges::is_permutation(layout.order, letters); };
-  if (table.find("order") && !is_order_of("xz") && !is_order_of("xyz")) {
-    table.find("order")->must_be(R"(the file's axes with the fastest last, such as "zx" or "zyx")");
-  }
-  if (const std::optional<Value> skip = table.find("skip")) layout.skip = skip->whole(0, 1'000'000'000);
+  const Settings given = table.settings(layout_keys());
+  ArrayLayout layout = axes_from(given);
+  layout.encoding = encoding_from(given);
+  layout.order = given.text("order");
+  layout.skip = given.whole("skip");
   return layout;
 }
 
-std::optional<double> parse_unit_key(const Value& table, Property property) {
-  const std::optional<Value> unit = table.find("unit");
-  if (!unit) return std::nullopt;
-  const std::string name = unit->text();
-  return at_place(unit->place(), [&] { return parse_unit(name, property).factor; });
+DataSpec parse_data(const Value& table) {
+  const Settings given = table.read(data_keys());
+  const Value files = table.require("file", "file = \"shots.sgy\"");
+  DataSpec data{files.place(),
+                {},
+                parse_record_keys(table, given),
+                given.text("geometry") == "survey",
+                given.find<bool>("stack"),
+                given.flag("crop"),
+                given.number("scale")};
+  for (const Value& file : files.list()) data.patterns.push_back(file.path());
+  return data;
 }
 
 FileKeys parse_file_keys(const std::vector<std::string>& assignments) {
   const toml::table document = parse_toml("", "", assignments);
   const std::filesystem::path here;
   const Value table(document, "", here);
-  table.allow_keys(joined({layout_keys, {"unit"}, record_keys}));
-  FileKeys keys = parse_record_keys(table);
+  const Settings given = table.read(joined({layout_keys(), {unit_key()}, record_keys()}));
+  FileKeys keys = parse_record_keys(table, given);
   keys.layout = parse_array_layout(table);
-  keys.unit = table.get("unit", &Value::text).value_or("");
-  const auto is_stated = [](const ArrayLayout::AxisKeys& axis) { return axis.count || axis.step || axis.origin; };
-  keys.describes_grid = is_stated(keys.layout.x) || is_stated(keys.layout.y) || is_stated(keys.layout.z) ||
-                        !keys.layout.order.empty() || !keys.unit.empty();
+  keys.unit = given.text("unit");
+  const auto is_stated = [&](const Key& key) { return given.has(key.name); };
+  keys.describes_grid = std::ranges::any_of(axis_keys(), is_stated) || given.has("order") || !keys.unit.empty();
   return keys;
 }
 

@@ -1,29 +1,40 @@
+// The keys that describe a user's file: under [data], in a field's table, and after --set for info, convert and plot.
 #pragma once
 
-// The keys that describe a user's file: under [data], in a field's table, and after --set for info, convert and plot.
-
+#include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
-#include "config/data_spec.hpp"
-#include "earth/property.hpp"
+#include "core/key.hpp"
+#include "io/contents/contents.hpp"
 
 namespace anisofwi {
 
 class Value;
 
-DataSpec parse_data(const Value& table);
+/// [data], as the job states it.
+struct DataSpec {
+  std::string place;
+  std::vector<std::filesystem::path> patterns;
+  FileKeys keys;
+  bool geometry_from_survey = false;
+  std::optional<bool> stack{};
+  bool crop = false;
+  double scale = 0.0;
+};
 
-/// The keys of a field's table that describe its file.
-inline const std::vector<std::string_view> layout_keys = {"nx", "ny", "nz",    "dx",     "dy",   "dz",         "x0",
-                                                          "y0", "z0", "order", "format", "type", "byte_order", "skip"};
+/// Those of [grid], which also describe the axes of a file.
+KeyList axis_keys();
+/// Those beside the name of a file that holds a field.
+KeyList layout_keys();
+Key unit_key();
+KeyList data_keys();
+KeyList header_word_keys();
 
-/// Reads `layout_keys`.
+/// The axes that settings of `axis_keys` state, with nothing else.
+ArrayLayout axes_from(const Settings& given);
 ArrayLayout parse_array_layout(const Value& table);
-
-/// The factor that the table's `unit` stands for, if it has one.
-std::optional<double> parse_unit_key(const Value& table, Property property);
+DataSpec parse_data(const Value& table);
 
 /// From assignments such as "nx=737".
 FileKeys parse_file_keys(const std::vector<std::string>& assignments);

@@ -10,22 +10,14 @@
 #include <variant>
 #include <vector>
 
-#include "config/data_spec.hpp"
-#include "config/field_spec.hpp"
+#include "config/file_keys.hpp"
 #include "earth/generated.hpp"
 #include "inversion/bounds.hpp"
 #include "inversion/stage.hpp"
-#include "physics/elastic/elastic.hpp"
-#include "physics/helmholtz/options.hpp"
-#include "physics/pseudo_analytic/pseudo_analytic.hpp"
-#include "survey/survey.hpp"
-#include "survey/wavelet_estimate.hpp"
+#include "migration/gathers.hpp"
+#include "survey/processing/spreading.hpp"
 
 namespace anisofwi {
-
-enum class Physics : std::uint8_t { elastic, pseudo_analytic, helmholtz };
-
-inline constexpr Names<Physics, 3> physics_names{"physics", {"elastic", "pseudo-analytic", "helmholtz"}};
 
 /// Any of the keys of a grid.
 struct GridKeys {
@@ -55,7 +47,7 @@ struct FieldSpec {
 
   std::string place;
   std::variant<FromSection, File, Ramp, VpRatio, Gardner> source;
-  double scale = 1.0;
+  double scale = 0.0;
   double add = 0.0;
   double smooth = 0.0;
 };
@@ -103,6 +95,29 @@ struct WaveletSpec {
   std::optional<double> length{};  ///< Of an estimated one, in s.
 };
 
+/// [processing], as the job states it.
+struct ProcessingSpec {
+  std::string place;
+  Band band;
+  Processing weights;  ///< A negative taper stands for the default.
+  SpreadingKind spreading = SpreadingKind::none;
+  std::optional<double> spreading_velocity;
+  std::optional<double> source_time;
+};
+
+struct MigrationSpec {
+  std::string place;
+  MigrationOptions options;
+  std::vector<double> frequencies;
+};
+
+struct WellSpec {
+  std::string place;
+  std::filesystem::path file;
+  double x;
+  std::optional<double> y;
+};
+
 struct StageSpec {
   std::string place;
   Stage stage;
@@ -114,12 +129,11 @@ struct JobSpec {
   std::vector<std::string> overrides;
   std::map<std::string, std::string> keys;  ///< Every value, after the overrides.
 
-  Physics physics = Physics::elastic;
+  std::vector<std::string> warnings;  ///< Of keys that have no effect.
+  Physics physics;
   std::string grid_place;
   GridKeys grid;
-  ElasticOptions numerics;
-  PseudoAnalyticOptions pseudo_analytic;
-  helmholtz::Options helmholtz;
+  bool free_surface = false;
   ModelSpec model;
   std::optional<ModelSpec> truth;
   SurveySpec survey;
@@ -131,6 +145,7 @@ struct JobSpec {
   std::string bounds_place;
   std::map<Property, Interval> bounds;
   std::vector<StageSpec> stages;
+  Stage plain_stage;  ///< With the job's processing, and every key at its default.
 };
 
 /// Parses a job. Paths in it are relative to `directory`, and each override is "key=value".

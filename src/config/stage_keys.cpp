@@ -1,176 +1,164 @@
-#include "config/stage_keys.hpp"
+// [[stage]].
 
 #include <algorithm>
-#include <cmath>
 
-#include "config/field_keys.hpp"
-#include "device/linear_algebra.hpp"
+#include "config/sections.hpp"
 
 namespace anisofwi {
 namespace {
 
 constexpr int most_iterations = 100'000;
-constexpr int most_frequencies = 10'000;
+
+/// Those that a job can name.
+constexpr Names<VelocityImage, 2> kernel_names{"kernel", {"exact", "long-wavelength"}};
 
 /// Fills in the parameterization from the fields, or the fields from the parameterization.
-void parse_unknowns(const Value& table, Physics physics, Stage& stage) {
-  const std::optional<Value> chosen = table.find("parameterization");
+void parse_unknowns(const Value& table, const Settings& given, const Physics& physics, Stage& stage) {
+  const std::optional<Parameterization> chosen = given.choice("parameterization", parameterization_names);
+  if (chosen && std::ranges::count(physics.parameterizations, *chosen) == 0) {
+    table.find("parameterization")
+        ->must_be(fmt::format("one of {} for this physics", parameterization_names.list(physics.parameterizations)));
+  }
   const std::optional<Value> update = table.find("update");
-  if (physics == Physics::pseudo_analytic) stage.parameterization = Parameterization::thomsen;
-  if (chosen) stage.parameterization = chosen->choice(parameterization_names);
-  if (!update) {
-    stage.update = {members_of(stage.parameterization).front()};
-    if (physics == Physics::elastic) stage.update.push_back(Property::vs);
-    return;
+  stage.update = update ? distinct_choices(*update, property_names) : physics.usual_update;
+  if (chosen && !update) stage.update.front() = members_of(*chosen).front();
+  std::vector<std::string_view> lacking;
+  for (const Property field : property_names.values()) {
+    if (!physics.has(field) && !is_angle(field)) lacking.push_back(property_names[field]);
   }
-  stage.update = distinct_choices(*update, property_names);
-  if (physics != Physics::elastic &&
-      std::ranges::any_of(stage.update, [](Property p) { return p == Property::vs || p == Property::rho; })) {
-    update->refuse("the {} physics has no vs or rho; leave them out", physics_names[physics]);
-  }
-  const auto outsider = [&](Parameterization parameterization) {
-    return std::ranges::find_if(stage.update,
-                                [&](Property p) { return member_index(parameterization, p) == member_count; });
-  };
-  if (chosen) {
-    if (outsider(stage.parameterization) == stage.update.end()) return;
-    update->refuse("{} is not a member of the parameterization '{}', which has {}; change one or the other",
-                   property_names[*outsider(stage.parameterization)], parameterization_names[stage.parameterization],
-                   property_names.list(members_of(stage.parameterization)));
-  }
-  using enum Parameterization;
-  // The papers' frequency-domain methods are written for the first two of their list.
-  for (const Parameterization candidate : physics == Physics::helmholtz
-                                              ? std::array{horizontal, nmo, thomsen, velocities}
-                                              : std::array{thomsen, horizontal, nmo, velocities}) {
+  const auto is_lacking = [&](Property field) { return std::ranges::count(lacking, property_names[field]) > 0; };
+  if (std::ranges::any_of(stage.update, is_lacking))
+    update->refuse("the {} physics has no {}; leave them out", physics.name, join(lacking, " or "));
+
+  for (const Parameterization candidate : chosen ? std::vector{*chosen} : physics.parameterizations) {
+    const std::vector<Property> members = physics.members(candidate);
+    const auto outsider =
+        std::ranges::find_if(stage.update, [&](Property field) { return std::ranges::count(members, field) == 0; });
     stage.parameterization = candidate;
-    if (outsider(candidate) == stage.update.end()) return;
+    if (outsider == stage.update.end()) return;
+    if (!chosen) continue;
+    update->refuse("{} is not a member of the parameterization '{}', which has {}; change one or the other",
+                   property_names[*outsider], parameterization_names[candidate], property_names.list(members));
   }
   update->refuse("no parameterization has all of {}; update them in separate stages",
                  property_names.list(stage.update));
 }
 
 /// A number for some of the updated fields.
-std::map<Property, double> parse_per_field(const Value& stage, std::string_view key,
-                                           const std::vector<Property>& fields) {
+std::map<Property, double> parse_per_field(const Value& table, const std::vector<Property>& fields) {
+  KeyList keys;
+  for (const Property field : fields) keys.push_back({property_names[field], type::not_negative(), {}, {}});
+  const Settings given = table.read(keys);
   std::map<Property, double> values;
-  const std::optional<Value> table = stage.find(key);
-  if (!table) return values;
-  std::vector<std::string_view> updated;
-  updated.reserve(fields.size());
-  for (const Property field : fields) updated.push_back(property_names[field]);
-  table->allow_keys(updated);
   for (const Property field : fields) {
-    if (const auto value = table->get(property_names[field], &Value::not_negative)) values[field] = *value;
+    if (const std::optional<double> value = given.find(property_names[field])) values[field] = *value;
   }
   return values;
 }
 
-void parse_frequency_domain_keys(const Value& table, Stage& stage) {
-  if (const std::optional<Value> frequencies = table.find("frequencies"))
-    stage.frequencies = parse_frequencies(*frequencies);
-  if (const std::optional<Value> solver = table.find("solver")) stage.solver = solver->choice(solver_names);
-  if (const std::optional<Value> weight = table.find("weight");
-      weight && !(weight->is_text() && weight->text() == "auto")) {
-    if (!weight->is_number() || !(weight->number() >= 1e-8 && weight->number() <= 1e4)) {
-      weight->must_be(
-          "\"auto\", or a share of the data-space operator's largest eigenvalue, from 1e-8 to 1e4 (0.01 suits clean "
-          "data)");
-    }
-    stage.weight = weight->number();
+std::vector<int> parse_iterations(const Value& list, const std::vector<Property>& fields) {
+  std::vector<int> counts;
+  for (const Value& count : list.list())
+    counts.push_back(static_cast<int>(count.number(type::whole(0, most_iterations))));
+  if (list.is_list() && counts.size() != fields.size())
+    list.must_be(fmt::format("a number, or one for each of {}", property_names.list(fields)));
+  return counts;
+}
+
+void parse_method(const Value& table, const Settings& given, JobSpec& job, Stage& stage) {
+  const auto suits = [&](const Method& method) { return job.physics.in_frequency() || !method.needs_frequencies; };
+  Method method = method_registry().make(given.text("method"));
+  if (!suits(method)) {
+    table.find("method")->must_be(
+        fmt::format("\"{}\" for the {} physics", join(method_registry().names(suits), "\" or \""), job.physics.name));
   }
-  stage.joint = table.get("joint", &Value::flag).value_or(false);
-  stage.compare_with_fwi = table.get("compare_with_fwi", &Value::flag).value_or(false);
-  if (stage.method == Method::wri) stage.inner = 1;
-  if (const std::optional<Value> inner = table.find("inner"); inner && stage.method != Method::wri)
-    stage.inner = inner->whole(1, 100);
-  if (const std::optional<Value> variant = table.find("variant")) stage.variant = variant->choice(variant_names);
-  if (stage.method == Method::rewi && stage.parameterization == Parameterization::velocities) {
-    table.refuse("rewi changes a velocity at fixed anisotropy; use the parameterization thomsen, nmo or horizontal");
+  configure(method, table, method_registry(), [&](const Value& value, const Method& owner) {
+    if (!suits(owner)) value.refuse("it applies to frequency-domain inversion; remove the key");
+    job.warnings.push_back(fmt::format("{}: it is not used: it applies to method = \"{}\"", value.place(), owner.name));
+  });
+  at_place(table.place(), [&] { stage.use(std::move(method)); });
+}
+
+void parse_misfit(const Value& table, const Settings& given, const Physics& physics, Stage& stage) {
+  stage.misfit = misfit_registry().make(given.text("misfit"));
+  if (stage.method.needs_least_squares && !stage.misfit.is_least_squares)
+    table.find("misfit")->refuse("{} rests on least squares; use method = \"fwi\", or remove the key",
+                                 stage.method.name);
+  if (physics.in_frequency() && stage.misfit.needs_time) {
+    const auto others = misfit_registry().names([](const Misfit& misfit) { return !misfit.needs_time; });
+    table.find("misfit")->refuse("one frequency has no {}; use one of {}, or a physics in time", stage.misfit.name,
+                                 join(others));
   }
-  if (stage.method == Method::rewi && stage.update != std::vector{members_of(stage.parameterization).front()}) {
-    table.find("update")->refuse("rewi updates one velocity alone; give vp, vnmo or vh");
-  }
+  configure(stage.misfit, table, misfit_registry(), [](const Value& value, const Misfit& owner) {
+    value.refuse("it applies to misfit = \"{}\"; remove the key", owner.name);
+  });
 }
 
 }  // namespace
 
-std::vector<double> parse_frequencies(const Value& value) {
-  std::vector<double> frequencies;
-  if (value.is_table()) {
-    constexpr std::string_view example = "{ from = 2.0, to = 10.0, step = 0.5 }";
-    value.allow_keys({"from", "to", "step"});
-    const double from = value.require("from", example).positive();
-    const double to = value.require("to", example).positive();
-    const double step = value.require("step", example).positive();
-    if (to < from) value.refuse("from must not be above to");
-    const double steps = std::floor((to - from) / step + 1e-6);
-    if (steps >= most_frequencies)
-      value.refuse("these are more than {} frequencies; use a longer step", most_frequencies);
-    for (int i = 0; i <= steps; ++i) frequencies.push_back(from + i * step);
-    return frequencies;
-  }
-  for (const Value& entry : value.list()) frequencies.push_back(entry.positive());
-  std::ranges::sort(frequencies);
-  if (const auto twice = std::ranges::adjacent_find(frequencies); twice != frequencies.end()) {
-    value.refuse("{:g} Hz is listed twice", *twice);
-  }
-  return frequencies;
+KeyList stage_keys() {
+  const KeyType per_field{"a number for each field"};
+  return {
+      {"method", method_registry().choice(), "fwi", "How the model is updated. All but FWI need the frequency domain."},
+      {"misfit", misfit_registry().choice(), "least-squares", "[How records are compared](field-data.md#misfits)."},
+      {"parameterization", type::choice(parameterization_names), Usually{"the first that has the `update` fields"},
+       "Its other members are held fixed."},
+      {"update", {"fields"}, Usually{"the P velocity, and vs"}, "The members to change."},
+      {"iterations",
+       {"a count, or one for each field"},
+       10.0,
+       "A list updates the fields in turn, and a number together."},
+      {"sweeps", type::whole(1, most_iterations), 1.0, "It repeats the stage."},
+      {"smooth", per_field, {}, "Gaussian σ in m of a field's update, as in `{ eta = 100.0 }`."},
+      {"tv", per_field, {}, "The strength of a field's [total variation](pseudo-analytic.md#total-variation)."},
+      {"freeze_above", type::number(), {}, "Nodes with a smaller z keep their values."},
+      {"freeze_water", type::flag(), false, "The water column keeps its values."},
+      {"precondition", type::flag(), true, "Scale the updates of FWI by [illumination](methods.md#inversion)."},
+      {"kernel", type::choice(kernel_names), "exact",
+       "[What updates the P velocity](pseudo-analytic.md#the-long-wavelength-kernel)."},
+      {"compare_without_tv", type::flag(), false, "Run all stages again without `tv`, for the report and the summary."},
+      {"compare_with_fwi", type::flag(), false, "In the frequency domain, run all stages but REWI's again by FWI."},
+      {"frequencies", {"frequencies"}, Usually{"the survey's or the data's"}, "In the frequency domain."},
+      {"solver", type::choice(solver_names), "auto", "In the frequency domain. The last two are for GPUs."}};
 }
 
-Band parse_band(const Value& table) {
-  const Band band{table.get("min_frequency", &Value::not_negative).value_or(0.0),
-                  table.get("max_frequency", &Value::positive).value_or(HUGE_VAL)};
-  if (band.min >= band.max) table.refuse("min_frequency must be below max_frequency");
-  return band;
-}
+Stage parse_stage(const Value& table, JobSpec& job) {
+  const Physics& physics = job.physics;
+  KeyList known = joined({stage_keys(), weight_keys()});
+  for (const Misfit& misfit : misfit_registry().all()) known = joined({known, misfit.keys});
+  for (const Method& method : method_registry().all()) known = joined({known, method.keys});
+  table.allow_keys(names_of(known));
+  if (physics.in_frequency()) refuse_keys(table, {"window"}, "in the frequency domain it belongs under [processing]");
+  if (!physics.in_frequency())
+    refuse_keys(table, {"solver", "compare_with_fwi"}, "it applies to frequency-domain inversion");
 
-StageSpec parse_stage(const Value& table, Physics physics) {
-  if (physics != Physics::helmholtz) {
-    refuse_keys(table, {"frequencies", "weight", "inner", "variant", "solver", "joint", "compare_with_fwi"},
-                "it applies to frequency-domain inversion");
-  }
-  std::vector<std::string_view> known = {"method",           "parameterization", "update",
-                                         "iterations",       "sweeps",           "max_frequency",
-                                         "min_frequency",    "smooth",           "freeze_above",
-                                         "kernel",           "precondition",     "tv",
-                                         "frequencies",      "weight",           "inner",
-                                         "variant",          "solver",           "joint",
-                                         "compare_with_fwi", "freeze_water",     "compare_without_tv"};
-  known.insert(known.end(), fit_keys.begin(), fit_keys.end());
-  table.allow_keys(known);
-  if (physics == Physics::helmholtz)
-    refuse_keys(table, {"freeze_water", "compare_without_tv"}, "it applies to time-domain inversion");
+  const Settings given = table.settings(stage_keys());
   Stage stage;
-  if (const std::optional<Value> method = table.find("method")) {
-    if (physics != Physics::helmholtz && method->text() != "fwi")
-      method->must_be(fmt::format("\"fwi\" for the {} physics", physics_names[physics]));
-    stage.method = method->choice(method_names);
-  }
-  if (const std::optional<Value> kernel = table.find("kernel")) {
-    if (physics != Physics::pseudo_analytic && kernel->text() != "exact")
-      kernel->must_be(fmt::format("\"exact\" for the {} physics", physics_names[physics]));
-    stage.kernel = kernel->choice(velocity_kernel_names);
-  }
-  parse_unknowns(table, physics, stage);
-  if (const std::optional<Value> iterations = table.find("iterations")) {
-    stage.iterations.clear();
-    for (const Value& count : iterations->list()) stage.iterations.push_back(count.whole(0, most_iterations));
-    if (iterations->is_list() && stage.iterations.size() != stage.update.size()) {
-      iterations->must_be(fmt::format("a number, or one for each of {}", property_names.list(stage.update)));
-    }
-  }
-  if (const std::optional<Value> sweeps = table.find("sweeps")) stage.sweeps = sweeps->whole(1, most_iterations);
-  stage.band = parse_band(table);
-  stage.smooth = parse_per_field(table, "smooth", stage.update);
-  stage.tv = parse_per_field(table, "tv", stage.update);
-  stage.freeze_above = table.get("freeze_above", &Value::number).value_or(-HUGE_VAL);
-  stage.freeze_water = table.get("freeze_water", &Value::flag).value_or(false);
-  stage.compare_without_tv = table.get("compare_without_tv", &Value::flag).value_or(false);
+  parse_unknowns(table, given, physics, stage);
+  parse_method(table, given, job, stage);
+  parse_misfit(table, given, physics, stage);
+  stage.band = overlap(parse_band(table), job.processing.band);
+  if (stage.band.min >= stage.band.max)
+    table.refuse("its band lies outside that of [processing], {}; widen one of them", job.processing.band.describe());
+  stage.processing = parse_weights(table, job.processing.weights);
+  stage.frequencies = parse_frequencies(table, physics);
+  stage.solver = given.choice("solver", solver_names).value();
+  stage.kernel = given.choice("kernel", kernel_names).value();
+  if (stage.kernel != VelocityImage::exact && !physics.has_long_wavelength_kernel)
+    table.find("kernel")->must_be(fmt::format("\"exact\" for the {} physics", physics.name));
+
+  const std::optional<Value> iterations = table.find("iterations");
+  stage.iterations = iterations ? parse_iterations(*iterations, stage.update) : std::vector{given.whole("iterations")};
+  stage.sweeps = given.whole("sweeps");
+  stage.smooth = parse_per_field(table.section("smooth"), stage.update);
+  stage.tv = parse_per_field(table.section("tv"), stage.update);
+  stage.freeze_above = given.find("freeze_above").value_or(-HUGE_VAL);
+  stage.freeze_water = given.flag("freeze_water");
+  stage.precondition = given.flag("precondition");
+  stage.compare_with_fwi = given.flag("compare_with_fwi");
+  stage.compare_without_tv = given.flag("compare_without_tv");
   if (stage.tv.empty() && stage.compare_without_tv) refuse_keys(table, {"compare_without_tv"}, "the stage has no tv");
-  stage.precondition = table.get("precondition", &Value::flag).value_or(true);
-  if (physics == Physics::helmholtz) parse_frequency_domain_keys(table, stage);
-  return {table.place(), stage};
+  return stage;
 }
 
 }  // namespace anisofwi

@@ -1,35 +1,16 @@
 #include "config/toml_reader.hpp"
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <span>
-#include <sstream>
 #include <utility>
 
+#include "core/error.hpp"
 #include "core/text.hpp"
 
 namespace anisofwi {
 namespace {
-
-constexpr std::string_view override_source = "--set";
-
-std::string expand_variables(std::string text) {
-  for (std::size_t start = text.find("${"); start != std::string::npos; start = text.find("${", start)) {
-    const std::size_t end = text.find('}', start);
-    if (end == std::string::npos) break;
-    const std::string inside = text.substr(start + 2, end - start - 2);
-    const std::size_t fallback = inside.find(":-");
-    const std::string name = inside.substr(0, fallback);
-    const char* value = std::getenv(name.c_str());
-    const bool is_set = value != nullptr && *value != '\0';
-    if (!is_set && fallback == std::string::npos) refuse("the environment variable {} is not set; set it", name);
-    const std::string replacement = is_set ? value : inside.substr(fallback + 2);
-    text.replace(start, end + 1 - start, replacement);
-    start += replacement.size();
-  }
-  return text;
-}
 
 /// A table whose one entry, "value", is the value of an override.
 toml::table parse_override_value(std::string_view text) {
@@ -115,100 +96,26 @@ toml::table parse_toml(const std::string& name, const std::string& text, const s
   return root;
 }
 
-Value::Value(const toml::node& node, std::string key, const std::filesystem::path& directory)
-    : node_(&node), key_(std::move(key)), directory_(&directory) {}
-
-Value Value::child(const toml::node& node, std::string_view key) const {
-  const bool dotted = !key_.empty() && !key.starts_with('[');
-  return {node, key_ + (dotted ? "." : "") + std::string(key), *directory_};
-}
-
-std::string Value::place() const {
-  const toml::source_region& source = node_->source();
-  if (!source.path || *source.path == override_source) return fmt::format("{} {}", override_source, key_);
-  return key_.empty() ? *source.path : fmt::format("{}:{}: {}", *source.path, source.begin.line, key_);
-}
-
-void Value::must_be(std::string_view what) const {
-  std::ostringstream shown;
-  if (is_text()) {
-    shown << "the text " << in_quotes(node_->value_or(std::string()));
-  } else if (is_table() || is_list()) {
-    shown << (is_table() ? "a table" : fmt::format("a list of {}", node_->as_array()->size()));
-  } else if (node_->is_floating_point()) {
-    shown << fmt::format("{}", node_->value_or(0.0));
-  } else {
-    node_->visit([&](const auto& value) { shown << value; });
+std::map<std::string, std::string> flatten_keys(const toml::table& document) {
+  std::map<std::string, std::string> keys;
+  std::vector<std::pair<std::string, const toml::node*>> open = {{"", &document}};
+  while (!open.empty()) {
+    const auto [key, node] = std::move(open.back());
+    open.pop_back();
+    if (const toml::table* table = node->as_table()) {
+      for (const auto& [name, value] : *table)
+        open.emplace_back(key + (key.empty() ? "" : ".") + std::string(name.str()), &value);
+    } else if (const toml::array* list = node->as_array()) {
+      for (std::size_t i = 0; i < list->size(); ++i) open.emplace_back(fmt::format("{}[{}]", key, i), list->get(i));
+    } else if (node->is_string()) {
+      std::string text = node->value_or(std::string());
+      std::ranges::replace(text, '\n', ' ');
+      keys[key] = '"' + text + '"';
+    } else {
+      keys[key] = node->is_boolean() ? fmt::to_string(node->value_or(false)) : fmt::to_string(node->value_or(0.0));
+    }
   }
-  refuse("must be {}, but is {}", what, shown.str());
-}
-
-double Value::number() const {
-  const std::optional<double> value = is_number() ? node_->value<double>() : std::nullopt;
-  if (!value || !std::isfinite(*value)) must_be("a finite number");
-  return *value;
-}
-
-double Value::positive() const {
-  if (number() <= 0.0) must_be("a positive number");
-  return number();
-}
-
-double Value::not_negative() const {
-  if (number() < 0.0) must_be("zero or more");
-  return number();
-}
-
-int Value::whole(int least, int most) const {
-  if (!is_number() || !(number() >= least && number() <= most) || number() != std::floor(number())) {
-    must_be(fmt::format("a whole number from {} to {}", least, most));
-  }
-  return static_cast<int>(number());
-}
-
-bool Value::flag() const {
-  if (!node_->is_boolean()) must_be("true or false");
-  return node_->value_or(false);
-}
-
-std::string Value::text() const {
-  if (!is_text()) must_be("text in quotes");
-  return node_->value_or(std::string());
-}
-
-std::filesystem::path Value::path() const {
-  const std::string written = text();
-  if (written.empty() || written.find('\0') != std::string::npos) must_be("the path of a file");
-  return *directory_ / at_place(place(), [&] { return expand_variables(written); });
-}
-
-std::vector<Value> Value::list() const {
-  if (!is_list()) return {*this};
-  std::vector<Value> entries;
-  for (const toml::node& entry : *node_->as_array())
-    entries.push_back(child(entry, fmt::format("[{}]", entries.size())));
-  if (entries.empty()) refuse("the list is empty; give at least one entry, or leave the key out");
-  return entries;
-}
-
-void Value::allow_keys(const std::vector<std::string_view>& known) const {
-  if (!is_table()) must_be("a table with keys from " + join(known));
-  for (const auto& [key, value] : *node_->as_table()) {
-    if (std::ranges::find(known, key.str()) != known.end()) continue;
-    child(value, printable(key.str()))
-        .refuse("unknown key; did you mean '{}'? The keys here are {}", nearest_word(key.str(), known), join(known));
-  }
-}
-
-std::optional<Value> Value::find(std::string_view key) const {
-  const toml::node* found = is_table() ? node_->as_table()->get(key) : nullptr;
-  return found != nullptr ? std::optional(child(*found, key)) : std::nullopt;
-}
-
-Value Value::require(std::string_view key, std::string_view example) const {
-  const std::optional<Value> found = find(key);
-  if (!found) refuse("'{}' is missing; add it, as in {}", key, example);
-  return *found;
+  return keys;
 }
 
 }  // namespace anisofwi

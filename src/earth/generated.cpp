@@ -70,7 +70,8 @@ Thomsen<double> channel_node(double across, double along, double down) {
   return sediment_node(down, 250.0 * std::exp(-square((across - centre) / 0.1) - square((down - 0.3) / 0.12)));
 }
 
-/// The VTI EWI paper's test: in an isotropic background, one Gaussian anomaly of vh and another of η, with ε zero.
+/// Song and Alkhalifah's test of EWI in VTI media: in an isotropic background, one Gaussian anomaly of vh and another
+/// of η, with ε zero.
 Thomsen<double> anomalies_node(double across, double down) {
   const auto bell = [&](double centre) {
     return std::exp(-0.5 * (square(across - centre) + square(down - 0.5)) / square(0.06));

@@ -6,8 +6,8 @@
 
 namespace anisofwi {
 
-/// The elastic paper's dimensionless form of a member, which gives all members one order of magnitude:
-/// (v / v_start)² for a velocity, 1 + 2ε for an anisotropy coefficient, and ρ / ρ_start.
+/// A member in the dimensionless form of Kamath, Tsvankin and Díaz (2017), which gives all members one order of
+/// magnitude: (v / v_start)² for a velocity, 1 + 2ε for an anisotropy coefficient, and ρ / ρ_start.
 struct Normalization {
   Property member;
   double start;

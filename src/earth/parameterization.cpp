@@ -50,6 +50,12 @@ Thomsen<Dual> perturbed(Parameterization parameterization, const Thomsen<double>
   return to_thomsen(parameterization, values);
 }
 
+bool changes_eta(Parameterization parameterization, Property member) {
+  constexpr Thomsen<double> rock{3000.0, 0.0, 0.2, 0.1, 0.0};
+  return is_p_wave(member) &&
+         std::abs(value_of(Property::eta, perturbed(parameterization, rock, member)).slope) > 1e-12;
+}
+
 double member_derivative(const Thomsen<double>& node, const Thomsen<double>& gradient,
                          Parameterization parameterization, Property member) {
   const Thomsen<Dual> change = perturbed(parameterization, node, member);

@@ -70,6 +70,9 @@ Model with_members(Model model, Parameterization parameterization, const Fields&
 /// The node, with its derivative with respect to one member while the others are held fixed.
 Thomsen<Dual> perturbed(Parameterization parameterization, const Thomsen<double>& node, Property member);
 
+/// Whether a change of the member, with the others held fixed, changes η.
+bool changes_eta(Parameterization parameterization, Property member);
+
 /// ∂misfit/∂field for each of a model's invertible fields, the others held fixed: what every physics returns.
 using Gradient = Fields;
 

@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "inversion/journal.hpp"
-#include "inversion/stage.hpp"
 
 namespace anisofwi {
 
@@ -24,6 +23,7 @@ struct StageHistory {
   std::optional<double> skipped_share{};
   double seconds_in_updates = 0.0;  ///< Of EWI and its kin, since the run began or was resumed.
 
+  void keep(const Archive& archive);
   /// In the frequency domain the misfit of a stage's result is one more, which is that of no update.
   [[nodiscard]] int iterations() const { return count_of(misfits) - (frequencies.empty() || after.empty() ? 1 : 2); }
 };
@@ -51,10 +51,6 @@ struct Watcher {
   std::function<std::optional<double>(int stage, const Model& start)> skipped_share{};
   std::function<void(const Milestone&)> on_iteration{};
 };
-
-/// Gives stage `index` its history, unless a checkpoint has.
-StageHistory& begin_stage(Inversion& inversion, int index, const Stage& stage, const Watcher& watcher);
-void end_stage(Inversion& inversion, const Stage& stage);
 
 /// Runs `count` inversions one after the other. Those that a checkpoint holds as finished are not run again.
 std::vector<Inversion> run_in_turn(Journal& journal, int count, const std::function<Inversion(int)>& run);

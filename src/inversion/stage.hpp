@@ -1,74 +1,67 @@
 #pragma once
 
 #include <cmath>
-#include <cstdint>
 #include <map>
-#include <optional>
+#include <string_view>
 #include <vector>
 
-#include "earth/parameterization.hpp"
-#include "inversion/fit/misfit_kind.hpp"
-#include "survey/band.hpp"
-#include "survey/processing/processing.hpp"
+#include "modelling/objective.hpp"
 
 namespace anisofwi {
 
-enum class Method : std::uint8_t { fwi, ewi, rewi, wri };
+struct Stage;
+struct StageRun;
 
-inline constexpr Names<Method, 4> method_names{"method", {"fwi", "ewi", "rewi", "wri"}};
+/// A way to update the model in a stage.
+struct Method {
+  std::string_view name{};
+  void (*run)(StageRun&) = nullptr;
+  /// About what `run` takes, in the evaluator's unit.
+  double (*work)(const Stage&, const Evaluator&) = nullptr;
+  /// Refuses a stage that it cannot run, and says in its objective what modelling must hold. It may be null.
+  void (*prepare)(Stage&) = nullptr;
+  KeyList keys{};  ///< Those that it adds to a stage.
+  Settings settings{};
+  bool needs_frequencies = false;
+  bool needs_least_squares = false;
+  bool has_fwi_counterpart = true;  ///< Otherwise a comparison with FWI leaves its stages out.
+  double tolerated_skips = 0.0;     ///< The share of cycle-skipped traces from which it is likely to go astray.
+};
 
-/// What updates vp in a pseudo-analytic inversion.
-enum class VelocityKernel : std::uint8_t { exact, long_wavelength };
+Registry<Method>& method_registry();
+Method fwi_method();
 
-inline constexpr Names<VelocityKernel, 2> velocity_kernel_names{"kernel", {"exact", "long-wavelength"}};
-
-enum class Variant : std::uint8_t { improved, paper };
-
-inline constexpr Names<Variant, 2> variant_names{"variant", {"default", "paper"}};
-
-enum class SolverKind : std::uint8_t;
-
-/// One band of a multiscale inversion.
-struct Stage {
+/// One band of a multiscale inversion. config/ has the default of each key.
+struct Stage : Objective {
   /// Fields that are updated together, and for how many iterations.
   struct Leg {
     std::vector<Property> fields;
     int iterations = 0;
   };
 
-  Parameterization parameterization = Parameterization::horizontal;
-  std::vector<Property> update;
+  Method method;
   /// One count for all fields together, or one for each in turn.
-  std::vector<int> iterations = {10};
-  int sweeps = 1;
-  Band band;
-  Processing processing;
-  Misfit misfit;
+  std::vector<int> iterations;
+  int sweeps = 0;
   std::map<Property, double> smooth;  ///< Gaussian σ of a field's update, in m.
+  std::map<Property, double> tv;      ///< The strength of a field's total variation.
   double freeze_above = -HUGE_VAL;
   bool freeze_water = false;
-  bool precondition = true;
-  std::map<Property, double> tv;    ///< The strength of a field's total variation.
-  bool compare_without_tv = false;  ///< Run the whole inversion a second time, without.
-  VelocityKernel kernel = VelocityKernel::exact;
+  bool precondition = false;
+  bool compare_without_tv = false;  ///< Each of these two runs the whole inversion once more.
+  bool compare_with_fwi = false;
 
-  Method method = Method::fwi;
-  std::vector<double> frequencies;  ///< In Hz, ascending; empty in the time domain.
-  std::optional<double> weight;     ///< α² over the largest eigenvalue of H; if empty, it is chosen from the data.
-  int inner = 2;
-  Variant variant = Variant::improved;
-  bool joint = false;             ///< One step of EWI changes all the fields of a leg.
-  bool compare_with_fwi = false;  ///< Run the whole inversion a second time, by FWI.
-  SolverKind solver{};
-
+  void use(Method chosen);
   /// The runs of the optimiser that one sweep consists of.
-  [[nodiscard]] std::vector<Leg> legs() const {
-    if (iterations.size() == 1) return {{update, iterations.front()}};
-    std::vector<Leg> result;
-    result.reserve(update.size());
-    for (std::size_t i = 0; i < update.size(); ++i) result.push_back({{update[i]}, iterations[i]});
-    return result;
-  }
+  [[nodiscard]] std::vector<Leg> legs() const;
 };
+
+/// The same stages run in another way, which one of them may ask for.
+struct Rerun {
+  std::string label;  ///< "without total variation"
+  std::string key;    ///< "without_tv"
+  std::vector<Stage> stages;
+};
+std::vector<Rerun> reruns_of(const std::vector<Stage>& stages);
 
 }  // namespace anisofwi

@@ -4,9 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "core/field_filters.hpp"
 #include "earth/plausibility.hpp"
-#include "earth/water.hpp"
 
 namespace anisofwi {
 namespace {
@@ -48,10 +46,6 @@ double dot(const MemberValues<double>& a, const MemberValues<double>& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
 
-void add_scaled(MemberValues<double>& to, double factor, const MemberValues<double>& values) {
-  for (std::size_t m = 0; m < member_count; ++m) to[m] += factor * values[m];
-}
-
 }  // namespace
 
 Interval Unknowns::Constraint::room(double base) const {
@@ -60,32 +54,28 @@ Interval Unknowns::Constraint::room(double base) const {
   return {std::min(logarithm(field, bounds.low) - origin, 0.0), std::max(logarithm(field, bounds.high) - origin, 0.0)};
 }
 
-Unknowns::Unknowns(const Model& base, Parameterization parameterization, std::vector<Property> members,
-                   double freeze_above, const Bounds& bounds, bool freeze_water)
+Unknowns::Unknowns(const Model& base, std::vector<Property> members, const UpdateRules& rules)
     : base_(base),
       base_node_(base.stored),
       has_vs_(base.has(Property::vs)),
-      parameterization_(parameterization),
+      parameterization_(rules.stage.parameterization),
       members_(std::move(members)),
-      bounds_(bounds) {
+      rules_(rules) {
   std::vector<Property> coupled;
   std::ranges::copy_if(members_, std::back_inserter(coupled), is_thomsen);
-  for (const auto& [field, interval] : bounds.given) {
+  for (const auto& [field, interval] : rules.bounds.given) {
     if (!is_thomsen(field)) continue;
     Constraint& constraint = constraints_.emplace_back(Constraint{field, interval, {}});
     for (const Property member : coupled) {
-      constraint.normal.at(member_index(parameterization, member)) = logarithmic_slope(field, parameterization, member);
+      constraint.normal.at(member_index(parameterization_, member)) =
+          logarithmic_slope(field, parameterization_, member);
     }
   }
-  const std::vector<bool> water = freeze_water ? water_column(base) : std::vector<bool>(base.grid.size());
-  const auto is_frozen = [&](std::size_t node) {
-    return water[node] || base.grid.position(node).z < freeze_above - 1e-6 * base.grid.z.step;
-  };
   for (std::size_t node = 0; node < base.grid.size(); ++node) {
-    if (is_frozen(node)) continue;
+    if (rules.is_frozen(node)) continue;
     for (const Property member : coupled) {
       if (!is_free(base_node_(node), member)) continue;
-      entries_.push_back({node, member_index(parameterization, member), {member, value_of(member, base_node_(node))}});
+      entries_.push_back({node, member_index(parameterization_, member), {member, value_of(member, base_node_(node))}});
     }
     const std::span<const Entry> at_node = std::span(entries_).subspan(limits_.size());
     for (const Entry& entry : at_node) limits_.push_back(limits_of(at_node, entry));
@@ -93,7 +83,7 @@ Unknowns::Unknowns(const Model& base, Parameterization parameterization, std::ve
   coupled_ = entries_.size();
   for (const Property member : members_) {
     for (std::size_t node = 0; !is_thomsen(member) && node < base.grid.size(); ++node) {
-      if (is_frozen(node)) continue;
+      if (rules.is_frozen(node)) continue;
       limits_.push_back(limits_of({}, entries_.emplace_back(Entry{node, 0, {member, base.value(member, node)}})));
     }
   }
@@ -107,7 +97,7 @@ bool Unknowns::is_free(const Thomsen<double>& node, Property member) const {
 
 Interval Unknowns::limits_of(std::span<const Entry> at_node, const Entry& entry) const {
   const Property member = entry.normalization.member;
-  Interval room = Constraint{member, bounds_.of(member), {}}.room(entry.normalization.start);
+  Interval room = Constraint{member, rules_.bounds.of(member), {}}.room(entry.normalization.start);
 
   // A bound on a derived field is a limit on this member, if no other unknown moves that field.
   for (const Constraint& constraint : constraints_) {
@@ -236,11 +226,9 @@ std::vector<double> Unknowns::at_nodes(const Field& field) const {
   return result;
 }
 
-void Unknowns::smooth(std::vector<double>& values, const std::map<Property, double>& sigmas) const {
-  for (const auto& entry : sigmas) {
-    filter(values, entry.first,
-           [&](Field field) { return smooth_symmetrically(base_.grid, std::move(field), entry.second); });
-  }
+void Unknowns::smooth(std::vector<double>& values) const {
+  for (const Property member : std::views::keys(rules_.stage.smooth))
+    filter(values, member, [&](Field field) { return rules_.smoothed(member, std::move(field)); });
 }
 
 void Unknowns::filter(std::vector<double>& values, Property member, const std::function<Field(Field)>& function) const {

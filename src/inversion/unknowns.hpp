@@ -6,7 +6,7 @@
 
 #include "earth/normalization.hpp"
 #include "earth/parameterization.hpp"
-#include "inversion/bounds.hpp"
+#include "inversion/update_rules.hpp"
 
 namespace anisofwi {
 
@@ -14,10 +14,8 @@ namespace anisofwi {
 /// frozen. Each is the change of a normalised member from a base model, so the base is the vector of zeros.
 class Unknowns {
  public:
-  /// Nodes above `freeze_above` are left out, and so are vs and anisotropy in water; with `freeze_water`, so is the
-  /// whole water column.
-  Unknowns(const Model& base, Parameterization parameterization, std::vector<Property> members, double freeze_above,
-           const Bounds& bounds, bool freeze_water = false);
+  /// Frozen nodes are left out, and so are vs and anisotropy in water.
+  Unknowns(const Model& base, std::vector<Property> members, const UpdateRules& rules);
 
   [[nodiscard]] std::size_t size() const { return entries_.size(); }
   [[nodiscard]] const std::vector<Interval>& limits() const { return limits_; }
@@ -29,8 +27,8 @@ class Unknowns {
   [[nodiscard]] std::vector<double> derivatives(std::span<const double> changes, const Gradient& gradient) const;
   /// The value of a field at each unknown's node.
   [[nodiscard]] std::vector<double> at_nodes(const Field& field) const;
-  /// Smooths the values of each member by its Gaussian σ in metres. The operator is symmetric.
-  void smooth(std::vector<double>& values, const std::map<Property, double>& sigmas) const;
+  /// Smooths the values of each member that the stage names. The operator is symmetric.
+  void smooth(std::vector<double>& values) const;
   /// Replaces the values of one member by a function of them as a field, which is zero at frozen nodes.
   void filter(std::vector<double>& values, Property member, const std::function<Field(Field)>& function) const;
   /// The changes that lead from the base to another model.
@@ -75,7 +73,7 @@ class Unknowns {
   bool has_vs_;
   Parameterization parameterization_;
   std::vector<Property> members_;
-  const Bounds& bounds_;
+  const UpdateRules& rules_;
   std::vector<Constraint> constraints_;
   /// First, in order of node, those of Thomsen's members, which bounds and stability couple. The others follow.
   std::vector<Entry> entries_;

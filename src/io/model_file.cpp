@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/error.hpp"
+#include "core/vectors.hpp"
 #include "io/files.hpp"
 #include "io/hdf5.hpp"
 
@@ -70,7 +71,7 @@ void write_arrays(const std::filesystem::path& file, const Grid& grid, const Nam
   for (const auto& [name, field] : arrays) {
     std::vector<float> values(field->size());
     std::ranges::transform(*field, values.begin(), [](double value) { return static_cast<float>(value); });
-    if (!std::ranges::all_of(values, [](float value) { return std::isfinite(value); })) {
+    if (!all_finite(values)) {
       fail("{}: {} is not finite in float32, so the file was not written", file.string(), name);
     }
     hdf5::Shape shape = grid.shape();

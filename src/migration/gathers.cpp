@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "core/field_filters.hpp"
-#include "inversion/descent.hpp"
+#include "modelling/illumination.hpp"
 #include "survey/processing/processing.hpp"
 
 namespace anisofwi {
@@ -82,7 +82,7 @@ Migration make_gathers(const Grid& grid, const OffsetClasses& classes, AdjointIm
     const std::span<double> gather = std::span(result.gathers).subspan(index * grid.size(), grid.size());
     Field field(grid.size());
     for (std::size_t i = 0; i < field.size(); ++i) field[i] = gather[i] * square(weights[i]);
-    std::ranges::transform(field, smooth(grid, field, 0.15 * wavelength), field.begin(), std::minus<>());
+    add_scaled(field, -1.0, smooth(grid, field, 0.15 * wavelength));
     if (options.derivative) field = vertical_derivative(grid, field);
     for (int iz = 0; iz < grid.z.count; ++iz) {
       const double mute = classes.mute(index, grid.z.at(iz));
@@ -92,11 +92,25 @@ Migration make_gathers(const Grid& grid, const OffsetClasses& classes, AdjointIm
   result.flatness = flatness_of(grid, classes, result.gathers, 0.4 * wavelength);
 
   // The scale means nothing, and may lie outside float32's range.
-  const double largest = std::max(std::ranges::max(result.image), -std::ranges::min(result.image));
+  const double largest = largest_magnitude(result.image);
   for (Field* field : {&result.image, &result.gathers}) {
     for (double& value : *field) value = largest > 0.0 ? value / largest : value;
   }
   return result;
+}
+
+AdjointImages migrate_by_offset(Modelling& modelling, const Model& model, const Objective& objective,
+                                const OffsetClasses& classes) {
+  const AdjointSource unpredicted = [&](int index, const Shot& shot, int length, const Samples& direct, Samples data) {
+    const double energy = dot_product(direct, direct);
+    add_scaled(data, energy > 0.0 ? -dot_product(direct, data) / energy : 0.0, direct);
+    for (std::size_t trace = 0; trace < data.size() / length; ++trace) {
+      if (classes.of(shot.source, shot.receivers[trace % shot.receivers.size()]) != index)
+        std::fill_n(&data[trace * length], length, 0.0);
+    }
+    return data;
+  };
+  return modelling.migrate(model, objective, classes.count(), unpredicted);
 }
 
 }  // namespace anisofwi

@@ -4,16 +4,15 @@
 #include <optional>
 #include <vector>
 
-#include "earth/model.hpp"
-#include "survey/survey.hpp"
+#include "modelling/modelling.hpp"
 
 namespace anisofwi {
 
 struct MigrationOptions {
-  int offsets = 8;                 ///< Classes of equal width.
-  double max_angle = 45.0;         ///< Of a straight ray from the vertical, in degrees.
+  int offsets = 0;                 ///< Classes of equal width.
+  double max_angle = 0.0;          ///< Of a straight ray from the vertical, in degrees.
   std::optional<double> smooth{};  ///< σ of the model, in m; by default a quarter of a wavelength.
-  bool derivative = true;
+  bool derivative = false;
 };
 
 /// Equal ranges of offset, from the survey's shortest to its longest, or the longest that `max_angle` leaves anything
@@ -37,11 +36,6 @@ class OffsetClasses {
   double width_;
 };
 
-struct AdjointImages {
-  Field images;  ///< For each class of offsets, the change of ln vp that its data ask for.
-  Field illumination;
-};
-
 struct Migration {
   std::vector<double> offsets;  ///< The centre of each class.
   Field gathers;                ///< [offset][node]
@@ -53,5 +47,13 @@ struct Migration {
 /// Evens the images out by their illumination, and takes off what varies over more than about `wavelength`.
 Migration make_gathers(const Grid& grid, const OffsetClasses& classes, AdjointImages found, double wavelength,
                        const MigrationOptions& options);
+
+inline constexpr Imaging migration_imaging{
+    .gradient = true, .illumination = true, .anisotropy = false, .velocity = VelocityImage::reflectivity};
+
+/// Migrates what the smooth `model` does not predict, one class of offsets at a time. The prediction is first scaled to
+/// fit each shot, so that the data may have any unit, and may lack their direct waves.
+AdjointImages migrate_by_offset(Modelling& modelling, const Model& model, const Objective& objective,
+                                const OffsetClasses& classes);
 
 }  // namespace anisofwi

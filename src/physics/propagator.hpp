@@ -6,11 +6,13 @@
 #include <functional>
 #include <memory>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "device/device.hpp"
 #include "earth/parameterization.hpp"
 #include "physics/time_grid.hpp"
+#include "survey/records.hpp"
 #include "survey/survey.hpp"
 
 namespace anisofwi {
@@ -27,12 +29,15 @@ struct DeviceRecords {
   }
 };
 
+/// One shot's part of a batch's records.
+Record download_record(Device& device, const DeviceRecords& records, int slot, const Shot& shot);
+
 /// The `receivers` of DeviceRecords for a survey.
 inline int padded_receivers(const Survey& survey) {
   return round_up(survey.most_receivers(), 16);
 }
 
-/// What the pseudo-analytic physics returns as the gradient of vp, each on the scale of the exact one.
+/// What stands for the gradient of vp, each on the scale of the exact one. A physics may have the exact one alone.
 enum class VelocityImage : std::uint8_t {
   exact,
   long_wavelength,  ///< The part from waves that run with each other.
@@ -105,6 +110,8 @@ class TimePhysics {
   [[nodiscard]] virtual std::vector<int> nodes() const = 0;
   /// Nodes times steps in a forward run of the shot, less those that it skips.
   [[nodiscard]] virtual double node_updates(int shot) const = 0;
+  /// A few words on the scheme, such as "order 8".
+  [[nodiscard]] virtual std::string describe() const = 0;
   /// Of the whole grid, in a forward step.
   [[nodiscard]] virtual int transforms_per_step() const { return 0; }
   [[nodiscard]] virtual Footprint footprint(const Imaging& imaging) const = 0;

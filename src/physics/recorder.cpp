@@ -103,4 +103,18 @@ void Recorder::transpose(const DeviceRecords& records, bool into_records) {
   }
 }
 
+Record download_record(Device& device, const DeviceRecords& records, int slot, const Shot& shot) {
+  std::vector<float> padded(product(records.components, records.receivers, records.pitch));
+  device.download(padded.data(), records.traces(slot), sizeof(float) * padded.size());
+  Record record;
+  record.reserve(product(records.components, shot.receivers.size(), shot.time.samples));
+  for (int component = 0; component < records.components; ++component) {
+    for (int receiver = 0; receiver < count_of(shot.receivers); ++receiver) {
+      const float* trace = &padded[product(component * records.receivers + receiver, records.pitch)];
+      record.insert(record.end(), trace, trace + shot.time.samples);
+    }
+  }
+  return record;
+}
+
 }  // namespace anisofwi

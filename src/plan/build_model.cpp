@@ -15,9 +15,6 @@
 namespace anisofwi {
 namespace {
 
-constexpr double default_rock_density = 2000.0;
-constexpr double water_density = 1000.0;
-
 bool is_complete(const GridKeys& keys) {
   return keys.x.count && keys.z.count && keys.x.step;
 }
@@ -64,9 +61,8 @@ bool same_nodes(const Axis& a, const Axis& b) {
 
 void check_covers(const Grid& from, const Grid& to) {
   if (from.is_3d() && !to.is_3d()) {
-    refuse(
-        "it is 3D, and the grid is 2D; give a section of shape (nx, nz), or with the pseudo-analytic physics ny under "
-        "[grid]");
+    refuse("it is 3D, and the grid is 2D; give a section of shape (nx, nz), or with the {} physics ny under [grid]",
+           join(physics_registry().names(&Physics::has_3d), " or "));
   }
   const auto covers = [](const Axis& have, const Axis& want) {
     return have.node_of(want.origin) > -1.001 && have.node_of(want.end()) < have.count + 0.001;
@@ -83,11 +79,11 @@ void check_covers(const Grid& from, const Grid& to) {
 /// Water and rock are resampled and smoothed apart, so vs comes first: it says which is where.
 class ModelBuilder {
  public:
-  ModelBuilder(ModelSpec spec, Physics physics, const Grid& grid, Progress& progress)
+  ModelBuilder(ModelSpec spec, const Physics& physics, const Grid& grid, Progress& progress)
       : spec_(std::move(spec)), physics_(physics), grid_(grid), progress_(progress) {}
 
   Model build() {
-    if (physics_ != Physics::elastic) leave_out_elastic_keys();
+    leave_out_other_keys();
     at_place(spec_.place, [&] { read_section(); });
     Fields given;
     const auto add_key = [&](Property property) {
@@ -102,67 +98,53 @@ class ModelBuilder {
     Fields fallback;
     for (const auto& [property, field] : section_.fields) fallback[property] = onto_grid({section_.grid, field});
     model_ = at_place(spec_.place, [&] { return complete_model(grid_, given, fallback); });
-    if (physics_ != Physics::pseudo_analytic) require_vertical_axis();
-    if (physics_ == Physics::elastic) {
-      finish_elastic();
-    } else {
-      if (spec_.smooth > 0.0) model_ = smoothed(std::move(model_), spec_.smooth);
-    }
-    return std::move(model_);
-  }
-
- private:
-  void leave_out_elastic_keys() {
-    for (const Property property : {Property::vs, Property::rho}) {
-      if (spec_.fields.erase(property) == 0) continue;
-      progress_.warn(fmt::format("{}: {} is not used: the {} physics has P waves alone, at constant density",
-                                 spec_.place, property_names[property], physics_names[physics_]));
-    }
-  }
-
-  void require_vertical_axis() {
-    if (std::ranges::any_of(model_.field(Property::tilt), [](double tilt) { return tilt != 0.0; })) {
-      refuse(
-          "{}: it has a tilt, but {} media must have a vertical axis; set tilt = 0, or use the pseudo-analytic physics",
-          spec_.place, physics_names[physics_]);
-    }
-    std::erase_if(model_.stored, [](const auto& field) { return is_angle(field.first); });
-  }
-
-  void finish_elastic() {
-    derive(Property::vs);
-    derive(Property::rho);
-
-    if (!has(Property::vs)) refuse("{}: there is no vs; give it, for example as vs = {{ ratio = 1.8 }}", spec_.place);
-    if (!has(Property::rho)) {
-      progress_.note(fmt::format("{}: no rho is given, so it is {:g} kg/m3 ({:g} in water)", spec_.place,
-                                 default_rock_density, water_density));
-      for (double& rho : model_.stored[Property::rho] = model_.field(Property::vs))
-        rho = rho == 0.0 ? water_density : default_rock_density;
-    }
-
+    leave_out_other_fields();
+    for (const FieldUse& use : physics_.fields) complete(use);
     at_place(spec_.place, [&] {
       settle_stiffness(model_);
       if (spec_.smooth == 0.0) return;
       model_ = smoothed(std::move(model_), spec_.smooth);
-
       settle_stiffness(model_);
     });
+    return std::move(model_);
+  }
+
+ private:
+  void leave_out_other_keys() {
+    for (const Property property : property_names.values()) {
+      if (physics_.has(property) || is_angle(property) || spec_.fields.erase(property) == 0) continue;
+      progress_.warn(fmt::format("{}: {} is not used: the {} physics has {}", spec_.place, property_names[property],
+                                 physics_.name, physics_.waves));
+    }
+  }
+
+  void leave_out_other_fields() {
+    if (!physics_.has(Property::tilt) && model_.has(Property::tilt) &&
+        largest_magnitude(model_.stored.at(Property::tilt)) > 0.0) {
+      const auto others = physics_registry().names([](const Physics& other) { return other.has(Property::tilt); });
+      refuse("{}: it has a tilt, but {} media must have a vertical axis; set tilt = 0, or use the {} physics",
+             spec_.place, physics_.name, join(others, " or "));
+    }
+    std::erase_if(model_.stored, [&](const auto& field) { return !physics_.has(field.first); });
+  }
+
+  /// Adds a field that follows from vp, or that the job leaves out.
+  void complete(const FieldUse& use) {
+    const Property property = use.property;
+    const auto key = spec_.fields.find(property);
+    if (key != spec_.fields.end() && follows_from_vp(key->second))
+      model_.stored[property] = build_field(property, key->second);
+    if (model_.has(property) || is_angle(property)) return;
+    const std::string_view name = property_names[property];
+    if (use.fallback == nullptr)
+      refuse("{0}: there is no {1}; give it, for example as {1} = {2}", spec_.place, name, use.words);
+    progress_.note(fmt::format("{}: no {} is given, so it is {}", spec_.place, name, use.words));
+    model_.stored[property] = tabulate([&](std::size_t i) { return use.fallback(model_.node(i)); }).values;
   }
 
   static bool follows_from_vp(const FieldSpec& field) {
     return std::holds_alternative<FieldSpec::VpRatio>(field.source) ||
            std::holds_alternative<FieldSpec::Gardner>(field.source);
-  }
-
-  [[nodiscard]] bool has(Property property) const {
-    return spec_.fields.contains(property) || section_.fields.contains(property);
-  }
-
-  void derive(Property property) {
-    const auto spec = spec_.fields.find(property);
-    if (spec == spec_.fields.end() || !follows_from_vp(spec->second)) return;
-    model_.stored[property] = build_field(property, spec->second);
   }
 
   ModelFile read_hdf5(const std::filesystem::path& path) {
@@ -196,9 +178,8 @@ class ModelBuilder {
         add_implied_fields(section_);
       });
     }
-    if (physics_ != Physics::elastic)
-      std::erase_if(section_.fields,
-                    [](const auto& field) { return field.first == Property::vs || field.first == Property::rho; });
+    std::erase_if(section_.fields,
+                  [&](const auto& field) { return !physics_.has(field.first) && !is_angle(field.first); });
     if (section_.fields.contains(Property::vs) && !spec_.fields.contains(Property::vs)) {
       locate_water({section_.grid, section_.fields.at(Property::vs)});
     }
@@ -283,7 +264,7 @@ class ModelBuilder {
   }
 
   ModelSpec spec_;
-  Physics physics_;
+  const Physics& physics_;
   const Grid& grid_;
   Progress& progress_;
   ModelFile section_;
@@ -298,11 +279,11 @@ Grid build_grid(const JobSpec& job) {
   std::optional<Grid> known = grid_in_files(job.model);
   if (!known && job.truth) known = grid_in_files(*job.truth);
   if (!known) refuse("{}: the grid is not known; give nx, nz and dx under [grid]", job.grid_place);
-  if (job.physics != Physics::pseudo_analytic) known->y = {};
+  if (!job.physics.has_3d) known->y = {};
   return completed(job.grid, *known);
 }
 
-Model build_model(const ModelSpec& spec, Physics physics, const Grid& grid, Progress& progress) {
+Model build_model(const ModelSpec& spec, const Physics& physics, const Grid& grid, Progress& progress) {
   return ModelBuilder(spec, physics, grid, progress).build();
 }
 

@@ -9,6 +9,6 @@ namespace anisofwi {
 Grid build_grid(const JobSpec& job);
 
 /// Reads, resamples, completes and checks a model.
-Model build_model(const ModelSpec& spec, Physics physics, const Grid& grid, Progress& progress);
+Model build_model(const ModelSpec& spec, const Physics& physics, const Grid& grid, Progress& progress);
 
 }  // namespace anisofwi

@@ -83,12 +83,12 @@ StatedShots stated_shots(const SurveySpec& spec, const Grid& grid) {
   return stated;
 }
 
-Survey survey_of_data(const SurveySpec& spec, const Observations& data, Progress& progress) {
-  if (spec.mechanism && data.mechanism() && !spec.mechanism->is_like(*data.mechanism())) {
+Mechanism mechanism_for(const SurveySpec& spec, const Physics& physics, std::optional<Mechanism> of_data,
+                        Progress& progress) {
+  if (spec.mechanism && of_data && !spec.mechanism->is_like(*of_data)) {
     progress.warn(fmt::format("{}: its force is used, but the data were made with another", spec.place));
   }
-  return {data.shots(), data.components(), spec.mechanism.value_or(data.mechanism().value_or(Mechanism{})),
-          data.frequencies()};
+  return physics.has_forces ? spec.mechanism.value_or(of_data.value_or(Mechanism{})) : Mechanism{.explosion = true};
 }
 
 }  // namespace
@@ -102,14 +102,23 @@ std::unique_ptr<Observations> open_data(const DataSpec& data, const SurveySpec& 
   return load_data(data, survey, stated_shots(survey, grid), grid, purpose, progress);
 }
 
-Survey build_survey(const SurveySpec& spec, const Observations* data, const Grid& grid, Progress& progress) {
-  if (data != nullptr) return survey_of_data(spec, *data, progress);
+Survey build_survey(const SurveySpec& spec, const Physics& physics, const Observations* data, const Grid& grid,
+                    Progress& progress) {
+  Survey survey{{},
+                spec.record.empty() ? physics.usual_components : spec.record,
+                mechanism_for(spec, physics, data != nullptr ? data->mechanism() : std::nullopt, progress),
+                spec.frequencies};
+  if (data != nullptr) {
+    if (!physics.records(data->components())) {
+      refuse("{}: the data have {}, and this physics records {}; choose with survey.record", spec.place,
+             component_names.list(data->components()), component_names.list(physics.components));
+    }
+    return {data->shots(), data->components(), survey.mechanism, data->frequencies()};
+  }
   if (!spec.frequencies.empty()) {
     if (!describes_geometry(spec)) refuse("{}: without [data], [survey] needs sources and receivers", spec.place);
-    return {place_shots(*spec.sources, *spec.receivers, spec.streamer, grid),
-            {Component::p},
-            {.explosion = true},
-            spec.frequencies};
+    survey.shots = place_shots(*spec.sources, *spec.receivers, spec.streamer, grid);
+    return survey;
   }
   if (!spec.sources || !spec.receivers || !spec.duration || !spec.dt) {
     const char* missing = !spec.sources ? "sources" : (!spec.receivers ? "receivers" : (!spec.dt ? "dt" : "duration"));
@@ -122,10 +131,9 @@ Survey build_survey(const SurveySpec& spec, const Observations* data, const Grid
         "{}: a duration of {:g} s and a dt of {:g} s make {:.0f} samples; both are in seconds, for 2 to {:.0f} samples",
         spec.place, *spec.duration, *spec.dt, samples, most_samples);
   }
-  Survey survey{place_shots(*spec.sources, *spec.receivers, spec.streamer, grid), spec.record,
-                spec.mechanism.value_or(Mechanism{})};
+  survey.shots = place_shots(*spec.sources, *spec.receivers, spec.streamer, grid);
   for (Shot& shot : survey.shots) shot.time = {static_cast<int>(samples), *spec.dt};
-  if (survey.components.empty()) survey.components = {Component::ux, Component::uz};
+
   return survey;
 }
 
@@ -137,7 +145,7 @@ Wavelet build_wavelet(const WaveletSpec& spec, const Survey& survey, double reso
   if (const auto* file = std::get_if<WaveletSpec::File>(&spec.source)) {
     return at_place(spec.place, [&] { return read_wavelet_file(file->path, file->dt, record_step); });
   }
-  if (!survey.frequencies.empty()) return {[](double) { return 1.0; }, 0.0, 0.0, HUGE_VAL, HUGE_VAL};
+  if (!survey.frequencies.empty()) return flat_wavelet();
   // From a ladder, so that neighbouring models get the same wavelet.
   const double highest = std::min(resolved_frequency, 0.5 / record_step) / spike_wavelet(1.0).significant_frequency;
   const double cutoff = std::exp2(std::floor(2.0 * std::log2(highest)) / 2.0);

@@ -16,7 +16,8 @@ std::unique_ptr<Observations> open_data(const DataSpec& data, const SurveySpec& 
                                         Observations::Purpose purpose, Progress& progress);
 
 /// The survey of the data if there are any, and otherwise that of [survey], whose positions must be on the grid.
-Survey build_survey(const SurveySpec& spec, const Observations* data, const Grid& grid, Progress& progress);
+Survey build_survey(const SurveySpec& spec, const Physics& physics, const Observations* data, const Grid& grid,
+                    Progress& progress);
 
 /// A spike is given the band that the grid carries, which ends at `resolved_frequency`.
 Wavelet build_wavelet(const WaveletSpec& spec, const Survey& survey, double resolved_frequency, Progress& progress);

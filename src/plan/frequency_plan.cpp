@@ -51,7 +51,8 @@ class FrequencyPlanner {
       if (!find_frequency(plan_.survey.frequencies, frequency)) plan_.survey.frequencies.push_back(frequency);
     }
     plan_.highest_frequency = plan_.survey.frequencies.back();
-    if (plan_.bounds) {  // η is rarely negative in rock, and this bound stops much of what leaks into it from velocity.
+    if (plan_.bounds && plan_.model.has(Property::eta)) {
+      // η is rarely negative in rock, and this bound stops much of what leaks into it from velocity.
       const Field eta = plan_.model.field(Property::eta);
       plan_.bounds->defaults[Property::eta].low = std::min(std::ranges::min(eta), 0.0);
     }
@@ -69,8 +70,8 @@ class FrequencyPlanner {
       using enum Observations::Purpose;
       plan_.data = open_data(*job_.data, job_.survey, grid_, plan_.task == Task::model ? geometry : fitting, progress_);
     }
-    plan_.survey = build_survey(spec, plan_.data.get(), grid_, progress_);
-    plan_.survey.mechanism = {.explosion = true};
+    plan_.survey = build_survey(spec, job_.physics, plan_.data.get(), grid_, progress_);
+
     if (plan_.data) held_ = plan_.survey.frequencies;
     if (plan_.task != Task::model) prepare_records(job_, plan_, progress_);
 
@@ -78,7 +79,7 @@ class FrequencyPlanner {
     if (std::holds_alternative<WaveletSpec::Spike>(job_.wavelet.source)) sampling.frequencies = {1.0};  // Flat at all.
     plan_.wavelet = build_wavelet(job_.wavelet, sampling, resolved_, progress_);
 
-    if (!plan_.numerics.free_surface) return;
+    if (!plan_.free_surface) return;
     const auto on_surface = [&](const Point& at) { return grid_.z.node_of(at.z) < 1e-6; };
     for (const Shot& shot : plan_.survey.shots) {
       if (!on_surface(shot.source) && !std::ranges::all_of(shot.receivers, on_surface)) continue;
@@ -97,16 +98,15 @@ class FrequencyPlanner {
     std::erase(all, 0.0);
     if (all.empty())
       refuse(
-          "{}: 'frequencies' is missing; the helmholtz physics needs them in place of duration and dt, as in "
+          "{}: 'frequencies' is missing; the frequency domain needs them in place of duration and dt, as in "
           "frequencies = [3.0, 5.0]",
           job_.survey.place);
     return all;
   }
 
   [[nodiscard]] StageSpec default_stage() const {
-    StageSpec spec{job_.name, plain_stage(job_)};
-    spec.stage.method = Method::ewi;
-    spec.stage.update = {Property::vh};
+    StageSpec spec{job_.name, job_.plain_stage};
+    spec.stage.use(method_registry().make("ewi"));
     spec.stage.iterations = {4};
     spec.stage.sweeps = 2;
     return spec;
@@ -152,7 +152,7 @@ class FrequencyPlanner {
   }
 
   [[nodiscard]] Stage completed_stage(const StageSpec& spec) const {
-    Stage stage = spec.stage;
+    Stage stage = weighted_stage(spec, plan_);
     if (stage.frequencies.empty()) stage.frequencies = usual_frequencies(spec);
     const auto is_filtered_out = [&](double frequency) { return stage.band.gain(frequency) < 1e-3; };
     std::vector<double> lost;
@@ -217,10 +217,10 @@ class FrequencyPlanner {
     for (int rung = 0; rung < count_of(ladder); ++rung)
       ladder[rung] = 0.5 / shots.front().time.step * std::pow(0.75, rung + 1);
     std::vector<Shot> few;
-    RecordsInMemory records(std::min<std::size_t>(shots.size(), 3));
-    for (int i = 0; i < std::min(count_of(shots), 3); ++i) {
-      const int shot = (2 * i + 1) * count_of(shots) / (2 * std::min(count_of(shots), 3));
-      records.store(i, plan_.records->read(shot));
+    const std::vector<int> sample = plan_.survey.sample_of_shots(3);
+    RecordsInMemory records(sample.size());
+    for (const int shot : sample) {
+      records.store(count_of(few), plan_.records->read(shot));
       few.push_back(shots[shot]);
     }
     return rms(std::ranges::max(read_spectra(records, few, {}, ladder), {}, rms));

@@ -4,9 +4,7 @@
 #include <cmath>
 
 #include "core/error.hpp"
-#include "inversion/fwi.hpp"
-#include "inversion/lbfgsb.hpp"
-#include "migration/time_migration.hpp"
+#include "inversion/optimisers/lbfgsb.hpp"
 #include "plan/build_model.hpp"
 #include "plan/build_survey.hpp"
 #include "plan/frequency_plan.hpp"
@@ -18,12 +16,6 @@ namespace {
 
 double coarsest_spacing(const Grid& grid) {
   return std::max({grid.x.step, grid.z.step, grid.is_3d() ? grid.y.step : 0.0});
-}
-
-double nodes_per_wavelength_needed(const Plan& plan) {
-  if (plan.in_frequency()) return helmholtz::nodes_per_wavelength_needed;
-  return plan.kind == Physics::pseudo_analytic ? pseudo_analytic_nodes_per_wavelength
-                                               : nodes_per_wavelength_needed(plan.numerics);
 }
 
 /// A first test, before anything of the grid's size is allocated. The exact one follows when the shots are laid out.
@@ -39,11 +31,9 @@ void check_grid_fits(const JobSpec& job, const Grid& grid, double host_memory) {
       job.grid_place, grid.describe_shape(), format_bytes(nodes * least_bytes_per_node), format_bytes(host_memory));
 }
 
-/// Three bands around the wavelet's peak, in the proportions of the elastic paper.
+/// Three bands around the wavelet's peak, in the proportions of Kamath, Tsvankin and Díaz (2017).
 std::vector<StageSpec> default_stages(const JobSpec& job, const Plan& plan) {
-  Stage stage = plain_stage(job);
-  stage.update = plan.kind != Physics::elastic ? std::vector{Property::vp} : std::vector{Property::vh, Property::vs};
-  if (plan.kind != Physics::elastic) stage.parameterization = Parameterization::thomsen;
+  Stage stage = job.plain_stage;
   if (plan.task == Task::gradient) return {{job.processing.place, stage}};
   const double top = std::min(0.8 * plan.wavelet.significant_frequency, stage.band.max);
   std::vector<StageSpec> stages;
@@ -83,7 +73,7 @@ void check_stage(const StageSpec& spec, const Plan& plan) {
 void check_resolution(const JobSpec& job, Plan& plan, double slowest, Progress& progress) {
   const Grid& grid = plan.model.grid;
   const double wavelength = slowest / plan.highest_frequency;
-  const double needed = nodes_per_wavelength_needed(plan);
+  const double needed = plan.physics.nodes_per_wavelength(plan.physics.settings);
   plan.nodes_per_wavelength = wavelength / coarsest_spacing(grid);
   if (plan.nodes_per_wavelength < needed * 0.999) {
     const std::string message = fmt::format(
@@ -139,12 +129,13 @@ void plan_in_time(const JobSpec& job, Plan& plan, double resolved, Progress& pro
     using enum Observations::Purpose;
     plan.data = open_data(*job.data, job.survey, grid, compares ? fitting : geometry, progress);
     if (!plan.data->frequencies().empty()) {
-      refuse("{}: these are frequency-domain data; use physics = \"helmholtz\", or records in time", job.data->place);
+      refuse("{}: these are frequency-domain data; use physics = \"{}\", or records in time", job.data->place,
+             physics_registry().names(&Physics::in_frequency).front());
     }
     check_wavelet_step(job.wavelet, *plan.data);
   }
-  plan.survey = build_survey(job.survey, plan.data.get(), grid, progress);
-  if (plan.kind != Physics::elastic) plan.survey.mechanism.explosion = true;
+  plan.survey = build_survey(job.survey, job.physics, plan.data.get(), grid, progress);
+
   if (!compares) {
     plan.wavelet = build_wavelet(job.wavelet, plan.survey, resolved, progress);
     return;
@@ -155,7 +146,8 @@ void plan_in_time(const JobSpec& job, Plan& plan, double resolved, Progress& pro
   if (plan.task == Task::gradient) stages.resize(1);
   for (const StageSpec& spec : stages) {
     check_stage(spec, plan);
-    add_time_stage(spec, plan, progress);
+    plan.stages.push_back(weighted_stage(spec, plan));
+    if (plan.data_spectrum) check_data_hold_band(spec.place, spec.stage.band, *plan.data_spectrum, progress);
   }
 }
 
@@ -170,15 +162,12 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
   if (compares && !job.data && !job.truth) {
     refuse("{}: there are no data to fit; add [data] with their file, or [truth] to simulate them", job.name);
   }
+  for (const std::string& warning : job.warnings) progress.warn(warning);
   const Grid grid = build_grid(job);
   check_grid_fits(job, grid, host_memory);
 
-  Plan plan;
-  plan.task = task;
-  plan.kind = job.physics;
-  plan.numerics = job.numerics;
-  plan.pseudo_analytic = job.pseudo_analytic;
-  plan.helmholtz = job.helmholtz;
+  Plan plan{{{job.physics}}, task};
+  plan.free_surface = job.free_surface;
   plan.estimation.kind = job.wavelet.estimate;
   plan.migration = job.migration.options;
   plan.noise = job.survey.noise;
@@ -191,7 +180,7 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
   }
   const double slowest =
       std::min(slowest_speed(plan.model), plan.truth && !job.data ? slowest_speed(*plan.truth) : HUGE_VAL);
-  const double resolved = slowest / (nodes_per_wavelength_needed(plan) * coarsest_spacing(grid));
+  const double resolved = slowest / (plan.physics.nodes_per_wavelength(plan.physics.settings) * coarsest_spacing(grid));
   if (plan.in_frequency()) {
     plan_frequencies(job, plan, resolved, progress);
     check_resolution(job, plan, slowest, progress);
@@ -205,50 +194,38 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
 void use_misfit(Plan& plan, const MisfitFunction& misfit) {
   if (!misfit || plan.task == Task::model || plan.task == Task::migrate) return;
   for (Stage& stage : plan.stages) {
-    if (plan.task == Task::invert && stage.method != Method::fwi) {
-      refuse("a misfit of your own needs method = \"fwi\" in every stage, and one has \"{}\"",
-             method_names[stage.method]);
+    if (plan.task == Task::invert && stage.method.needs_least_squares) {
+      refuse("a misfit of your own needs method = \"fwi\" in every stage, and one has \"{}\"", stage.method.name);
     }
-    stage.misfit = {.kind = MisfitKind::custom, .custom = &misfit};
+    stage.misfit = custom_misfit(misfit);
   }
 }
 
-PhysicsFactory Plan::physics() const {
-  if (kind == Physics::pseudo_analytic) return pseudo_analytic_physics(model, survey, wavelet, pseudo_analytic);
-  return [this](const Model& medium) { return make_elastic_physics(medium, survey, wavelet, numerics); };
-}
-
-double Plan::host_bytes(std::size_t own_shots) const {
-  // Copies of the model: the start and its stiffnesses; then the truth and the gradient with its sums; then the
+Needs Plan::needs() const {
+  // Copies of the model: the start and its coefficients; then the truth and the gradient with its sums; then the
   // optimiser's base, trial and accepted models. A migration has a smooth model in their place.
   constexpr std::array copies = {2.0, 5.0, 9.0, 7.0};
   double per_node = copies.at(static_cast<std::size_t>(task)) * sizeof(double) * count_of(model.stored);
-  if (task == Task::invert) {
-    constexpr double bookkeeping = 72.0;
-    std::size_t together = 0;
-    for (const Stage& stage : stages) {
-      together = std::max(together, stage.legs().front().fields.size());
-      per_node += 2.0 * sizeof(double) * count_of(stage.update);  // Its history.
-    }
-    per_node += static_cast<double>(together) * (Lbfgsb::bytes_per_variable + bookkeeping);
-  }
-  if (task == Task::migrate) per_node += migration.offsets * (2.0 * sizeof(double) + sizeof(float));
-  const bool holds_records = task != Task::model && !data && !in_frequency();
-  const std::size_t record_bytes =
-      product(sizeof(float), survey.components.size(), survey.most_receivers(), survey.most_samples());
-  return per_node * static_cast<double>(model.grid.size()) +
-         static_cast<double>(holds_records ? own_shots * record_bytes : 0);
-}
-
-Imaging Plan::heaviest_imaging() const {
-  if (task == Task::migrate) return migration_imaging;
-  Imaging heaviest{.anisotropy = false};
+  Needs result{{stages.begin(), stages.end()}, {.anisotropy = false}};
+  std::size_t together = 0;
   for (const Stage& stage : stages) {
-    const Imaging needed = imaging_for(stage, stage.update);
-    heaviest = {true, heaviest.density || needed.density, task == Task::invert,
-                heaviest.anisotropy || needed.anisotropy, std::max(heaviest.velocity, needed.velocity)};
+    const Imaging own = imaging_for(stage, stage.update);
+    const Imaging& most = result.imaging;
+    result.imaging = {true, most.density || own.density, task == Task::invert, most.anisotropy || own.anisotropy,
+                      std::max(most.velocity, own.velocity)};
+    if (task != Task::invert) continue;
+    together = std::max(together, stage.legs().front().fields.size());
+    per_node += 2.0 * sizeof(double) * count_of(stage.update);  // Its history.
   }
-  return heaviest;
+  constexpr double bookkeeping = 72.0;
+  per_node += static_cast<double>(together) * (Lbfgsb::bytes_per_variable + bookkeeping);
+  if (task == Task::gradient) result.objectives.front().holds_all_frequencies = false;
+  if (task == Task::migrate) {
+    result.imaging = migration_imaging;
+    per_node += migration.offsets * (2.0 * sizeof(double) + sizeof(float));
+  }
+  result.host_bytes = per_node * static_cast<double>(model.grid.size());
+  return result;
 }
 
 }  // namespace anisofwi

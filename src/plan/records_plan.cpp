@@ -126,19 +126,6 @@ int lead_for(const Plan& plan) {
   return static_cast<int>(lead);
 }
 
-void check_data_hold_band(const std::string& place, const Band& band, const DataSpectrum& data, Progress& progress) {
-  double passed = 0.0;
-  for (int bin = 0; bin < count_of(data.amplitudes); ++bin)
-    passed = std::max(passed, data.amplitudes[bin] * band.gain(bin * data.step));
-  const double share = passed / std::ranges::max(data.amplitudes);
-  if (!(share < 1e-2)) return;
-  const std::string message =
-      fmt::format("{}: the data hold next to nothing of the band {} ({:.1e} of their peak at {:.3g} Hz); move the band",
-                  place, band.describe(), share, data.peak_frequency);
-  if (share < 1e-3) refuse("{}", message);
-  progress.warn(message);
-}
-
 /// Drops the traces, and reads the spectrum of the others.
 void select_traces(const JobSpec& job, Plan& plan, Progress& progress) {
   const ProcessingSpec& spec = job.processing;
@@ -180,15 +167,6 @@ void prepare_records(const JobSpec& job, Plan& plan, Progress& progress) {
   finish_processing(job, plan);
 }
 
-Stage plain_stage(const JobSpec& job) {
-  Stage stage;
-  stage.band = job.processing.band;
-  stage.processing = job.processing.weights;
-  stage.processing.min_offset = 0.0;  // The other traces are gone.
-  stage.processing.max_offset = HUGE_VAL;
-  return stage;
-}
-
 void plan_records_in_time(const JobSpec& job, Plan& plan, double resolved, Progress& progress) {
   select_traces(job, plan, progress);
   const bool estimates = job.wavelet.estimate != WaveletEstimate::none;
@@ -203,23 +181,35 @@ void plan_records_in_time(const JobSpec& job, Plan& plan, double resolved, Progr
   finish_processing(job, plan);
 }
 
-void add_time_stage(StageSpec spec, Plan& plan, Progress& progress) {
+void check_data_hold_band(const std::string& place, const Band& band, const DataSpectrum& data, Progress& progress) {
+  double passed = 0.0;
+  for (int bin = 0; bin < count_of(data.amplitudes); ++bin)
+    passed = std::max(passed, data.amplitudes[bin] * band.gain(bin * data.step));
+  const double share = passed / std::ranges::max(data.amplitudes);
+  if (!(share < 1e-2)) return;
+  const std::string message =
+      fmt::format("{}: the data hold next to nothing of the band {} ({:.1e} of their peak at {:.3g} Hz); move the band",
+                  place, band.describe(), share, data.peak_frequency);
+  if (share < 1e-3) refuse("{}", message);
+  progress.warn(message);
+}
+
+Stage weighted_stage(StageSpec spec, const Plan& plan) {
   Processing& own = spec.stage.processing;
   own.reference_offset = plan.processing.reference_offset;
   own.lead = plan.processing.lead;
   own.tapers_record_end = plan.processing.tapers_record_end;
   if (own.taper < 0.0) own.taper = usual_taper(plan);
   check_something_is_left(spec.place, plan.survey, own);
-  if (plan.data_spectrum) check_data_hold_band(spec.place, spec.stage.band, *plan.data_spectrum, progress);
-  plan.stages.push_back(std::move(spec.stage));
+  return std::move(spec.stage);
 }
 
 Stage migration_stage(const JobSpec& job) {
-  Stage stage = plain_stage(job);
+  Stage stage = job.plain_stage;
   stage.parameterization = Parameterization::thomsen;
   stage.update = {Property::vp};
   if (job.stages.empty()) return stage;
-  if (job.physics == Physics::helmholtz) stage.solver = job.stages.front().stage.solver;
+  stage.solver = job.stages.front().stage.solver;
   if (!stage.band.passes_all()) return stage;
   stage.band = job.stages.front().stage.band;
   for (const StageSpec& spec : job.stages)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/vectors.hpp"
 #include "io/files.hpp"
 #include "io/records/record_file.hpp"
 #include "io/survey_files.hpp"
@@ -22,7 +23,7 @@ Wavelet read_wavelet_file(const std::filesystem::path& file, std::optional<doubl
         time.samples > 1'000'000) {
       refuse("a wavelet is one trace of 2 to 1,000,000 samples; save that alone");
     }
-    if (!std::ranges::all_of(samples, [](float sample) { return std::isfinite(sample); })) {
+    if (!all_finite(samples)) {
       refuse("it holds NaN or infinity; mend it");
     }
     if (step && time.step > 0.0 && std::abs(*step / time.step - 1.0) > 1e-3) {

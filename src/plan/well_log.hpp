@@ -1,6 +1,6 @@
 #pragma once
 
-#include "config/field_spec.hpp"
+#include "config/job.hpp"
 #include "earth/model.hpp"
 
 namespace anisofwi {

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "inversion/history.hpp"
+#include "misfit/estimated_wavelet.hpp"
 #include "report/scales.hpp"
-#include "run/estimated_wavelet.hpp"
 #include "survey/records.hpp"
 
 namespace anisofwi {

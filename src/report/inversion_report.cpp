@@ -78,9 +78,11 @@ void add_errors(HtmlPage& page, const Run& run) {
     table[1].push_back(fmt::format("{:.2f}%", 100.0 * error));
     table[2].push_back(fmt::format("{:.2f}%", 100.0 * final_errors.at(property)));
   }
-  if (run.outcome.baseline) table.push_back({run.outcome.baseline->label});
-  for (const auto& [property, error] : run.baseline_errors())
-    table.back().push_back(fmt::format("{:.2f}%", 100.0 * error));
+  for (const Baseline& baseline : run.outcome.baselines) {
+    table.push_back({baseline.label});
+    for (const auto& [property, error] : run.errors_of(baseline.model))
+      table.back().push_back(fmt::format("{:.2f}%", 100.0 * error));
+  }
   page.table(table);
 }
 
@@ -92,7 +94,7 @@ void add_convergence(HtmlPage& page, const Plan& plan, const std::vector<StageHi
   for (std::size_t i = 0; i < histories.size(); ++i) {
     const Stage& stage = plan.stages[i];
     const std::vector<double>& misfits = histories[i].misfits;
-    table.push_back({std::to_string(i + 1), std::string(method_names[stage.method]), describe_band(stage),
+    table.push_back({std::to_string(i + 1), std::string(stage.method.name), describe_band(stage),
                      std::string(parameterization_names[stage.parameterization]), property_names.list(stage.update),
                      std::to_string(histories[i].iterations()), std::to_string(histories[i].evaluations),
                      fmt::format("{:.4g}", misfits.front()), fmt::format("{:.4g}", misfits.back()),
@@ -153,7 +155,7 @@ double norm_of(const Field& field) {
 void add_stage(HtmlPage& page, const Plan& plan, int index, const StageHistory& history) {
   const Stage& stage = plan.stages[index];
   if (history.before.empty() || history.after.empty()) return;
-  page.heading(fmt::format("Stage {}: {}, {}", index + 1, method_names[stage.method], describe_band(stage)));
+  page.heading(fmt::format("Stage {}: {}, {}", index + 1, stage.method.name, describe_band(stage)));
   for (const auto& [property, after] : history.after) {
     const std::string name(property_names[property]);
     const std::string unit(unit_of(property));
@@ -201,7 +203,7 @@ void add_inversion(HtmlPage& page, const Run& run) {
   const Inversion& inversion = run.outcome.inversion.value();
   add_errors(page, run);
   add_inverted_models(page, plan, inversion.model);
-  if (run.outcome.baseline) add_baseline(page, plan, inversion.model, *run.outcome.baseline);
+  for (const Baseline& baseline : run.outcome.baselines) add_baseline(page, plan, inversion.model, baseline);
   add_wells(page, plan, inversion.model);
   if (!inversion.perturbation.empty()) {
     page.heading("Reflectivity");

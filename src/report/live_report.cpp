@@ -30,10 +30,10 @@ void LiveReport::write(const Model& model, std::vector<StageHistory> stages) {
   const double begun = clock_.seconds();
   if (!stages.empty() && stages.back().misfits.size() < 2) stages.pop_back();
   Outcome outcome;
-  outcome.layout = start_.outcome.layout;
+
   if (!stages.empty()) outcome.inversion = {model, std::move(stages)};
-  const HtmlPage page =
-      run_page({start_.command, start_.job, start_.plan, outcome, progress_.warnings(), start_.seconds + begun, false});
+  const HtmlPage page = run_page({start_.command, start_.job, start_.plan, start_.layout, outcome, progress_.warnings(),
+                                  start_.seconds + begun, false});
   const std::string state = fmt::format("This is the run after {}, and any final model below is its model then. ",
                                         format_duration(start_.seconds + begun));
   if_stopped_ = page.html({state + "It has stopped, and --resume goes on.", 0});

@@ -7,6 +7,7 @@
 #include "report/data_panels.hpp"
 #include "report/inversion_report.hpp"
 #include "report/model_panels.hpp"
+#include "run/description.hpp"
 
 namespace anisofwi {
 namespace {
@@ -70,9 +71,9 @@ std::string shell_word(std::string_view word) {
 
 void add_job(HtmlPage& page, const Run& run) {
   page.heading("Run");
-  Facts facts = describe_plan(run.plan, run.outcome.layout);
+  Facts facts = describe_plan(run.plan, run.layout);
   facts.insert(facts.begin(), {{"version", build_info::version}, {"time", format_duration(run.seconds)}});
-  if (!run.plan.stages.empty() && run.plan.stages.front().misfit.custom != nullptr)
+  if (!run.plan.stages.empty() && run.plan.stages.front().misfit.name == custom_misfit_name)
     facts.emplace_back("misfit", "a function of the caller's, which the job does not hold");
   page.facts(facts);
   page.heading("Job");

@@ -13,7 +13,7 @@ namespace {
 namespace fs = std::filesystem;
 
 /// Of the names and meanings of the arrays. docs/formats.md gives the layout.
-constexpr int checkpoint_version = 1;
+constexpr int checkpoint_version = 2;
 
 /// FNV-1a over words, summed over arrays so that their order does not count.
 class Checksum {
@@ -40,12 +40,31 @@ struct Stored {
   SavedArrays state;
 };
 
+/// Version 1 had one loop over stages in time and another in frequency. There, FWI ran a whole inversion of one stage
+/// at each frequency, whose model is now the stage's and whose history is the visit's.
+SavedArrays from_version_1(SavedArrays state) {
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 7> renamed = {
+      {{"1.fwi.", "1.stages."},
+       {"1.frequency.", "1.stages."},
+       {"3.fwi.model.", "1.stages.model."},
+       {"3.fwi.stage0.", "3.legs.visit."},
+       {"3.fwi.", "3.legs.unused."},
+       {"4.legs.", "3.legs."},
+       {"5.", "4."}}};
+  for (const auto& [from, to] : renamed) {
+    for (auto old = state.lower_bound(std::string(from)); old != state.end() && old->first.starts_with(from);
+         old = state.erase(old))
+      state[std::string(to) + old->first.substr(from.size())] = std::move(old->second);
+  }
+  return state;
+}
+
 Stored read_stored(const fs::path& file) {
   const hdf5::Group root = hdf5::Group::open_file(file);
   const std::optional<double> version = root.attribute("checkpoint_version");
   if (!version) refuse("{}: it is no checkpoint", file.string());
-  if (*version != checkpoint_version) {
-    refuse("{}: its checkpoint_version is {:g}, and this release reads {}; use a newer anisofwi", file.string(),
+  if (*version != 1 && *version != checkpoint_version) {
+    refuse("{}: its checkpoint_version is {:g}, and this release reads up to {}; use a newer anisofwi", file.string(),
            *version, checkpoint_version);
   }
   Stored stored{root.attribute("finished") == 1.0, root.read_text("job"), {}, {}};
@@ -57,6 +76,7 @@ Stored read_stored(const fs::path& file) {
       checksum.add(member, (*arrays)[member] = group.read_doubles(member));
   }
   if (root.attribute("checksum") != checksum.value()) refuse("{}: it is damaged", file.string());
+  if (*version == 1) stored.state = from_version_1(std::move(stored.state));
   return stored;
 }
 

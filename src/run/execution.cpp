@@ -1,135 +1,146 @@
 #include "run/execution.hpp"
 
-#include <utility>
+#include <array>
 
-#include "inversion/fwi.hpp"
+#include "inversion/stages.hpp"
+#include "io/data_file.hpp"
 #include "io/model_file.hpp"
-#include "run/migration_run.hpp"
 
 namespace anisofwi {
-namespace {
-
-/// The share of skipped traces from which a stage is likely to go astray. EWI and WRI bear more than FWI; reflection
-/// EWI and the envelope are meant for such starts.
-double tolerated_skips(const Stage& stage) {
-  if (stage.method == Method::rewi || stage.misfit.kind == MisfitKind::envelope || stage.misfit.custom != nullptr)
-    return 1.0;
-  return stage.method == Method::fwi ? 0.3 : 0.5;
-}
-
-class Execution {
- public:
-  Execution(const Plan& plan, const Layout& layout, Workforce& workforce, Progress& progress,
-            std::filesystem::path file)
-      : plan_(plan),
-        progress_(progress),
-        is_root_(workforce.communicator.is_root()),
-        file_(std::move(file)),
-        engine_(make_engine(plan, layout, workforce, progress)) {
-    outcome_.layout = layout;
-    progress_.expect(layout.forward_runs);
-  }
-
-  Outcome run(Journal& journal, const std::function<void(const Milestone&)>& on_iteration) {
-    plan_.task == Task::model ? write_records() : engine_->observe();
-    if (plan_.task == Task::gradient) differentiate();
-    if (plan_.task == Task::migrate) migrate();
-    if (plan_.task == Task::invert) invert(journal, on_iteration);
-    outcome_.seconds_in_shots = engine_->seconds_in_shots();
-    outcome_.node_updates = engine_->runs() * count_of(plan_.survey.shots) * outcome_.layout.node_updates_per_shot;
-    return std::move(outcome_);
-  }
-
- private:
-  void write_records() {
-    progress_.describe("simulating the survey");
-    ExampleShot& example = outcome_.example;
-    example.shot = count_of(plan_.survey.shots) / 2;
-    example.frequencies = plan_.survey.frequencies;
-    std::optional<DataFileWriter> writer;
-    if (is_root_) writer.emplace(file_, plan_.survey, plan_.model.grid.is_3d());
-    engine_->simulate(plan_.model, [&](int shot, Record record) {
-      if (writer) writer->write(shot, record);
-      if (shot == example.shot) example.start = std::move(record);
-    });
-    if (writer) writer->commit();
-  }
-
-  void differentiate() {
-    const Stage& stage = plan_.stages.front();
-    progress_.describe("gradient");
-    const Evaluation evaluation = engine_->evaluate(plan_.model, stage, imaging_for(stage, stage.update));
-    outcome_.misfit = evaluation.misfit;
-    for (const Property member : stage.update) {
-      outcome_.gradient[member] =
-          member_gradient(plan_.model, evaluation.sensitivity.gradient, stage.parameterization, member);
-    }
-    outcome_.wavelet = engine_->estimate_wavelet(plan_.model);
-    if (is_root_) write_model_file(file_, plan_.model.grid, outcome_.gradient);
-  }
-
-  void migrate() {
-    progress_.describe("migrating");
-    const MigrationRun migration(plan_);
-    outcome_.wavelet = engine_->estimate_wavelet(migration.model());
-    outcome_.migration = migration.finish(engine_->migrate(migration.model(), migration.classes()), file_);
-  }
-
-  std::optional<double> skipped_share(int index, const Model& model) {
-    const Stage& stage = plan_.stages[index];
-    const SkipCount count = engine_->count_skips(model, stage);
-    if (count.traces == 0.0) return std::nullopt;
-    const double share = count.skipped / count.traces;
-    if (share > tolerated_skips(stage)) {
-      progress_.warn(
-          fmt::format("stage {}: {:.0f}% of the traces start more than half a cycle off, so it may fit the wrong "
-                      "cycles; begin with "
-                      "lower frequencies, shorter offsets or a better model",
-                      index + 1, 100.0 * share));
-    }
-    return share;
-  }
-
-  void invert(Journal& journal, const std::function<void(const Milestone&)>& on_iteration) {
-    const std::optional<Rerun> rerun = rerun_of(plan_);
-    const Watcher watcher{[this](int index, const Model& model) { return skipped_share(index, model); }, on_iteration};
-    std::vector<Inversion> results = run_in_turn(journal, rerun ? 2 : 1, [&](int turn) {
-      if (turn == 0) return engine_->invert(plan_.stages, journal, watcher);
-      progress_.note("once more, " + rerun->label);
-      return engine_->invert(rerun->stages, journal, {});
-    });
-    if (rerun) outcome_.baseline = {rerun->label, rerun->key, std::move(results.back().model)};
-    const Inversion& inversion = outcome_.inversion.emplace(std::move(results.front()));
-    if (is_root_) write_model_file(file_, plan_.model.grid, inversion.model.fields());
-
-    progress_.describe("comparing the start and final models");
-    outcome_.illumination = engine_->illumination(inversion.model);
-    outcome_.misfit = inversion.stages.back().misfits.back();
-    outcome_.misfit_start = plan_.stages.size() > 1 ? engine_->evaluate(plan_.model, plan_.stages.back(), {}).misfit
-                                                    : inversion.stages.front().misfits.front();
-    outcome_.wavelet = engine_->estimate_wavelet(inversion.model);
-    outcome_.example = engine_->example(inversion.model);
-  }
-
-  const Plan& plan_;
-  Progress& progress_;
-  bool is_root_;
-  std::filesystem::path file_;
-  std::unique_ptr<Engine> engine_;
-  Outcome outcome_;
-};
-
-}  // namespace
 
 std::string result_name(Task task) {
   constexpr std::array names = {"data.h5", "gradient.h5", "model.h5", "image.h5"};
   return names.at(static_cast<std::size_t>(task));
 }
 
-Outcome execute(const Plan& plan, const Layout& layout, Workforce& workforce, Progress& progress,
-                const std::filesystem::path& result_file, Journal& journal,
-                const std::function<void(const Milestone&)>& on_iteration) {
-  return Execution(plan, layout, workforce, progress, result_file).run(journal, on_iteration);
+Execution::Execution(const Plan& plan, Workforce& workforce, Progress& progress)
+    : plan_(plan),
+      workforce_(workforce),
+      progress_(progress),
+      modelling_(make_modelling(plan, plan.needs(), workforce, progress)) {
+  for (const auto& device : workforce.devices) {
+    layout_.device += (layout_.device.empty() ? "" : ", ") + device->name();
+    if (device->uses_host_memory()) break;
+  }
+  layout_.threads = workforce.threads;
+  layout_.ranks = workforce.communicator.size();
+  modelling_->lay_out(layout_);
+
+  if (!plan.records) layout_.work = modelling_->work({}, 0);
+  if (plan.task == Task::gradient) layout_.work += modelling_->work(plan.stages.front(), 1);
+  if (plan.task == Task::migrate) layout_.work += modelling_->work(plan.stages.front(), plan.migration.offsets);
+  if (plan.task != Task::invert) return;
+  layout_.work += expected_work(plan.stages, *modelling_);
+  for (const Rerun& rerun : reruns_of(plan.stages)) layout_.work += expected_work(rerun.stages, *modelling_);
+}
+
+void Execution::observe() {
+  if (plan_.records) return;
+  progress_.describe("simulating the data in the true model");
+  modelling_->observe(plan_.truth.value());
+}
+
+std::pair<double, Fields> Execution::differentiate(const Model& model, const Stage& stage,
+                                                   const std::vector<Property>& members) {
+  const Evaluation evaluation =
+      modelling_->evaluate(model, stage, members.empty() ? Imaging{} : imaging_for(stage, members));
+  Fields gradient;
+  for (const Property member : members)
+    gradient[member] = member_gradient(model, evaluation.sensitivity.gradient, stage.parameterization, member);
+  return {evaluation.misfit, std::move(gradient)};
+}
+
+Outcome Execution::run(const std::filesystem::path& file, Journal& journal,
+                       const std::function<void(const Milestone&)>& on_iteration) {
+  const Stopwatch stopwatch;
+  Outcome outcome;
+  progress_.expect(layout_.work);
+  plan_.task == Task::model ? write_records(file, outcome.example) : observe();
+  if (plan_.task == Task::gradient) {
+    progress_.describe("gradient");
+    std::tie(outcome.misfit, outcome.gradient) = differentiate(plan_.model, plan_.stages[0], plan_.stages[0].update);
+    outcome.wavelet = wavelet_in(plan_.model);
+    if (!file.empty()) write_model_file(file, plan_.model.grid, outcome.gradient);
+  }
+  if (plan_.task == Task::migrate) migrate(file, outcome);
+  if (plan_.task == Task::invert)
+    invert(file, journal, {[this](int index, const Model& model) { return skipped_share(index, model); }, on_iteration},
+           outcome);
+  outcome.seconds_in_shots = plan_.in_frequency() ? stopwatch.seconds() : modelling_->seconds_in_time_loops;
+  outcome.node_updates = modelling_->node_updates;
+  return outcome;
+}
+
+void Execution::write_records(const std::filesystem::path& file, ExampleShot& example) {
+  progress_.describe("simulating the survey");
+  example.shot = count_of(plan_.survey.shots) / 2;
+  example.frequencies = plan_.survey.frequencies;
+  std::optional<DataFileWriter> writer;
+  if (!file.empty()) writer.emplace(file, plan_.survey, plan_.model.grid.is_3d());
+  modelling_->simulate(plan_.model, [&](int shot, Record record) {
+    if (writer) writer->write(shot, record);
+    if (shot == example.shot) example.start = std::move(record);
+  });
+  if (writer) writer->commit();
+}
+
+std::optional<EstimatedWavelet> Execution::wavelet_in(const Model& model) {
+  if (plan_.estimation.kind == WaveletEstimate::none) return std::nullopt;
+  return modelling_->estimate_wavelet(model, plan_.stages.back());
+}
+
+void Execution::migrate(const std::filesystem::path& file, Outcome& outcome) {
+  progress_.describe("migrating");
+  const Stage& stage = plan_.stages.front();
+  const double wavelength = mean_wavelength(plan_.model, std::min(plan_.peak_frequency, 0.7 * stage.band.max));
+  // A Gaussian of a quarter wavelength leaves under 1% of a reflection at normal incidence.
+  const Model model = smoothed(plan_.model, plan_.migration.smooth.value_or(0.25 * wavelength));
+  const OffsetClasses classes(plan_.survey, model.grid, plan_.migration);
+  outcome.wavelet = wavelet_in(model);
+  const Migration& result = outcome.migration.emplace(make_gathers(
+      model.grid, classes, migrate_by_offset(*modelling_, model, stage, classes), wavelength, plan_.migration));
+  if (file.empty()) return;
+  write_arrays(file, model.grid, {{"image", &result.image}, {"gathers", &result.gathers}},
+               {{"offset0", result.offsets[0]}, {"doffset", result.offsets[1] - result.offsets[0]}});
+}
+
+std::optional<double> Execution::skipped_share(int index, const Model& model) {
+  const Stage& stage = plan_.stages[index];
+  const SkipCount count = modelling_->count_skips(model, stage);
+  if (count.traces == 0.0) return std::nullopt;
+  const double share = count.skipped / count.traces;
+  if (share > stage.method.tolerated_skips && !stage.misfit.resists_cycle_skips) {
+    progress_.warn(
+        fmt::format("stage {}: {:.0f}% of the traces start more than half a cycle off, so it may fit the wrong cycles; "
+                    "begin with lower frequencies, shorter offsets or a better model",
+                    index + 1, 100.0 * share));
+  }
+  return share;
+}
+
+void Execution::invert(const std::filesystem::path& file, Journal& journal, const Watcher& watcher, Outcome& outcome) {
+  const std::vector<Rerun> reruns = reruns_of(plan_.stages);
+  const Stage& last = plan_.stages.back();
+  const int runs_afterward =
+      (plan_.stages.size() > 1 ? 1 : 0) + (plan_.estimation.kind == WaveletEstimate::none ? 0 : 2);
+  std::vector<Inversion> results = run_in_turn(journal, 1 + count_of(reruns), [&](int turn) {
+    if (turn > 0) progress_.note("once more, " + reruns[turn - 1].label);
+    return run_stages({plan_.model, turn == 0 ? plan_.stages : reruns[turn - 1].stages, plan_.bounds.value(),
+                       *modelling_, *workforce_.devices.front(), journal, progress_,
+                       runs_afterward * modelling_->work(last, 0) + 2.0, turn == 0 ? watcher : Watcher{}});
+  });
+  for (std::size_t i = 0; i < reruns.size(); ++i)
+    outcome.baselines.push_back({reruns[i].label, reruns[i].key, std::move(results[i + 1].model)});
+  const Inversion& inversion = outcome.inversion.emplace(std::move(results.front()));
+  if (!file.empty()) write_model_file(file, plan_.model.grid, inversion.model.fields());
+
+  progress_.describe("comparing the start and final models");
+  outcome.illumination = modelling_->illumination(inversion.model, last);
+  outcome.misfit = inversion.stages.back().misfits.back();
+  outcome.misfit_start = plan_.stages.size() > 1 ? modelling_->evaluate(plan_.model, last, {}).misfit
+                                                 : inversion.stages.front().misfits.front();
+  outcome.wavelet = wavelet_in(inversion.model);
+  outcome.example = modelling_->example(inversion.model, last);
 }
 
 }  // namespace anisofwi

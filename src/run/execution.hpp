@@ -5,7 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "run/engine.hpp"
+#include "inversion/history.hpp"
+#include "plan/plan.hpp"
 
 namespace anisofwi {
 
@@ -18,12 +19,11 @@ struct Baseline {
 
 /// What a task produced. Only the root's holds the example shot.
 struct Outcome {
-  Layout layout;
   /// For an inversion both are in the band of the last stage, so that they can be compared.
   std::optional<double> misfit_start;
   std::optional<double> misfit;
   std::optional<Inversion> inversion;
-  std::optional<Baseline> baseline;
+  std::vector<Baseline> baselines;
   Field illumination;  ///< Of an inversion, or empty.
   Fields gradient;
   std::optional<Migration> migration;
@@ -39,9 +39,36 @@ std::string result_name(Task task);
 /// Beside the model, from reflection EWI.
 inline constexpr const char* perturbation_name = "perturbation.h5";
 
-/// Runs a plan. The root process writes its result to `result_file`. An inversion keeps its checkpoints in `journal`.
-Outcome execute(const Plan& plan, const Layout& layout, Workforce& workforce, Progress& progress,
-                const std::filesystem::path& result_file, Journal& journal,
-                const std::function<void(const Milestone&)>& on_iteration = {});
+/// A plan on a workforce. Every process makes the same calls. The arguments must outlive it.
+class Execution {
+ public:
+  /// Refuses a plan that does not fit in memory.
+  Execution(const Plan& plan, Workforce& workforce, Progress& progress);
+
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+
+  /// Simulates the data in the truth, unless the plan has its own.
+  void observe();
+  /// The misfit of a stage after that, and the gradient for each of `members`.
+  std::pair<double, Fields> differentiate(const Model& model, const Stage& stage, const std::vector<Property>& members);
+
+  /// Runs the plan's task. It writes the result to `file`, which only the root process has. An inversion keeps its
+  /// checkpoints in `journal`.
+  Outcome run(const std::filesystem::path& file, Journal& journal,
+              const std::function<void(const Milestone&)>& on_iteration = {});
+
+ private:
+  void write_records(const std::filesystem::path& file, ExampleShot& example);
+  void migrate(const std::filesystem::path& file, Outcome& outcome);
+  void invert(const std::filesystem::path& file, Journal& journal, const Watcher& watcher, Outcome& outcome);
+  std::optional<double> skipped_share(int index, const Model& model);
+  std::optional<EstimatedWavelet> wavelet_in(const Model& model);
+
+  const Plan& plan_;
+  Workforce& workforce_;
+  Progress& progress_;
+  std::unique_ptr<Modelling> modelling_;
+  Layout layout_;
+};
 
 }  // namespace anisofwi

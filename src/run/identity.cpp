@@ -80,7 +80,7 @@ Identity::Identity(const JobSpec& job, const Plan& plan) : keys_(job.keys) {
   std::erase_if(keys_, [](const auto& entry) {
     return entry.first.starts_with("well") || entry.first.starts_with("migration.");  // No inversion depends on them.
   });
-  if (plan.stages.front().misfit.custom != nullptr) keys_["misfit"] = "a function";
+  if (plan.stages.front().misfit.name == custom_misfit_name) keys_["misfit"] = "a function";
   add_model("model", plan.model);
   if (plan.truth && !plan.data) add_model("truth", *plan.truth);
   inputs_.push_back(

@@ -23,6 +23,12 @@ double Survey::end_time() const {
   return end;
 }
 
+std::vector<int> Survey::sample_of_shots(int most) const {
+  std::vector<int> sample(std::min(most, count_of(shots)));
+  for (int i = 0; i < count_of(sample); ++i) sample[i] = (2 * i + 1) * count_of(shots) / (2 * count_of(sample));
+  return sample;
+}
+
 std::size_t Survey::record_size(int shot) const {
   const int per_trace = frequencies.empty() ? shots[shot].time.samples : 2 * count_of(frequencies);
   return product(components.size(), shots[shot].receivers.size(), per_trace);

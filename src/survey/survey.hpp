@@ -59,6 +59,8 @@ struct Survey {
   [[nodiscard]] TimeAxis longest_axis() const { return {most_samples(), shots.front().time.step}; }
   /// The time of the last sample of any shot.
   [[nodiscard]] double end_time() const;
+  /// The numbers of at most so many shots, evenly spread.
+  [[nodiscard]] std::vector<int> sample_of_shots(int most) const;
   /// The number of values in a shot's record.
   [[nodiscard]] std::size_t record_size(int shot) const;
 };

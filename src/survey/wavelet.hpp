@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <complex>
 #include <functional>
 #include <vector>
@@ -25,6 +26,11 @@ Wavelet ricker_wavelet(double frequency, double delay);
 
 /// A unit impulse at t = 0, low-passed so that its spectrum is 1/2 at `cutoff`.
 Wavelet spike_wavelet(double cutoff);
+
+/// A unit impulse with all frequencies, for a survey of spectra.
+inline Wavelet flat_wavelet() {
+  return {[](double) { return 1.0; }, 0.0, 0.0, HUGE_VAL, HUGE_VAL};
+}
 
 /// The band-limited function through `samples`. Refuses one that is all zeros.
 Wavelet sampled_wavelet(std::vector<double> samples, const TimeAxis& time);

@@ -4,12 +4,10 @@
 
 #include "device/cpu/cpu_device.hpp"
 #include "device/gpu_backend.hpp"
-#include "diagnostics/helmholtz/helmholtz_checks.hpp"
-#include "diagnostics/probe.hpp"
-#include "diagnostics/pseudo_analytic/pure_p_probe.hpp"
-#include "diagnostics/selftest.hpp"
-#include "inversion/fit/survey_fit.hpp"
-#include "inversion/frequency/stages.hpp"
+#include "modelling/time/survey_fit.hpp"
+#include "selftest/selftest.hpp"
+#include "tests/support/experiment.hpp"
+#include "tests/support/probes.hpp"
 
 namespace anisofwi {
 
@@ -40,14 +38,14 @@ Probe awkward_probe(const ElasticOptions& options, const std::vector<Component>&
 
 RecordsInMemory simulate(const Probe& probe, const Model& model, Workforce& workforce, Progress& progress) {
   RecordsInMemory records(probe.survey.shots.size());
-  ShotRunner(probe.physics(), probe.survey, workforce, progress)
+  ShotRunner(probe.operators(), probe.survey, workforce, progress)
       .simulate(model, workforce.own_share(count_of(probe.survey.shots)),
                 [&](int shot, Record record) { records.store(shot, std::move(record)); });
   return records;
 }
 
 TEST_P(BackendTest, EveryKernelAndASmallGradientMatchTheReference) {
-  for (const Check& check : all_checks()) {
+  for (const Check& check : all_checks({})) {
     EXPECT_LE(check.difference(tested().devices.back()), check.tolerance) << check.name;
   }
 }
@@ -66,7 +64,7 @@ TEST_P(BackendTest, TheGradientOfPressureUnderAFreeSurfaceEqualsThatOfThePlainCp
   Probe probe = awkward_probe({.free_surface = true}, {Component::p});
   probe.survey.mechanism.explosion = true;
   const auto evaluate = [&](Workforce& workforce) {
-    return ShotRunner(probe.physics(), probe.survey, workforce, progress)
+    return ShotRunner(probe.operators(), probe.survey, workforce, progress)
         .evaluate(probe.model, probe.silence(), {3.0, 20.0}, {true, true, true});
   };
   Workforce cpu = plain_cpu(alone);
@@ -84,7 +82,7 @@ TEST_P(BackendTest, PurePGradientsOfShotsOnTheirOwnAperturesEqualThoseOfThePlain
   for (Shot& shot : probe.survey.shots)
     shot.receivers = {{shot.source.x + 70.0, 0.0, 50.0}, {shot.source.x - 31.0, 0.0, 9.0}};
   const auto evaluate = [&](Workforce& workforce) {
-    return ShotRunner(probe.physics(), probe.survey, workforce, progress)
+    return ShotRunner(probe.operators(), probe.survey, workforce, progress)
         .evaluate(probe.model, silence_of(probe.survey), {}, {.gradient = true, .illumination = true});
   };
   Workforce cpu = plain_cpu(alone);
@@ -100,12 +98,11 @@ TEST_P(BackendTest, AGradientWithAWindowAndAnEstimatedWaveletEqualsThatOfThePlai
   Workforce cpu = plain_cpu(alone);
   const RecordsInMemory observed = simulate(probe, probe.model, cpu, progress);
   const Model start = smoothed(probe.model, 60.0);
-  Stage stage;
-  stage.band.max = 20.0;
-  stage.misfit.kind = MisfitKind::envelope;
+  Stage stage = stage_of("elastic", {"max_frequency=20", "misfit=envelope"});
+  stage.processing = {};
   stage.processing.start = Moveout{0.02, 5000.0};
   const auto evaluate = [&](Workforce& workforce) {
-    ShotRunner runner(probe.physics(), probe.survey, workforce, progress);
+    ShotRunner runner(probe.operators(), probe.survey, workforce, progress);
     return SurveyFit(runner, probe.survey, observed, alone, {WaveletEstimate::per_shot, 0.0, 0.02, 20.0})
         .evaluate(start, stage, {.gradient = true});
   };
@@ -120,17 +117,14 @@ TEST_P(BackendTest, TwoIterationsEndAtTheModelOfThePlainCpu) {
   Workforce cpu = plain_cpu(alone);
   const RecordsInMemory observed = simulate(probe, probe.model, cpu, progress);
   const Model start = smoothed(probe.model, 60.0);
-  Stage stage;
-  stage.update = {Property::vh, Property::vs};
-  stage.iterations = {2};
-  stage.band.max = 20.0;
+  const Stage stage = stage_of("elastic", {"iterations=2", "max_frequency=20"});
 
   const auto update = [&](Workforce& workforce) {
-    ShotRunner runner(probe.physics(), probe.survey, workforce, progress);
-    const Objective objective = [&](const Model& model, const Band& band, const Imaging& imaging) {
+    ShotRunner runner(probe.operators(), probe.survey, workforce, progress);
+    FunctionEvaluator evaluator([&](const Model& model, const Band& band, const Imaging& imaging) {
       return runner.evaluate(model, observed, band, imaging);
-    };
-    const Inversion result = run_fwi(start, {stage}, Bounds(start, {}), objective, progress);
+    });
+    const Inversion result = run_quietly(start, {stage}, evaluator);
     EXPECT_EQ(result.stages.front().misfits.size(), 3U);
     Field change = result.model.field(Property::vh);
     std::ranges::transform(change, start.field(Property::vh), change.begin(), std::minus<>());
@@ -141,35 +135,28 @@ TEST_P(BackendTest, TwoIterationsEndAtTheModelOfThePlainCpu) {
 
 TEST_P(BackendTest, EverySparseSolverMatchesTheDenseReference) {
   std::unique_ptr<Device>& device = tested().devices.back();
-  for (const Check& check : helmholtz_checks(device->solvers()))
-    EXPECT_LE(check.difference(device), check.tolerance) << check.name;
+  std::vector<Check> checks = all_checks(device->solvers());
+  const std::vector<Check> others = all_checks({});
+  std::erase_if(checks, [&](const Check& check) { return std::ranges::count(others, check.name, &Check::name) > 0; });
+  EXPECT_EQ(checks.size(), device->solvers().empty() ? 0 : 2 + 2 * device->solvers().size());
+  for (const Check& check : checks) EXPECT_LE(check.difference(device), check.tolerance) << check.name;
 }
 
 TEST_P(BackendTest, FrequencyDomainMethodsEndAtTheModelOfThePlainCpuWithEverySolver) {
   const FrequencyProbe probe(7, 5, 3, 4);
-  const helmholtz::Options options{.free_surface = true};
-  const Model start = smoothed(probe.model, 60.0);
+  Dataset dataset{probe};
+  dataset.free_surface = true;
+  dataset.survey.frequencies = {20.0, 30.0};
+  const Model& start = dataset.model = smoothed(probe.model, 60.0);
   Workforce cpu = plain_cpu(alone);
-  std::vector<frequency::Observation> observed = {{20.0, 1.0, {}}, {30.0, 1.0, {}}};
-  for (frequency::Observation& one : observed) {
-    one.traces = frequency::Runner(probe.model, probe.survey, options, {}, cpu, progress)
-                     .simulate(probe.model, {&one, 1})
-                     .front();
-  }
   const auto update = [&](Workforce& workforce, SolverKind solver) {
-    std::vector<Stage> stages(2);
-    for (Stage& stage : stages) {
-      stage.method = &stage == &stages.front() ? Method::rewi : Method::ewi;
-      stage.update = {Property::vh};
-      stage.iterations = {1};
-      stage.solver = solver;
-    }
-    stages.back().update.push_back(Property::eta);
-    frequency::Runner runner(start, probe.survey, options, {}, workforce, progress);
-    Journal nothing;
-    const auto observations_of = [&](const Stage& /*stage*/) { return observed; };
-    Field change = frequency::run_stages(start, stages, Bounds(start, {}), runner, observations_of, nothing)
-                       .model.field(Property::vnmo);
+    const std::string key = fmt::format("solver={}", solver_names[solver]);
+    const std::vector stages = {
+        stage_of("helmholtz", {"method=rewi", "iterations=1", "frequencies=[20, 30]", key}),
+        stage_of("helmholtz", {"method=ewi", "iterations=1", "frequencies=[20, 30]", key, "update=['vh', 'eta']"})};
+    const std::unique_ptr<Modelling> modelling = make_modelling(dataset, {{stages.front()}}, workforce, progress);
+    modelling->observe(probe.model);
+    Field change = run_quietly(start, stages, *modelling).model.field(Property::vnmo);
     std::ranges::transform(change, start.field(Property::vnmo), change.begin(), std::minus<>());
     return change;
   };

@@ -1,9 +1,9 @@
 #include <gtest/gtest.h>
 
 #include "device/cpu/cpu_device.hpp"
-#include "diagnostics/device_choice.hpp"
-#include "diagnostics/probe.hpp"
+#include "run/device_choice.hpp"
 #include "tests/backends/backend_test.hpp"
+#include "tests/support/probes.hpp"
 
 namespace anisofwi {
 namespace {
@@ -37,7 +37,7 @@ TEST(CpuLauncher, TilesAndThreadsDoNotChangeOneBit) {
     Progress progress(Verbosity::silent);
     Workforce workforce = make_cpu_workforce(alone, threads, {});
     workforce.devices.front() = make_cpu_device(1, default_instruction_set(), cache_bytes);
-    return ShotRunner(probe.physics(), probe.survey, workforce, progress)
+    return ShotRunner(probe.operators(), probe.survey, workforce, progress)
         .evaluate(probe.model, probe.silence(), {}, {true, true})
         .sensitivity.gradient;
   };

@@ -183,7 +183,7 @@ TEST_F(Fitting, MistakesAreRefusedWithTheirCause) {
                              "next to nothing of 30 Hz"},
                             {"helmholtz", {"stage.misfit=envelope"}, "no envelope"},
                             {"helmholtz", {"stage.method=ewi", "stage.misfit=huber"}, "rests on least squares"},
-                            {"helmholtz", {"stage.max_offset=100"}, "belongs under [processing]"}}) {
+                            {"helmholtz", {"stage.window={end=0.5}"}, "belongs under [processing]"}}) {
     const Keys all = data + keys;
     const std::string text = transmission(physics);
     EXPECT_THAT(refusal_of([&] { return invert(job(text, all), into("never")); }), mentions(cause)) << keys.front();

@@ -2,8 +2,9 @@
 
 #include <random>
 
-#include "inversion/fit/shot_fit.hpp"
 #include "inversion/journal.hpp"
+#include "misfit/shot_fit.hpp"
+#include "modelling/objective.hpp"
 #include "survey/processing/prepared_records.hpp"
 #include "tests/support/experiment.hpp"
 #include "tests/support/files.hpp"
@@ -31,9 +32,9 @@ double ricker_at(double time, double frequency) {
 
 const Shot three_traces{{0.0, 0.0, 0.0}, {{100.0, 0.0, 0.0}, {-200.0, 0.0, 50.0}, {400.0, 0.0, 0.0}}, {120, 0.004}};
 
-Stage windowed_stage(MisfitKind kind) {
-  Stage stage;
-  stage.misfit.kind = kind;
+Objective windowed_stage(const Misfit& kind = least_squares()) {
+  Objective stage;
+  stage.misfit = kind;
   stage.processing.offset_power = 0.5;
   stage.processing.reference_offset = 400.0;
   stage.processing.start = Moveout{0.01, 4000.0};
@@ -51,7 +52,7 @@ Taps some_taps() {
 }
 
 TEST(Processing, AWindowFollowsItsMoveoutAndTapersInside) {
-  const Processing processing = windowed_stage({}).processing;
+  const Processing processing = windowed_stage().processing;
   const std::vector<double> weights = processing.window({501, 0.001}, 200.0);
   EXPECT_EQ(weights[59], 0.0);
   EXPECT_NEAR(weights[75], 0.5, 1e-9);
@@ -65,8 +66,8 @@ TEST(Processing, WeightsAndTheSourceFilterPassTheDotProductTest) {
   const Samples u = gaussian_samples(360, 1);
   const Samples v = gaussian_samples(360, 2);
   const Samples filter = gaussian_samples(7, 3);
-  const Stage stage = windowed_stage({});
-  const ShotFit fit(three_traces, stage, u);
+  const Objective stage = windowed_stage();
+  const ShotFit fit(0, three_traces, stage.processing, stage.misfit, u);
   EXPECT_NEAR(dot_product(fit.weighted(u), v), dot_product(u, fit.weighted(v)), 1e-12);
   const Taps taps = some_taps();
   const double forward = dot_product(taps.convolve(filter, u, 120), v);
@@ -120,8 +121,8 @@ TEST(SourceFilter, FindsAKnownFilterThroughAWindow) {
   const Samples u = gaussian_samples(360, 4);
   const Samples truth = gaussian_samples(7, 5);
   const Samples d = taps.convolve(truth, u, 120);
-  const Stage stage = windowed_stage({});
-  const SourceFilter filter(taps, ShotFit(three_traces, stage, d).normal_sums(taps, u));
+  const Objective stage = windowed_stage();
+  const SourceFilter filter(taps, ShotFit(0, three_traces, stage.processing, stage.misfit, d).normal_sums(taps, u));
   EXPECT_LT(relative_difference(filter.values(), truth), 1e-5);
   EXPECT_LT(filter.remainder(), 1e-10 * dot_product(d, d));
 }
@@ -130,18 +131,19 @@ TEST(TraceMisfits, HaveTheValuesOfTheirDefinitions) {
   const TimeAxis time{400, 0.004};
   Samples wave;
   for (int n = 0; n < time.samples; ++n) wave.push_back(ricker_at(time.at(n) - 0.8, 10.0));
-  const auto against_multiple = [&](MisfitKind kind, double factor) {
+  const auto against_multiple = [&](std::string_view name, double factor) {
+    const Misfit misfit = misfit_registry().make(name);
     Samples predicted = moved_along(Samples(wave.size()), factor, wave);
-    return measure_misfit({kind}, time, predicted, wave);
+    return misfit.measure({0, {1, 1, wave.size()}, time.step, 0.0, predicted, wave}, misfit.settings);
   };
   const double energy = time.step * dot_product(wave, wave);
-  EXPECT_NEAR(against_multiple(MisfitKind::least_squares, 3.0), 2.0 * energy, 1e-12);
-  EXPECT_NEAR(against_multiple(MisfitKind::correlation, 1e-9), 0.0, 1e-9);
-  EXPECT_NEAR(against_multiple(MisfitKind::correlation, -5.0), 2.0, 1e-9);
-  EXPECT_NEAR(against_multiple(MisfitKind::envelope, -1.0), 0.0, 1e-20);
-  EXPECT_NEAR(against_multiple(MisfitKind::envelope, 2.0) / energy, 1.0, 1e-3);
-  EXPECT_NEAR(against_multiple(MisfitKind::huber, 1.01), 0.5e-4 * energy, 1e-15);
-  EXPECT_NEAR(against_multiple(MisfitKind::huber, 2e6) / against_multiple(MisfitKind::huber, 1e6), 2.0, 1e-4);
+  EXPECT_NEAR(against_multiple("least-squares", 3.0), 2.0 * energy, 1e-12);
+  EXPECT_NEAR(against_multiple("correlation", 1e-9), 0.0, 1e-9);
+  EXPECT_NEAR(against_multiple("correlation", -5.0), 2.0, 1e-9);
+  EXPECT_NEAR(against_multiple("envelope", -1.0), 0.0, 1e-20);
+  EXPECT_NEAR(against_multiple("envelope", 2.0) / energy, 1.0, 1e-3);
+  EXPECT_NEAR(against_multiple("huber", 1.01), 0.5e-4 * energy, 1e-15);
+  EXPECT_NEAR(against_multiple("huber", 2e6) / against_multiple("huber", 1e6), 2.0, 1e-4);
 }
 
 TEST(TraceMisfits, DerivativesPassTheTaylorTestWithAndWithoutAnEstimatedWavelet) {
@@ -149,17 +151,13 @@ TEST(TraceMisfits, DerivativesPassTheTaylorTestWithAndWithoutAnEstimatedWavelet)
   const Samples d = moved_along(gaussian_samples(360, 7), 2.0, u);
   const Samples direction = gaussian_samples(360, 8);
   const Taps taps = some_taps();
-  for (const MisfitKind kind : misfit_names.values()) {
+  for (const Misfit& kind : misfit_registry().all()) {
     for (const bool estimates : {false, true}) {
-      const Stage stage = windowed_stage(kind);
-      const ShotFit fit(three_traces, stage, d);
+      const Objective stage = windowed_stage(kind);
+      const ShotFit fit(0, three_traces, stage.processing, stage.misfit, d);
       const auto evaluate = [&](Samples& at) {
         if (!estimates) return fit.measure(at);
-        SourceFilter filter(taps, fit.normal_sums(taps, at));
-        std::vector<double> slope;
-        fit.measure_slope(taps, filter, at, slope);
-        filter.set_slope(slope);
-        return fit.measure_through(taps, filter, at);
+        return measure_with_best_filter(taps, {&fit, 1}, {&at, 1}, true);
       };
       Samples derivative = u;
       const double misfit = evaluate(derivative);
@@ -167,7 +165,7 @@ TEST(TraceMisfits, DerivativesPassTheTaylorTestWithAndWithoutAnEstimatedWavelet)
         Samples at = moved_along(u, step, direction);
         return evaluate(at) - misfit - step * dot_product(derivative, direction);
       };
-      EXPECT_NEAR(remainder(2e-6) / remainder(1e-6), 4.0, 0.02) << misfit_names[kind] << estimates;
+      EXPECT_NEAR(remainder(2e-6) / remainder(1e-6), 4.0, 0.02) << kind.name << estimates;
     }
   }
 }
@@ -176,13 +174,13 @@ TEST(TraceMisfits, SilentRecordsGiveFiniteResults) {
   const Samples zeros(360);
   const Samples noise = gaussian_samples(360, 9);
   const Taps taps = some_taps();
-  for (const MisfitKind kind : misfit_names.values()) {
+  for (const Misfit& kind : misfit_registry().all()) {
     for (const auto& [u, d] : {std::pair(zeros, noise), {noise, zeros}, {zeros, zeros}}) {
-      const Stage stage = windowed_stage(kind);
-      const ShotFit fit(three_traces, stage, d);
+      const Objective stage = windowed_stage(kind);
+      const ShotFit fit(0, three_traces, stage.processing, stage.misfit, d);
       Samples derivative = u;
       const double misfit = fit.measure_through(taps, {taps, fit.normal_sums(taps, u)}, derivative);
-      EXPECT_TRUE(std::isfinite(misfit + dot_product(derivative, derivative))) << misfit_names[kind];
+      EXPECT_TRUE(std::isfinite(misfit + dot_product(derivative, derivative))) << kind.name;
     }
   }
 }

@@ -11,7 +11,7 @@ file(GLOB formats CONFIGURE_DEPENDS ${root}/src/io/formats/*.cpp)
 set(others core/grid.cpp core/text.cpp earth/property.cpp survey/wavelet.cpp io/files.cpp io/survey_files.cpp io/text_table.cpp
            io/records/components.cpp io/records/map_frame.cpp io/records/observations.cpp io/records/resampler.cpp
            io/records/trace_index.cpp)
-set(keys config/toml_reader.cpp config/file_keys.cpp)
+set(keys core/key.cpp config/value.cpp config/toml_reader.cpp config/file_keys.cpp)
 list(TRANSFORM others PREPEND ${root}/src/)
 list(TRANSFORM keys PREPEND ${root}/src/)
 set(harness entry.cpp targets.cpp ../formats/samples.cpp)

@@ -1,30 +1,41 @@
 #pragma once
 
-#include "diagnostics/helmholtz/helmholtz_checks.hpp"
-#include "inversion/frequency/stages.hpp"
+#include "modelling/frequency/frequency_modelling.hpp"
+#include "physics/helmholtz/form.hpp"
+#include "tests/support/probes.hpp"
 
 namespace anisofwi {
 
-/// A runner on one thread of the CPU.
-struct FrequencyExperiment {
-  FrequencyExperiment(const Model& model, const Survey& survey, const helmholtz::Options& options = {},
-                      WaveletEstimate estimate = WaveletEstimate::none)
-      : runner(model, survey, options, estimate, workforce, progress) {}
+struct FrequencyOptions {
+  bool free_surface = false;
+  helmholtz::Equations equations = helmholtz::Equations::shear_free;
+};
 
-  /// With a flat wavelet.
-  frequency::Observation observe(const Model& model, double frequency) {
-    frequency::Observation observation{frequency, 1.0, {}};
-    observation.traces = runner.simulate(model, {&observation, 1}).front();
-    return observation;
+/// A runner on one thread of the CPU, with a flat wavelet.
+struct FrequencyExperiment {
+  FrequencyExperiment(const Model& model, const Survey& survey, const FrequencyOptions& options = {})
+      : dataset(dataset_of(model, survey, options)), runner(dataset, model, survey, {}, workforce) {
+    runner.use({}, model);
+  }
+
+  static Dataset dataset_of(const Model& model, const Survey& survey, const FrequencyOptions& options) {
+    Physics physics = physics_registry().make("helmholtz");
+    physics.settings.set("equations", std::string(helmholtz::equations_names[options.equations]));
+    return {{physics, model, survey, flat_wavelet(), options.free_surface}};
+  }
+
+  Observation observe(const Model& model, double frequency) {
+    const Coefficients coefficients = runner.use(objective, model);
+    runner.solver().prepare(coefficients, frequency, 1.0);
+    return {frequency, 1.0, runner.solver().record(false)};
   }
 
   /// Prepares for a stage that updates every member.
-  void use(Parameterization parameterization, const Model& model, Method method = Method::fwi) {
-    Stage stage;
-    stage.method = method;
-    stage.parameterization = parameterization;
-    stage.update = acoustic_members(parameterization);
-    runner.use(stage, model);
+  void use(Parameterization parameterization, const Model& model, bool extends_sources = false) {
+    objective = {.parameterization = parameterization,
+                 .update = acoustic_members(parameterization),
+                 .extends_sources = extends_sources};
+    runner.use(objective, model);
   }
 
   static std::vector<Property> acoustic_members(Parameterization parameterization) {
@@ -35,7 +46,9 @@ struct FrequencyExperiment {
   Communicator alone;
   Progress progress{Verbosity::silent};
   Workforce workforce = make_cpu_workforce(alone, 1, {});
-  frequency::Runner runner;
+  Dataset dataset;
+  Objective objective;
+  FrequencyRunner runner;
 };
 
 /// ‖a − b‖₂ / ‖b‖₂

@@ -40,7 +40,7 @@ TEST(Helmholtz, MeetsTheHankelSolutionBetweenNodes) {
         uniform_fluid({{static_cast<int>(side / 20.0) + 2, 20.0}, {}, {static_cast<int>(side / dz) + 2, dz}});
     const Survey survey = fan({7.3, 0.0, 11.9}, {0.0, 13.0, 30.0, 45.0, 71.0, 90.0},
                               {0.5 * wavelength, wavelength, 2.3 * wavelength, 4.0 * wavelength});
-    const helmholtz::Traces found = FrequencyExperiment(model, survey).observe(model, 2000.0 / wavelength).traces;
+    const Traces found = FrequencyExperiment(model, survey).observe(model, 2000.0 / wavelength).traces;
     std::array<double, 2> worst_of{};  // Apart for the nearest, whose interpolation can overlap the source's.
     for (std::size_t i = 0; i < found.size(); ++i) {
       double& worst = worst_of[i % 4 == 0 ? 0 : 1];
@@ -58,8 +58,7 @@ TEST(Helmholtz, AFreeSurfaceMirrorsTheSource) {
   const Model model = uniform_fluid({{51, 20.0}, {}, {45, 20.0}});
   Survey survey = fan({93.0, 0.0, 13.0}, {0.0, 30.0, 60.0, 80.0}, {300.0, 790.0});
   survey.shots[0].receivers.push_back({250.0, 0.0, 7.0});
-  const helmholtz::Traces found =
-      FrequencyExperiment(model, survey, {.free_surface = true}).observe(model, 10.0).traces;
+  const Traces found = FrequencyExperiment(model, survey, {.free_surface = true}).observe(model, 10.0).traces;
   for (std::size_t i = 0; i < found.size(); ++i) {
     const Point& at = survey.shots[0].receivers[i];
     const Complex expected =
@@ -99,7 +98,7 @@ TEST(Helmholtz, VtiPhaseVelocitiesAreRightAtAllAngles) {
                           {0.05, 0.2, 10.0, Equations::shear_free, 1e-3},
                           {0.2, 0.1, 16.0, Equations::paper, 1.5e-3}}) {
     const Model model = uniform_fluid({{78, 20.0}, {}, {78, 20.0}}, one.epsilon, one.delta);
-    const helmholtz::Traces found =
+    const Traces found =
         FrequencyExperiment(model, survey, {.equations = one.equations}).observe(model, one.frequency).traces;
     double worst = 0.0;
     for (std::size_t ray = 0; ray < angles.size(); ++ray) {
@@ -116,7 +115,7 @@ TEST(Helmholtz, AmplitudesAlongBothAxesAreThoseOfAPurePWave) {
   for (const auto& [epsilon, delta] : {std::pair{0.15, 0.0}, {0.25, 0.1}, {0.0, 0.1}}) {
     const Model model = uniform_fluid({{70, 20.0}, {}, {70, 20.0}}, epsilon, delta);
     const Survey survey = fan({107.0, 0.0, 111.0}, {0.0, 90.0}, {1200.0});
-    const helmholtz::Traces found = FrequencyExperiment(model, survey).observe(model, 10.0).traces;
+    const Traces found = FrequencyExperiment(model, survey).observe(model, 10.0).traces;
     const double isotropic = std::abs(hankel_solution(10.0, {}, {1200.0, 0.0, 0.0}));
     const double across =
         isotropic / std::sqrt(std::sqrt(1.0 + 2.0 * epsilon) * (1.0 + 2.0 * delta) / (1.0 + 2.0 * epsilon));
@@ -130,7 +129,7 @@ TEST(Helmholtz, OnlyThePapersEquationsHaveAShearMode) {
   Survey survey = fan({400.0, 0.0, 100.0}, {}, {});
   for (const double x : {380.0, 400.0, 420.0}) survey.shots[0].receivers.push_back({x, 0.0, 1100.0});
   const auto roughness = [&](Equations equations) {  // A P wave is all but flat there.
-    const helmholtz::Traces p = FrequencyExperiment(model, survey, {.equations = equations}).observe(model, 4.0).traces;
+    const Traces p = FrequencyExperiment(model, survey, {.equations = equations}).observe(model, 4.0).traces;
     return std::abs((p[0] - 2.0 * p[1] + p[2]) / p[1]);
   };
   EXPECT_LT(roughness(Equations::shear_free), 0.01);
@@ -141,7 +140,7 @@ TEST(Helmholtz, DataDoNotDependOnTheParameterization) {
   const FrequencyProbe probe(23, 17, 3, 7);
   for (const Equations equations : helmholtz::equations_names.values()) {
     FrequencyExperiment experiment(probe.model, probe.survey, {.equations = equations});
-    const helmholtz::Traces expected = experiment.observe(probe.model, probe.frequency).traces;
+    const Traces expected = experiment.observe(probe.model, probe.frequency).traces;
     for (const Parameterization parameterization : parameterization_names.values()) {
       experiment.use(parameterization, probe.model);
       EXPECT_LT(complex_difference(experiment.observe(probe.model, probe.frequency).traces, expected), 1e-10);
@@ -158,8 +157,8 @@ TEST(Helmholtz, AStreamerBetweenNodesNeedsFewProbes) {
     for (int i = 1; i <= 30; ++i) added.receivers.push_back({7.13 * shot + 9.7 * i, 0.0, 15.0});
   }
   FrequencyExperiment all(probe.model, survey);
-  EXPECT_LE(all.runner.setting().spread.probes.rows(), 68);
-  const helmholtz::Traces together = all.observe(probe.model, 25.0).traces;
+  EXPECT_LE(all.runner.spread().probes.rows(), 68);
+  const Traces together = all.observe(probe.model, 25.0).traces;
   const Survey last{{survey.shots.back()}, {Component::p}, {}};
   EXPECT_LT(complex_difference(std::span(together).last(30),
                                FrequencyExperiment(probe.model, last).observe(probe.model, 25.0).traces),
@@ -171,7 +170,7 @@ TEST(Helmholtz, ItsTermsScatterAsTheAcousticRadiationPatternsSay) {
   for (const Parameterization parameterization : {Parameterization::nmo, Parameterization::horizontal}) {
     const helmholtz::Form form{parameterization};
     for (const Property member : FrequencyExperiment::acoustic_members(parameterization)) {
-      const helmholtz::Terms change = form.unit_changes(node, member).front();
+      const helmholtz::Terms change = helmholtz::terms_of(form.change(node, {{member, {1.0}}}), 0);
       // The patterns are per unit of v² / v0² and of 1 + 2·anisotropy.
       const double unit =
           is_velocity(member) ? -1.0 / square(2000.0) : (form.unknown(member, 1e-7) - form.unknown(member, 0.0)) / 2e-7;

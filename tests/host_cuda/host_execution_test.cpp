@@ -6,14 +6,13 @@
 #include <algorithm>
 #include <numeric>
 
+#include "bench/bench.hpp"
 #include "device/buffer.hpp"
-#include "diagnostics/bench.hpp"
-#include "diagnostics/device_choice.hpp"
-#include "diagnostics/probe.hpp"
-#include "diagnostics/pseudo_analytic/pure_p_probe.hpp"
 #include "physics/time_loop.hpp"
+#include "run/device_choice.hpp"
 #include "tests/backends/backend_test.hpp"
 #include "tests/host_cuda/control.hpp"
+#include "tests/support/probes.hpp"
 
 namespace anisofwi {
 namespace {
@@ -47,7 +46,7 @@ class HostExecution : public testing::Test {
   Workforce open_devices(const std::string& devices) { return choose_workforce(alone, {devices, 1, {}}, progress); }
 
   Evaluation gradient(Workforce workforce) {
-    return ShotRunner(probe.physics(), probe.survey, workforce, progress)
+    return ShotRunner(probe.operators(), probe.survey, workforce, progress)
         .evaluate(probe.model, probe.silence(), {}, {true});
   }
 
@@ -55,9 +54,10 @@ class HostExecution : public testing::Test {
   Allocation full_allocation() {
     Workforce workforce = open_devices("cuda:0");
     const Band band;
-    return ShotRunner(probe.physics(), probe.survey, workforce, progress)
-        .forecast(*probe.physics()(probe.model), &band, {true})
-        .allocations.front();
+    Layout layout;
+    ShotRunner(probe.operators(), probe.survey, workforce, progress)
+        .forecast(*probe.operators()(probe.model), &band, {true}, layout);
+    return layout.allocations.front();
   }
 
   void expect_cpu_gradient(const Evaluation& found) {
@@ -74,7 +74,7 @@ TEST_F(HostExecution, NothingIsTransferredAllocatedOrAwaitedInATimeLoop) {
   probe.survey.components = {Component::uz, Component::p};
   Workforce workforce = open_devices("cuda:0");
   Device& device = *workforce.devices.front();
-  const std::unique_ptr<TimePhysics> physics = probe.physics()(probe.model);
+  const std::unique_ptr<TimePhysics> physics = probe.operators()(probe.model);
   const Storage with_replay{4, 2};
   const std::unique_ptr<Propagator> propagator = physics->make_propagator(device, 2, {true, true, true}, with_replay);
   const int pitch = round_up(probe.survey.most_samples(), 16);
@@ -96,7 +96,7 @@ TEST_F(HostExecution, NothingIsTransferredAllocatedOrAwaitedInATimeLoop) {
 
 TEST_F(HostExecution, APurePTimeLoopIn3DStaysOnTheDeviceAndEqualsTheCpus) {
   const PurePProbe cube({4, 3, 4}, 0.01, false, 2);
-  const std::unique_ptr<TimePhysics> physics = cube.physics()(cube.model);
+  const std::unique_ptr<TimePhysics> physics = cube.operators()(cube.model);
   const auto image_on = [&](const std::string& name) {
     Workforce workforce = open_devices(name);
     Device& device = *workforce.devices.front();

@@ -4,7 +4,7 @@
 #include <random>
 
 #include "device/cpu/cpu_device.hpp"
-#include "inversion/misfit.hpp"
+#include "misfit/band_misfit.hpp"
 #include "physics/elastic/scheme.hpp"
 #include "physics/time_loop.hpp"
 #include "tests/support/experiment.hpp"

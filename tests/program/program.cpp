@@ -4,9 +4,9 @@
 
 #include <cstdlib>
 
-#include "diagnostics/probe.hpp"
 #include "io/files.hpp"
 #include "io/model_file.hpp"
+#include "tests/support/probes.hpp"
 #include "tests/support/small_job.hpp"
 
 namespace anisofwi {

@@ -3,8 +3,8 @@
 #include <complex>
 
 #include "earth/rays.hpp"
-#include "inversion/cycle_skips.hpp"
 #include "io/files.hpp"
+#include "misfit/cycle_skips.hpp"
 #include "report/figures.hpp"
 #include "tests/program/program.hpp"
 #include "tests/support/experiment.hpp"

@@ -6,10 +6,10 @@
 
 #include "core/field_filters.hpp"
 #include "device/cpu/cpu_device.hpp"
-#include "diagnostics/pseudo_analytic/pure_p_probe.hpp"
 #include "physics/pseudo_analytic/point_map.hpp"
 #include "physics/pseudo_analytic/wave_operator.hpp"
 #include "tests/pseudo_analytic/pure_p_experiment.hpp"
+#include "tests/support/probes.hpp"
 
 namespace anisofwi {
 namespace {

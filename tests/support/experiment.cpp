@@ -1,5 +1,8 @@
 #include "tests/support/experiment.hpp"
 
+#include "config/job.hpp"
+#include "device/cpu/cpu_device.hpp"
+
 namespace anisofwi {
 namespace {
 
@@ -42,6 +45,19 @@ Model model_from(const Grid& grid, const std::function<Thomsen<double>(const Poi
 
 Model uniform_model(const Grid& grid, const Thomsen<double>& medium) {
   return model_from(grid, [&](const Point& /*at*/) { return medium; });
+}
+
+Stage stage_of(const std::string& physics, const std::vector<std::string>& keys) {
+  std::vector<std::string> overrides = {"physics=" + physics, "stage.sweeps=1"};
+  for (const std::string& key : keys) overrides.push_back("stage." + key);
+  return parse_job("job", "model = {}\nwavelet.spike = true", {}, overrides).stages.front().stage;
+}
+
+Inversion run_quietly(const Model& start, const std::vector<Stage>& stages, Evaluator& evaluator,
+                      const std::map<Property, Interval>& bounds) {
+  Progress progress(Verbosity::silent);
+  Journal nothing;
+  return run_stages({start, stages, Bounds(start, bounds), evaluator, *make_cpu_device(1), nothing, progress});
 }
 
 double measured(std::string_view what, double value) {

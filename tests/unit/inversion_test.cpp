@@ -3,9 +3,9 @@
 #include <numeric>
 #include <random>
 
+#include "device/cpu/cpu_device.hpp"
 #include "earth/plausibility.hpp"
-#include "inversion/fwi.hpp"
-#include "inversion/lbfgsb.hpp"
+#include "inversion/optimisers/lbfgsb.hpp"
 #include "inversion/unknowns.hpp"
 #include "tests/support/experiment.hpp"
 #include "tests/support/files.hpp"
@@ -52,17 +52,15 @@ class Fwi : public testing::Test {
   }
 
   Inversion run(const std::map<Property, Interval>& bounds = {}) {
-    Progress progress(Verbosity::silent);
-    const Objective objective = [&](const Model& model, const Band&, const Imaging& imaging) {
-      return distance(model, imaging);
-    };
-    return run_fwi(start, {stage}, Bounds(start, bounds), objective, progress);
+    FunctionEvaluator evaluator(
+        [&](const Model& model, const Band&, const Imaging& imaging) { return distance(model, imaging); });
+    return run_quietly(start, {stage}, evaluator, bounds);
   }
 
   Grid grid{{8, 10.0}, {}, {6, 10.0}};
   Model start = uniform_model(grid, {2500.0, 1300.0, 0.1, 0.05, 2000.0});
   Model target = uniform_model(grid, {2800.0, 1200.0, 0.2, 0.0, 2300.0});
-  Stage stage;
+  Stage stage = stage_of("elastic");
   std::vector<Model> tried;
 };
 
@@ -164,7 +162,10 @@ TEST_F(Fwi, StopsAtOnceAtAPerfectFit) {
 
 TEST_F(Fwi, TheDerivativesOfTheUnknownsPassATaylorTest) {
   const Bounds bounds(start, {{vh, {2720.0, 2750.0}}, {epsilon, {0.1, 0.11}}});  // Most nodes break one or both.
-  const Unknowns unknowns(start, Parameterization::nmo, {vnmo, vs, eta, delta, rho}, 15.0, bounds);
+  stage = stage_of("elastic", {"parameterization=nmo", "freeze_above=15"});
+  const std::unique_ptr<Device> cpu = make_cpu_device(1);
+  const UpdateRules rules(stage, bounds, start, *cpu);
+  const Unknowns unknowns(start, {vnmo, vs, eta, delta, rho}, rules);
   std::mt19937 generator(2);
   std::vector<double> at(unknowns.size());
   std::vector<double> direction(at.size());

@@ -68,7 +68,7 @@ TEST_F(JobFile, ASyntaxErrorShowsItsLine) {
 
 TEST_F(JobFile, EachBadValueIsRefusedWithItsKeyAndCause) {
   const std::vector<std::array<std::string, 3>> cases = {
-      {"physics=acoustic", "physics", "elastic, pseudo-analytic, helmholtz"},
+      {"physics=acoustic", "physics", "elastic, helmholtz, pseudo-analytic"},
       {"grid.nx=40.5", "grid.nx", "whole number"},
       {"grid.dx=-20", "grid.dx", "positive"},
       {"grid.dx=nan", "grid.dx", "finite"},

@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "inversion/trace_filter.hpp"
+#include "misfit/trace_filter.hpp"
 #include "survey/interpolation.hpp"
 #include "survey/wavelet.hpp"
 #include "tests/support/files.hpp"

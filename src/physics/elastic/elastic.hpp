@@ -15,9 +15,4 @@ struct ElasticOptions {
 std::unique_ptr<TimePhysics> make_elastic_physics(const Model& model, const Survey& survey, const Wavelet& wavelet,
                                                   const ElasticOptions& options);
 
-/// The nodes per shortest wavelength below which grid dispersion exceeds about 0.6% of the speed.
-constexpr double nodes_per_wavelength_needed(const ElasticOptions& options) {
-  return options.order == 8 ? 3.5 : 6.0;
-}
-
 }  // namespace anisofwi

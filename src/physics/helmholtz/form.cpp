@@ -35,7 +35,7 @@ std::array<T, 6> terms_at(const Form& form, const Thomsen<T>& node, double anell
   const T horizontal = factor * (1.0 + 2.0 * node.epsilon);
   T e = 2.0 * (node.epsilon - node.delta) / (1.0 + 2.0 * node.epsilon);
 
-  // With K and Z the squared slownesses along x and z, each over its largest, the papers' equations say
+  // With K and Z the squared slownesses along x and z, each over its largest, the published equations say
   // Z = (1 − K) / (1 − e·K), whose pole for e > 0 is the shear mode. The shear-free ones say Z = (1 − K)·(1 + f·K), and
   // f = e / (1 − e/2) makes the two meet at K = ½ too. Where e = 0 the derivative is the mean of both sides'.
   double paper_share = anellipticity < -elliptical ? 1.0 : (anellipticity > elliptical ? 0.0 : 0.5);
@@ -47,46 +47,47 @@ std::array<T, 6> terms_at(const Form& form, const Thomsen<T>& node, double anell
 
 }  // namespace
 
-std::vector<Terms> Form::terms(const Model& model) const {
-  std::vector<Terms> result;
-  result.reserve(model.grid.size());
+Coefficients Form::coefficients(const Model& model) const {
+  Coefficients result(model.grid.size() * terms_per_node);
+  auto next = result.begin();
   for (Thomsen<double> node : model.nodes()) {
     if (std::abs(node.epsilon - node.delta) <= elliptical) node.delta = node.epsilon;
-    const auto [m, a, b, c, d, g] = terms_at(*this, node, node.epsilon - node.delta);
-    result.push_back({m, a, b, c, d, g});
+    next = std::ranges::copy(terms_at(*this, node, node.epsilon - node.delta), next).out;
   }
   return result;
 }
 
-std::vector<Terms> Form::unit_changes(const Model& model, Property member) const {
-  if (is_velocity(member) && parameterization != Parameterization::velocities) return {model.grid.size(), {.m = 1.0}};
-  std::vector<Terms> result;
-  result.reserve(model.grid.size());
-  for (const Thomsen<double> node : model.nodes()) {
-    const double per_unknown = 1.0 / unknown_of(parameterization, member, Dual(value_of(member, node), 1.0)).slope;
-    const auto [m, a, b, c, d, g] =
-        terms_at(*this, perturbed(parameterization, node, member), node.epsilon - node.delta);
-    result.push_back({per_unknown * m.slope, per_unknown * a.slope, per_unknown * b.slope, per_unknown * c.slope,
-                      per_unknown * d.slope, per_unknown * g.slope});
+Coefficients Form::change(const Model& model, const Fields& of_unknowns) const {
+  Coefficients result(model.grid.size() * terms_per_node);
+  const NodeReader node_at(model.stored);
+  for (const auto& [member, change] : of_unknowns) {
+    const bool is_slowness = is_velocity(member) && parameterization != Parameterization::velocities;
+    for (std::size_t i = 0; i < change.size(); ++i) {
+      double* sum = &result[i * terms_per_node];
+      if (is_slowness) {
+        *sum += change[i];
+        continue;
+      }
+      const Thomsen<double> node = node_at(i);
+      const double per_unknown = 1.0 / unknown_of(parameterization, member, Dual(value_of(member, node), 1.0)).slope;
+      for (const Dual term : terms_at(*this, perturbed(parameterization, node, member), node.epsilon - node.delta))
+        *sum++ += change[i] * (per_unknown * term.slope);
+    }
   }
   return result;
 }
 
-Thomsen<double> Form::thomsen_gradient(const Thomsen<double>& node, std::span<const Property> members,
-                                       const double* derivatives) const {
-  const auto along = [&](Property field) {
-    const Thomsen<Dual> moved = perturbed(Parameterization::thomsen, node, field);
-    double sum = 0.0;
-    for (std::size_t k = 0; k < members.size(); ++k)
-      sum += derivatives[k] * unknown_of(parameterization, members[k], value_of(members[k], moved)).slope;
-    return sum;
-  };
-  return {.vp = along(Property::vp), .epsilon = along(Property::epsilon), .delta = along(Property::delta)};
-}
-
-bool Form::changes_q(Property member) const {
-  constexpr Thomsen<double> rock{3000.0, 0.0, 0.2, 0.1, 0.0};
-  return std::abs(value_of(Property::eta, perturbed(parameterization, rock, member)).slope) > 1e-12;
+Gradient Form::gradient(const Model& model, const Fields& by_unknown) const {
+  Gradient result = zero_gradient(model);
+  const NodeReader node_at(model.stored);
+  for (auto& [field, sums] : result) {
+    for (std::size_t i = 0; i < sums.size(); ++i) {
+      const Thomsen<Dual> moved = perturbed(Parameterization::thomsen, node_at(i), field);
+      for (const auto& [member, derivatives] : by_unknown)
+        sums[i] += derivatives[i] * unknown_of(parameterization, member, value_of(member, moved)).slope;
+    }
+  }
+  return result;
 }
 
 double Form::unknown(Property member, double value) const {
@@ -100,15 +101,11 @@ double Form::value(Property member, double unknown) const {
   return is_inverted(parameterization, member) ? 0.5 * (1.0 / std::max(unknown, least) - 1.0) : unknown;
 }
 
-bool has_q(std::span<const Terms> terms) {
-  return std::ranges::any_of(terms, [](const Terms& node) { return node.c != 0.0; });
-}
-
-void add_scaled(std::vector<Terms>& to, const Field& factors, std::span<const Terms> terms) {
-  for (std::size_t i = 0; i < to.size(); ++i) {
-    for (double Terms::* term : {&Terms::m, &Terms::a, &Terms::b, &Terms::c, &Terms::d, &Terms::g})
-      to[i].*term += factors[i] * terms[i].*term;
+bool Form::is_anelliptic(const Coefficients& coefficients) const {
+  for (std::size_t node = 0; node < coefficients.size() / terms_per_node; ++node) {
+    if (terms_of(coefficients, node).c != 0.0) return true;
   }
+  return false;
 }
 
 }  // namespace anisofwi::helmholtz

@@ -3,16 +3,22 @@
 #include <span>
 #include <vector>
 
-#include "earth/parameterization.hpp"
 #include "kernels/helmholtz.hpp"
-#include "physics/helmholtz/options.hpp"
+#include "physics/frequency_physics.hpp"
 
 namespace anisofwi::helmholtz {
 
 using kernels::helmholtz::Terms;
 
+/// The equations of Song and Alkhalifah carry a slow, spurious shear mode where η > 0. The shear-free ones have the
+/// same vertical and horizontal velocities, and between them a phase velocity within 0.1% of theirs at η = 0.1, and
+/// 0.3% at 0.2.
+enum class Equations : std::uint8_t { shear_free, paper };
+
+inline constexpr Names<Equations, 2> equations_names{"equations", {"shear-free", "paper"}};
+
 /// The equations as a parameterization writes them. All forms have the same solutions, since they differ by a factor at
-/// each node; in each, the coefficients are linear in one unknown for each member, which is what lets EWI divide.
+/// each node; in each, the coefficients are linear in one unknown for each member.
 ///
 ///   form         m       a            b            c             unknowns
 ///   nmo          1/vn²   1            ζ            2η            m, η, ζ = 1/(1 + 2δ)
@@ -21,27 +27,28 @@ using kernels::helmholtz::Terms;
 ///   velocities   1/v0²   vn²/v0²      vp²/v0²      (vh² − vn²)/v0²   the squares, over a fixed v0²
 ///
 /// Here m is a squared slowness; the mesh multiplies it by ω² and the area of a cell. The table is exact for the
-/// papers' equations. The shear-free ones move a little of a into c where η > 0, so there it holds to first order.
-struct Form {
-  Parameterization parameterization = Parameterization::thomsen;
-  Equations equations = Equations::shear_free;
+/// published equations. The shear-free ones move a little of a into c where η > 0, so there it holds to first order.
+class Form final : public LinearForm {
+ public:
+  explicit Form(Parameterization chosen = Parameterization::thomsen, Equations kind = Equations::shear_free)
+      : parameterization(chosen), equations(kind) {}
 
-  [[nodiscard]] std::vector<Terms> terms(const Model& model) const;
-  /// The change of the terms per unit of a member's unknown, at each node.
-  [[nodiscard]] std::vector<Terms> unit_changes(const Model& model, Property member) const;
-  /// From the derivatives with respect to the unknowns of some members; the others' count as zero.
-  [[nodiscard]] Thomsen<double> thomsen_gradient(const Thomsen<double>& node, std::span<const Property> members,
-                                                 const double* derivatives) const;
-  /// Whether a change of the member changes η.
-  [[nodiscard]] bool changes_q(Property member) const;
-  [[nodiscard]] double unknown(Property member, double value) const;
-  [[nodiscard]] double value(Property member, double unknown) const;
+  [[nodiscard]] Coefficients coefficients(const Model& model) const override;
+  [[nodiscard]] Coefficients change(const Model& model, const Fields& of_unknowns) const override;
+  [[nodiscard]] Gradient gradient(const Model& model, const Fields& by_unknown) const override;
+  [[nodiscard]] double unknown(Property member, double value) const override;
+  [[nodiscard]] double value(Property member, double unknown) const override;
+  [[nodiscard]] bool is_anelliptic(const Coefficients& coefficients) const override;
+
+  Parameterization parameterization;
+  Equations equations;
 };
 
-/// Whether the medium needs the q equation.
-bool has_q(std::span<const Terms> terms);
-
-/// Adds each node's terms times its factor.
-void add_scaled(std::vector<Terms>& to, const Field& factors, std::span<const Terms> terms);
+/// Coefficients hold the terms of one node after another.
+inline constexpr std::size_t terms_per_node = sizeof(Terms) / sizeof(double);
+inline Terms terms_of(const Coefficients& coefficients, std::size_t node) {
+  const double* terms = &coefficients[node * terms_per_node];
+  return {terms[0], terms[1], terms[2], terms[3], terms[4], terms[5]};
+}
 
 }  // namespace anisofwi::helmholtz

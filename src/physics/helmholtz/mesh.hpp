@@ -6,7 +6,9 @@
 #include "device/linear_algebra.hpp"
 #include "earth/model.hpp"
 #include "kernels/helmholtz.hpp"
+#include "physics/spread.hpp"
 #include "survey/interpolation.hpp"
+#include "survey/processing/processing.hpp"
 
 namespace anisofwi::helmholtz {
 
@@ -51,5 +53,8 @@ struct Mesh {
   MeshAxis x;
   MeshAxis z;
 };
+
+/// The rows of P carry the traces' weights, which makes them part of every method's misfit.
+Spread spread_on(const Mesh& mesh, const Survey& survey, const Processing& processing);
 
 }  // namespace anisofwi::helmholtz

@@ -52,7 +52,7 @@ System::System(Device& device, const Mesh& mesh, const Spread& spread, const Sol
     : device_(device),
       mesh_(mesh),
       spread_(spread),
-      pattern_(mesh.x.count, mesh.z.count, solving.reach()),
+      pattern_(mesh.x.count, mesh.z.count, reach_of(solving)),
       solver_(device, solving.solver, pattern_),
       terms_(device, mesh.size()),
       change_(device, mesh.size()),
@@ -64,7 +64,7 @@ System::System(Device& device, const Mesh& mesh, const Spread& spread, const Sol
 }
 
 double System::bytes(const Mesh& mesh, const Solving& solving) {
-  return solver_bytes(solving.solver, mesh.x.count, mesh.z.count, solving.reach()) +
+  return solver_bytes(solving.solver, mesh.x.count, mesh.z.count, reach_of(solving)) +
          1.0 * mesh.size() * (2 * sizeof(Terms) + 24 * sizeof(Complex));
 }
 
@@ -84,17 +84,17 @@ k::Medium System::medium() const {
           mesh_.z.beta()};
 }
 
-void System::upload_on_mesh(std::span<const Terms> terms, Buffer<Terms>& to) const {
+void System::upload_on_mesh(const Coefficients& terms, Buffer<Terms>& to) const {
   const double mass = mesh_.mass_factor(frequency_);
   std::vector<Terms> padded(mesh_.size());
   for (int node = 0; node < mesh_.size(); ++node) {
-    padded[node] = terms[mesh_.user_node(node)];
+    padded[node] = terms_of(terms, mesh_.user_node(node));
     padded[node].m *= mass;
   }
   to.upload(padded);
 }
 
-void System::factor(std::span<const Terms> terms, double frequency) {
+void System::factor(const Coefficients& terms, double frequency) {
   if (frequency != frequency_) {
     frequency_ = frequency;
     const std::vector<k::Line> dx = mesh_.x.lines(frequency);
@@ -165,7 +165,7 @@ void System::excite(const Wave& wave, const Block& to, bool add) {
       Kernel{{to.width, mesh_.z.count, divide_up(mesh_.x.count, Kernel::run)}, medium(), wave, nullptr, to, add});
 }
 
-void System::set_change(std::span<const Terms> change) {
+void System::set_change(const Coefficients& change) {
   upload_on_mesh(change, change_);
 }
 

@@ -5,27 +5,17 @@
 
 #include "device/solvers/checked_solver.hpp"
 #include "physics/helmholtz/form.hpp"
-#include "physics/helmholtz/spread.hpp"
+#include "physics/helmholtz/mesh.hpp"
 
 namespace anisofwi::helmholtz {
 
 using kernels::helmholtz::Extension;
 using kernels::helmholtz::Wave;
 
-/// The two sides of a division on the user's grid. An edge node has the share of the absorbing nodes that copy it.
-struct Image {
-  Field correlation;
-  Field pseudo_hessian;
-};
-
-/// How L is to be solved.
-struct Solving {
-  SolverKind solver = SolverKind::automatic;
-  bool with_q = false;  ///< Without q it costs half as much, but the medium must be elliptical and stay so.
-
-  [[nodiscard]] int reach() const { return with_q ? 2 : 1; }
-  bool operator==(const Solving&) const = default;
-};
+/// How many nodes in x the operator couples on each side.
+inline int reach_of(const Solving& solving) {
+  return solving.anelliptic ? 2 : 1;
+}
 
 /// The physical sources of some shots, on a device.
 class ShotSources {
@@ -56,8 +46,7 @@ class System {
   /// Its bytes on the device.
   static double bytes(const Mesh& mesh, const Solving& solving);
 
-  /// `terms` are on the user's grid, as a Form gives them.
-  void factor(std::span<const Terms> terms, double frequency);
+  void factor(const Coefficients& terms, double frequency);
 
   /// Sets or adds to the right-hand sides: those of a wave's own sources,
   void excite(const Wave& wave, const Block& to, bool add = false);
@@ -65,7 +54,7 @@ class System {
   void scatter(const Wave& wave, const Block& to);
   /// or those, for an adjoint solve, that its change of m makes of an adjoint wave.
   void scatter_adjoint(const Extension& adjoint, const Block& to);
-  void set_change(std::span<const Terms> change);
+  void set_change(const Coefficients& change);
 
   void solve(Operation operation, const Block& block, std::span<const int> nonzero = {});
   /// Solves as far as the probes need, and samples.
@@ -74,7 +63,7 @@ class System {
   /// λ of the sources (C₀·L⁻¹)ᴴ·values.
   Block back_propagate(std::span<const Complex> values, BlockBuffer& into);
 
-  /// Adds to the sums of a division for an unknown whose unit is the change. `collect` returns and clears them.
+  /// Adds to the sums of an image for an unknown whose unit is the change. `collect` returns and clears them.
   void correlate(const Wave& wave, const Extension& e, double q_weight);
   void collect(Image& into);
 
@@ -90,7 +79,7 @@ class System {
   };
 
   void place_probes(const std::vector<kernels::helmholtz::Line>& dx, const std::vector<kernels::helmholtz::Line>& dz);
-  void upload_on_mesh(std::span<const Terms> terms, Buffer<Terms>& to) const;
+  void upload_on_mesh(const Coefficients& terms, Buffer<Terms>& to) const;
   [[nodiscard]] kernels::helmholtz::Medium medium() const;
 
   Device& device_;

@@ -24,7 +24,4 @@ struct PseudoAnalyticOptions {
 PhysicsFactory pseudo_analytic_physics(const Model& start, const Survey& survey, const Wavelet& wavelet,
                                        const PseudoAnalyticOptions& options);
 
-/// The nodes per shortest wavelength below which interpolation between nodes costs more than about 1% of a record.
-inline constexpr double pseudo_analytic_nodes_per_wavelength = 3.0;
-
 }  // namespace anisofwi

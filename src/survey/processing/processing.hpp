@@ -34,6 +34,9 @@ struct Processing {
   [[nodiscard]] bool keeps(double offset) const { return offset >= min_offset - 1e-6 && offset <= max_offset + 1e-6; }
   [[nodiscard]] bool has_window() const { return start || end; }
   [[nodiscard]] bool changes_nothing() const;
+  [[nodiscard]] bool weighs_traces_like(const Processing& other) const {
+    return min_offset == other.min_offset && max_offset == other.max_offset && offset_power == other.offset_power;
+  }
   [[nodiscard]] double trace_weight(double offset) const;
   /// The weights of a trace's samples, without that of the trace.
   [[nodiscard]] std::vector<double> window(const TimeAxis& time, double offset) const;

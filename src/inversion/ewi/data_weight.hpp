@@ -1,0 +1,40 @@
+#pragma once
+
+#include "modelling/frequency/survey_solver.hpp"
+
+namespace anisofwi {
+
+/// The augmented solve of EWI, in data space. With H = G·Gᴴ and a residual d − G·f, `inner` iterations between the
+/// wavefield and the modified source end at the source f + Gᴴ·W·residual, where
+///
+///   W = (α² + H)⁻¹ + α²·(α² + H)⁻² + …, one term for each.
+///
+/// Each shot has the part of H between its own receivers; shots with the same receivers share one Cholesky factor.
+class DataWeight {
+ public:
+  /// `h` is between the probes, and α² is `share` times the largest eigenvalue of the middle shot's part.
+  DataWeight(SurveySolver& solver, std::span<const Complex> h, double share, int inner);
+
+  /// W·residual, with the solver that it was made with or one of the same devices and shots.
+  [[nodiscard]] Traces apply(SurveySolver& solver, const Traces& residual) const;
+  [[nodiscard]] double alpha_squared() const { return alpha_squared_; }
+
+ private:
+  /// One solver's matrices, padded to one size, and the shots of each.
+  struct Batch {
+    std::unique_ptr<CholeskyBatch> factors;
+    std::vector<std::vector<int>> shots;
+    int size = 0;
+    int most_shots = 0;
+  };
+
+  double alpha_squared_;
+  int inner_;
+  std::vector<Batch> batches_;
+};
+
+/// The share that explains a residual best, as scattering plus white noise: of covariance s²·(H + α²), by maximum
+/// likelihood. Waves cannot make what varies faster along the receivers than they do, so that part measures the noise.
+double likeliest_share(const Spread& spread, std::span<const Complex> h, const Traces& residual);
+
+}  // namespace anisofwi

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "modelling/frequency/frequency_runner.hpp"
+#include "modelling/modelling.hpp"
+
+namespace anisofwi {
+
+class FrequencyModelling final : public Modelling {
+ public:
+  FrequencyModelling(const Dataset& dataset, Needs needs, Workforce& workforce, Progress& progress);
+
+  void lay_out(Layout& layout) override;
+  [[nodiscard]] double work(const Objective& objective, int adjoint_runs) const override;
+  void simulate(const Model& model, const Deliver& deliver) override;
+  void observe(const Model& truth) override { simulated_ = spectra_in(truth); }
+  Evaluation evaluate(const Model& model, const Objective& objective, const Imaging& imaging) override;
+  SkipCount count_skips(const Model& model, const Objective& objective) override;
+  Field illumination(const Model& model, const Objective& objective) override;
+  EstimatedWavelet estimate_wavelet(const Model& model, const Objective& objective) override;
+  AdjointImages migrate(const Model& model, const Objective& objective, int count,
+                        const AdjointSource& source) override;
+  ExampleShot example(const Model& final_model, const Objective& objective) override;
+
+  /// Its survey has the traces within the objective's offsets. It lasts until an objective has other offsets or
+  /// weights.
+  FrequencyRunner& runner_for(const Objective& objective);
+  /// The data of those traces, at each of the objective's frequencies.
+  std::vector<Observation> observations_of(const Objective& objective);
+
+  /// For forecasts of work, in the whole survey and the start model.
+  struct Sizes {
+    double factor_work;
+    double shots;
+    double probes;
+  };
+  [[nodiscard]] Sizes sizes(const Objective& objective) const;
+
+ private:
+  Spectra spectra_in(const Model& model);
+  /// The traces at each frequency, or with `strengths` the estimated spectrum of each shot's wavelet.
+  Spectra predict(const Model& model, const Objective& objective, bool strengths = false);
+  /// Returns the misfit at one frequency, and replaces `predicted` by its derivative.
+  double measure(const Misfit& misfit, const Observation& observation, Traces& predicted) const;
+
+  const Dataset& dataset_;
+  Needs needs_;
+  Workforce& workforce_;
+  Progress& progress_;
+  Spectra simulated_;
+  std::optional<FrequencyRunner> runner_;
+  Processing weights_;               ///< The runner's.
+  std::vector<int> shot_numbers_;    ///< In the whole survey, of each of the runner's shots,
+  std::vector<std::size_t> traces_;  ///< and of each of its traces.
+  bool starts_anelliptic_ = false;
+};
+
+}  // namespace anisofwi

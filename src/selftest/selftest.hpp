@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/progress.hpp"
+#include "device/check.hpp"
+#include "parallel/communicator.hpp"
+
+namespace anisofwi {
+
+struct Comparison {
+  std::string device;
+  std::string check;
+  double difference;
+  double tolerance;
+  std::string error;  ///< Why the check could not run.
+
+  [[nodiscard]] bool passes() const { return difference <= tolerance; }
+};
+
+/// For a device with these sparse solvers: the shared kernels, then each physics' own checks and its gradient.
+std::vector<Check> all_checks(std::span<const SolverKind> solvers);
+
+/// Runs every check on each instruction set of the CPU and on each GPU, as far as `device` selects them.
+std::vector<Comparison> run_selftest(const std::string& device, const Communicator& communicator, Progress& progress);
+
+bool all_pass(const std::vector<Comparison>& comparisons);
+/// A Markdown table, to paste into a bug report.
+std::string selftest_table(const std::vector<Comparison>& comparisons);
+
+}  // namespace anisofwi
