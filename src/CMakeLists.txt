@@ -10,7 +10,7 @@ function(embed_jobs variable folder)
 endfunction()
 embed_jobs(demo_entries examples valhall ewi rewi tv 3d)
 embed_jobs(starter_entries examples/starters elastic pseudo-analytic helmholtz)
-configure_file(config/demos.cpp.in demos.cpp @ONLY)
+configure_file(api/demos.hpp.in generated/api/demos.hpp @ONLY)
 configure_file(core/build_info.cpp.in build_info.cpp @ONLY)
 
 # Each folder depends only on those before it.
@@ -23,15 +23,14 @@ endforeach()
 list(FILTER sources EXCLUDE REGEX "^device/cuda/|^parallel/launch_")
 
 # The program, the tests and the Python module link this; others get the shared library, which has only the API.
-add_library(anisofwi STATIC ${sources} ${cpu_launcher_objects} ${CMAKE_CURRENT_BINARY_DIR}/demos.cpp
-                            ${CMAKE_CURRENT_BINARY_DIR}/build_info.cpp)
+add_library(anisofwi STATIC ${sources} ${cpu_launcher_objects} ${CMAKE_CURRENT_BINARY_DIR}/build_info.cpp)
 target_include_directories(anisofwi PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_compile_features(anisofwi PUBLIC cxx_std_20)
 target_link_libraries(
   anisofwi PRIVATE anisofwi_internal OpenMP::OpenMP_CXX Threads::Threads HDF5::HDF5 PNG::PNG PkgConfig::FFTW
                    tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json ${LBFGSB_LIBRARY}
                    ${OPENBLAS_LIBRARY} ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
-target_include_directories(anisofwi SYSTEM PRIVATE ${METIS_INCLUDE_DIR} ${MUMPS_INCLUDE_DIR})
+target_include_directories(anisofwi SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated ${METIS_INCLUDE_DIR} ${MUMPS_INCLUDE_DIR})
 compile_by_folder(anisofwi ${sources})
 
 if(anisofwi_has_mpi)

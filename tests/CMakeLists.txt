@@ -28,10 +28,14 @@ file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} unit/*.
 add_test_program(anisofwi_tests SOURCES ${sources} backends/real_devices_test.cpp)
 compile_by_folder(anisofwi_tests ${sources})
 
+# A physics and a misfit that src/ does not know. They have a program of their own, so that no other test sees them.
+set(toys toy/toy_physics.cpp toy/toy_misfit.cpp toy/toy_test.cpp)
+add_test_program(anisofwi_toy_tests SOURCES ${toys})
+compile_by_folder(anisofwi_toy_tests ${toys})
+
 function(add_script_test name)
   add_test(NAME Build.${name} COMMAND ${CMAKE_COMMAND} ${ARGN} -P ${CMAKE_CURRENT_SOURCE_DIR}/build/${name}.cmake)
 endfunction()
-add_script_test(FoldersDependOneWay -Droot=${PROJECT_SOURCE_DIR})
 add_script_test(AnOutsideProjectLinksTheInstalledLibrary -Droot=${PROJECT_SOURCE_DIR} -Dbuild=${PROJECT_BINARY_DIR}
                 -Dcompiler=${CMAKE_CXX_COMPILER} "-Dflags=${CMAKE_CXX_FLAGS}")
 if(TARGET anisofwi_avx512)

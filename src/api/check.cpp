@@ -1,8 +1,8 @@
 #include "api/session.hpp"
 #include "bench/bench.hpp"
 #include "core/text.hpp"
-#include "run/description.hpp"
 #include "run/execution.hpp"
+#include "run/summary.hpp"
 
 namespace anisofwi {
 namespace {

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "anisofwi/anisofwi.hpp"
+#include "api/demos.hpp"
 #include "api/session.hpp"
-#include "config/demos.hpp"
 #include "core/build_info.hpp"
 #include "core/error.hpp"
 #include "io/files.hpp"
@@ -38,8 +38,8 @@ Job Job::from_text(const std::string& text, const std::filesystem::path& directo
 }
 
 Job Job::demo(const std::string& name, const std::vector<std::string>& overrides) {
-  const auto found = name.empty() ? demos().begin() : std::ranges::find(demos(), name, &Demo::name);
-  if (found == demos().end()) {
+  const auto found = name.empty() ? demos.begin() : std::ranges::find(demos, name, &Demo::name);
+  if (found == demos.end()) {
     const std::vector<std::string> names = demo_names();
     refuse("there is no demo {}; the demos are {}", in_quotes(name), join({names.begin(), names.end()}));
   }
@@ -48,8 +48,8 @@ Job Job::demo(const std::string& name, const std::vector<std::string>& overrides
 }
 
 Job Job::starter(const std::string& physics) {
-  const auto found = std::ranges::find(starters(), physics_registry().make(physics).name, &Demo::name);
-  if (found == starters().end()) refuse("the {} physics has no starter; adapt that of another", physics);
+  const auto found = std::ranges::find(starters, physics_registry().make(physics).name, &Demo::name);
+  if (found == starters.end()) refuse("the {} physics has no starter; adapt that of another", physics);
   return from_text(std::string(found->text));
 }
 
@@ -59,7 +59,7 @@ std::string Job::text() const {
 
 std::vector<std::string> Job::demo_names() {
   std::vector<std::string> names;
-  for (const Demo& demo : demos()) names.emplace_back(demo.name);
+  for (const Demo& demo : demos) names.emplace_back(demo.name);
   return names;
 }
 

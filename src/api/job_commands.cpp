@@ -1,12 +1,13 @@
+#include <nlohmann/json.hpp>
+
 #include "api/arrays.hpp"
-#include "api/resumption.hpp"
 #include "api/session.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
+#include "io/files.hpp"
 #include "io/model_file.hpp"
-#include "report/live_report.hpp"
 #include "report/run_report.hpp"
-#include "run/description.hpp"
+#include "run/checkpoint.hpp"
 #include "run/output_directory.hpp"
 #include "run/summary.hpp"
 
@@ -21,10 +22,10 @@ void announce_end(const Run& run, const OutputDirectory& directory, Progress& pr
     progress.note(
         fmt::format("error of {}: {:.2f}% -> {:.2f}%", property_names[property], 100.0 * before, 100.0 * error));
   }
-  for (const Baseline& baseline : run.outcome.baselines) {
-    for (const auto& [property, error] : run.errors_of(baseline.model)) {
+  for (const Rerun& rerun : run.outcome.reruns) {
+    for (const auto& [property, error] : run.errors_of(rerun.model)) {
       if (std::abs(error - start_errors.at(property)) <= 1e-6) continue;
-      progress.note(fmt::format("error of {} {}: {:.2f}%", property_names[property], baseline.label, 100.0 * error));
+      progress.note(fmt::format("error of {} {}: {:.2f}%", property_names[property], rerun.label, 100.0 * error));
     }
   }
   if (run.plan.task == Task::gradient) progress.note(fmt::format("misfit: {:.6g}", run.outcome.misfit.value_or(0.0)));
@@ -68,6 +69,23 @@ void write_extras(const Run& run, const OutputDirectory& directory) {
   write_arrays(directory.make_room(perturbation_name), run.plan.model.grid, {{"image", &perturbation}});
 }
 
+/// What the summary in `directory` says of an inversion that has finished there.
+Result finished_result(const std::filesystem::path& directory, Progress& progress) {
+  progress.note(fmt::format("the run in {} has finished already; nothing is changed", directory.string()));
+  Result result;
+  result.directory = directory;
+  if (!exists(directory / "summary.json")) return result;
+  const std::string text = read_text_file(directory / "summary.json");
+  const nlohmann::json summary = nlohmann::json::parse(text, nullptr, false);
+  if (!summary.is_object() || !summary.contains("stages")) return result;  // Another command has written there since.
+  result.summary = text;
+  result.misfit_start = summary.value("misfit_start", 0.0);
+  result.misfit = summary.value("misfit", 0.0);
+  result.error_start = summary.value("error_start", result.error_start);
+  result.error = summary.value("error", result.error);
+  return result;
+}
+
 Result run_task(Task task, const Job& job, const Options& options) {
   const Stopwatch stopwatch;
   Session session(options);
@@ -92,13 +110,12 @@ Result run_task(Task task, const Job& job, const Options& options) {
     session.communicator.agree({});
     const std::filesystem::path file = directory ? directory->result() : "";
     std::optional<Checkpoint> checkpoint;
-    if (task == Task::invert) checkpoint.emplace(file, start_for(options), spec, plan, session.communicator, progress);
+    if (task == Task::invert) checkpoint.emplace(file, options, spec, plan, session.communicator, progress);
     if (checkpoint && checkpoint->was_finished())
       return directory ? finished_result(directory->path(), progress) : Result{};
     progress.note(std::string(trim(as_lines(describe_plan(plan, layout)))));
 
     Outcome outcome;
-
     Run run{command, spec, plan, layout, outcome, progress.warnings(), stopwatch.seconds()};
     Journal nothing;
     outcome = checkpoint ? follow_inversion(run, options, execution, progress, directory, checkpoint->journal())
@@ -141,11 +158,11 @@ Result migrate(const Job& job, const Options& options) {
 }
 
 void cancel_interrupt() noexcept {
-  set_interrupted(false);
+  is_interrupted = false;
 }
 
 void interrupt() noexcept {
-  set_interrupted(true);
+  is_interrupted = true;
 }
 
 }  // namespace anisofwi

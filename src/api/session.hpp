@@ -29,7 +29,7 @@ struct Session {
       failure = std::current_exception();
     }
     progress.finish();
-    set_interrupted(false);
+    is_interrupted = false;
     communicator.agree(failure);
     return result;
   }

@@ -10,7 +10,7 @@
 #include "core/build_info.hpp"
 #include "core/error.hpp"
 #include "device/buffer.hpp"
-#include "inversion/ewi/data_space.hpp"
+#include "inversion/ewi/data_weight.hpp"
 #include "inversion/total_variation.hpp"
 #include "modelling/frequency/frequency_runner.hpp"
 #include "modelling/probe.hpp"

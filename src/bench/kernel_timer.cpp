@@ -1,12 +1,9 @@
 #include "bench/kernel_timer.hpp"
 
 #include <cmath>
-#include <utility>
 
-#include "core/numbers.hpp"
 #include "core/stopwatch.hpp"
 #include "device/grid_fft.hpp"
-#include "device/linear_algebra.hpp"
 
 namespace anisofwi {
 
@@ -21,51 +18,42 @@ void KernelTimer::measure(const char* name, const kernels::Cost& cost, const Wor
   total = {{total.cells + cost.cells, total.bytes + cost.bytes, total.flops + cost.flops}, total.seconds + seconds};
 }
 
-class KernelTimer::TimedFft final : public RealFft {
+template <class Fft>
+class KernelTimer::TimedFft : public Fft {
  public:
-  TimedFft(KernelTimer& timer, const FftShape& shape)
-      : timer_(timer),
-        fft_(timer.timed_.plan_fft(shape)),
-        cost_(kernels::per_index({shape.length, shape.count}, 2, 2.5 * std::log2(shape.length))) {}
+  TimedFft(KernelTimer& timer, const char* name, std::unique_ptr<Fft> fft, const kernels::Cost& cost)
+      : fft_(std::move(fft)), timer_(timer), name_(name), cost_(cost) {}
 
-  void forward(float* series, float* spectra) override {
-    timer_.measure(name, cost_, [&] { fft_->forward(series, spectra); });
+  void forward(float* values, float* spectra) override {
+    timer_.measure(name_, cost_, [&] { fft_->forward(values, spectra); });
   }
-  void inverse(float* spectra, float* series) override {
-    timer_.measure(name, cost_, [&] { fft_->inverse(spectra, series); });
+  void inverse(float* spectra, float* values) override {
+    timer_.measure(name_, cost_, [&] { fft_->inverse(spectra, values); });
   }
+
+ protected:
+  std::unique_ptr<Fft> fft_;
 
  private:
-  static constexpr const char* name = "Fourier transform";
   KernelTimer& timer_;
-  std::unique_ptr<RealFft> fft_;
+  const char* name_;
   kernels::Cost cost_;
 };
+
+std::unique_ptr<RealFft> KernelTimer::plan_fft(const FftShape& shape) {
+  const kernels::Cost cost = kernels::per_index({shape.length, shape.count}, 2, 2.5 * std::log2(shape.length));
+  return std::make_unique<TimedFft<RealFft>>(*this, "Fourier transform", timed_.plan_fft(shape), cost);
+}
 
 /// Cells are the floats of the fields.
-class KernelTimer::TimedGridFft final : public GridFft {
- public:
-  TimedGridFft(KernelTimer& timer, const GridFftShape& shape) : timer_(timer), fft_(timer.timed_.plan_grid_fft(shape)) {
-    const auto [nx, ny, nz] = shape.lengths;
-    cost_ = kernels::per_index({2 * nz, nx * ny, shape.count}, 2, 2.5 * std::log2(1.0 * nx * ny * nz));
-  }
-
-  [[nodiscard]] bool reverses_axes() const override { return fft_->reverses_axes(); }
-  void forward(float* fields, float* spectra) override {
-    timer_.measure(grid_transform, cost_, [&] { fft_->forward(fields, spectra); });
-  }
-  void inverse(float* spectra, float* fields) override {
-    timer_.measure(grid_transform, cost_, [&] { fft_->inverse(spectra, fields); });
-  }
-
- private:
-  KernelTimer& timer_;
-  std::unique_ptr<GridFft> fft_;
-  kernels::Cost cost_;
-};
-
 std::unique_ptr<GridFft> KernelTimer::plan_grid_fft(const GridFftShape& shape) {
-  return std::make_unique<TimedGridFft>(*this, shape);
+  struct Timed final : TimedFft<GridFft> {
+    using TimedFft::TimedFft;
+    [[nodiscard]] bool reverses_axes() const override { return fft_->reverses_axes(); }
+  };
+  const auto [nx, ny, nz] = shape.lengths;
+  const kernels::Cost cost = kernels::per_index({2 * nz, nx * ny, shape.count}, 2, 2.5 * std::log2(1.0 * nx * ny * nz));
+  return std::make_unique<Timed>(*this, "grid transform", timed_.plan_grid_fft(shape), cost);
 }
 
 /// Cells are unknowns, times right-hand sides in a solve. Bytes and operations are those of a nested dissection of the
@@ -106,10 +94,6 @@ std::unique_ptr<SparseSolver> KernelTimer::analyse(SolverKind kind, const Sparse
   return std::make_unique<TimedSolver>(*this, kind, pattern);
 }
 
-std::unique_ptr<CholeskyBatch> KernelTimer::make_cholesky() {
-  return timed_.make_cholesky();
-}
-
 void KernelTimer::launch(const kernels::Launch& launch) {
   measure(launch.name, launch.cost, [&] { timed_.launch(launch); });
 }
@@ -119,10 +103,6 @@ double KernelTimer::sum_of_squares(const float* values, std::size_t count) {
   measure("sum of squares", kernels::Cost{1.0 * count, 4.0 * count, 2.0 * count},
           [&] { sum = timed_.sum_of_squares(values, count); });
   return sum;
-}
-
-std::unique_ptr<RealFft> KernelTimer::plan_fft(const FftShape& shape) {
-  return std::make_unique<TimedFft>(*this, shape);
 }
 
 }  // namespace anisofwi

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "device/device.hpp"
+#include "device/linear_algebra.hpp"
 
 namespace anisofwi {
 
@@ -18,8 +19,6 @@ using KernelCosts = std::map<std::string, KernelCost>;
 /// A device that passes everything on to another, waits for each kernel, and keeps its time and cost by name.
 class KernelTimer final : public Device {
  public:
-  static constexpr const char* grid_transform = "grid transform";
-
   explicit KernelTimer(Device& timed) : timed_(timed) {}
 
   [[nodiscard]] const KernelCosts& costs() const { return costs_; }
@@ -45,11 +44,11 @@ class KernelTimer final : public Device {
   [[nodiscard]] std::unique_ptr<GridFft> plan_grid_fft(const GridFftShape& shape) override;
   [[nodiscard]] std::vector<SolverKind> solvers() const override { return timed_.solvers(); }
   [[nodiscard]] std::unique_ptr<SparseSolver> analyse(SolverKind kind, const SparsePattern& pattern) override;
-  [[nodiscard]] std::unique_ptr<CholeskyBatch> make_cholesky() override;
+  [[nodiscard]] std::unique_ptr<CholeskyBatch> make_cholesky() override { return timed_.make_cholesky(); }
 
  private:
+  template <class Fft>
   class TimedFft;
-  class TimedGridFft;
   class TimedSolver;
 
   template <class Work>

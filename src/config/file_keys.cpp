@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "config/value.hpp"
-#include "io/formats/units.hpp"
 
 namespace anisofwi {
 namespace {

@@ -8,9 +8,9 @@ namespace {
 void parse_grid(const Value& table, JobSpec& job) {
   if (!job.physics.has_3d) refuse_keys(table, {"ny", "dy", "y0"}, "this physics is 2D");
   const Settings given = table.read(grid_keys());
-  const ArrayLayout stated = axes_from(given);
+
   job.grid_place = table.place();
-  job.grid = {stated.x, stated.z, stated.y};
+  job.grid = axes_from(given);
   if (!job.grid.y.step) job.grid.y.step = job.grid.x.step;
   if (!job.grid.z.step) job.grid.z.step = job.grid.x.step;
   job.free_surface = given.flag("free_surface");

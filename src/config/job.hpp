@@ -12,20 +12,12 @@
 
 #include "config/file_keys.hpp"
 #include "earth/generated.hpp"
-#include "inversion/bounds.hpp"
 #include "inversion/stage.hpp"
+#include "inversion/update_rules.hpp"
 #include "migration/gathers.hpp"
-#include "survey/processing/spreading.hpp"
+#include "survey/processing/prepared_records.hpp"
 
 namespace anisofwi {
-
-/// Any of the keys of a grid.
-struct GridKeys {
-  using AxisKeys = ArrayLayout::AxisKeys;
-  AxisKeys x;
-  AxisKeys z;
-  AxisKeys y{};
-};
 
 struct FieldSpec {
   /// The field of that name in the section's file or built-in model.
@@ -132,7 +124,7 @@ struct JobSpec {
   std::vector<std::string> warnings;  ///< Of keys that have no effect.
   Physics physics;
   std::string grid_place;
-  GridKeys grid;
+  ArrayLayout grid;  ///< Its axes, as far as they are stated.
   bool free_surface = false;
   ModelSpec model;
   std::optional<ModelSpec> truth;

@@ -19,7 +19,7 @@ KeyList window_keys() {
           {"start_velocity", type::speed(), {}, "Without it, the start is the same at every offset."},
           {"end", type::number(), {}, "The window ends at `end` + offset / `end_velocity`."},
           {"end_velocity", type::speed(), {}, "Without it, the end is the same at every offset."},
-          {"taper", type::not_negative(), Usually{"half a period"},
+          {"taper", type::not_negative(), Usually{"half a period of the wavelet's peak"},
            "The weight rises as sin² over so many seconds inside each edge."}};
 }
 

@@ -1,4 +1,4 @@
-#include "config/toml_reader.hpp"
+#include "config/value.hpp"
 
 #include <fmt/format.h>
 #include <algorithm>

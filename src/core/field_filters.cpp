@@ -104,10 +104,6 @@ Field smooth_symmetrically(const Grid& grid, Field field, double across, double 
   return gaussian(grid, std::move(field), across, down, mirror_at_edge);
 }
 
-Field smooth_symmetrically(const Grid& grid, Field field, double sigma) {
-  return gaussian(grid, std::move(field), sigma, sigma, mirror_at_edge);
-}
-
 Field smooth_within(const Grid& grid, Field field, double sigma, const Field& mask) {
   if (sigma <= 0.0) return field;
   Field weight = nonzero_mask(mask);

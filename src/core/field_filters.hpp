@@ -9,9 +9,7 @@ namespace anisofwi {
 /// Gaussian smoothing with standard deviation `sigma` in metres. Edge values are repeated outward.
 Field smooth(const Grid& grid, Field field, double sigma);
 
-/// As `smooth`, but with the field mirrored at the edges, which makes the operator its own transpose.
-Field smooth_symmetrically(const Grid& grid, Field field, double sigma);
-/// With one σ across and another down.
+/// With one σ across and another down, and the field mirrored at the edges, which makes the operator its own transpose.
 Field smooth_symmetrically(const Grid& grid, Field field, double across, double down);
 
 /// Smooths among the nodes where `mask` is not zero; the others keep their values and do not leak in.

@@ -1,11 +1,17 @@
 #pragma once
 
+#include <atomic>
+
+#include "core/error.hpp"
+
 namespace anisofwi {
 
-/// Asks the running command to stop, or withdraws that. A signal handler may call it.
-void set_interrupted(bool interrupted) noexcept;
+static_assert(std::atomic<bool>::is_always_lock_free);
+/// Setting it asks the running command to stop. A signal handler may do that.
+inline std::atomic<bool> is_interrupted = false;
 
-/// Fails if the command has been asked to stop.
-void stop_if_interrupted();
+inline void stop_if_interrupted() {
+  if (is_interrupted) fail("the run was interrupted");
+}
 
 }  // namespace anisofwi

@@ -68,4 +68,8 @@ Model smoothed(Model model, double sigma);
 /// ‖model − truth‖₂ / ‖truth‖₂ for each field that is not zero in truth, over the nodes above `depth`.
 std::map<Property, double> relative_errors(const Model& model, const Model& truth, double depth = HUGE_VAL);
 
+/// For each node, whether it is in the water column: water, with only water above it. In a model without vs, water is
+/// what is isotropic and has a speed from 1400 to 1560 m/s.
+std::vector<bool> water_column(const Model& model);
+
 }  // namespace anisofwi

@@ -1,6 +1,6 @@
 #include "earth/radiation.hpp"
 
-#include "earth/normalization.hpp"
+#include "earth/parameterization.hpp"
 
 namespace anisofwi {
 namespace {

@@ -75,8 +75,4 @@ const bool fwi_is_registered =
 
 }  // namespace
 
-Method fwi_method() {
-  return method_registry().make("fwi");
-}
-
 }  // namespace anisofwi

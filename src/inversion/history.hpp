@@ -23,7 +23,14 @@ struct StageHistory {
   std::optional<double> skipped_share{};
   double seconds_in_updates = 0.0;  ///< Of EWI and its kin, since the run began or was resumed.
 
-  void keep(const Archive& archive);
+  void keep(const Archive& archive) {
+    archive.keep("misfits", misfits);
+    archive.keep("evaluations", evaluations);
+    archive.keep("frequencies", frequencies);
+    archive.keep("before", before);
+    archive.keep("after", after);
+    archive.keep("skipped_share", skipped_share);
+  }
   /// In the frequency domain the misfit of a stage's result is one more, which is that of no update.
   [[nodiscard]] int iterations() const { return count_of(misfits) - (frequencies.empty() || after.empty() ? 1 : 2); }
 };
@@ -34,7 +41,14 @@ struct Inversion {
   /// The reflectivity that the last reflection EWI stage found: a change of squared slowness, in s²/m².
   Field perturbation{};
 
-  void keep(const Archive& archive);
+  void keep(const Archive& archive) {
+    archive.keep("model", model);
+    archive.keep("perturbation", perturbation);
+    std::size_t count = stages.size();
+    archive.keep("stages", count);
+    stages.resize(count);
+    for (std::size_t i = 0; i < count; ++i) stages[i].keep(archive.within(fmt::format("stage{}", i)));
+  }
 };
 
 /// The moment after an iteration, which belongs to the last of `stages`.
@@ -51,8 +65,5 @@ struct Watcher {
   std::function<std::optional<double>(int stage, const Model& start)> skipped_share{};
   std::function<void(const Milestone&)> on_iteration{};
 };
-
-/// Runs `count` inversions one after the other. Those that a checkpoint holds as finished are not run again.
-std::vector<Inversion> run_in_turn(Journal& journal, int count, const std::function<Inversion(int)>& run);
 
 }  // namespace anisofwi

@@ -27,7 +27,7 @@ std::vector<Rerun> reruns_of(const std::vector<Stage>& stages) {
   if (std::ranges::any_of(stages, &Stage::compare_with_fwi)) {
     std::vector<Stage>& own = reruns.emplace_back(Rerun{"by FWI", "by_fwi", stages}).stages;
     std::erase_if(own, [](const Stage& stage) { return !stage.method.has_fwi_counterpart; });
-    for (Stage& stage : own) stage.use(fwi_method());
+    for (Stage& stage : own) stage.use(method_registry().make("fwi"));
   }
   if (std::ranges::any_of(stages, &Stage::compare_without_tv)) {
     for (Stage& stage : reruns.emplace_back(Rerun{"without total variation", "without_tv", stages}).stages)

@@ -29,7 +29,6 @@ struct Method {
 };
 
 Registry<Method>& method_registry();
-Method fwi_method();
 
 /// One band of a multiscale inversion. config/ has the default of each key.
 struct Stage : Objective {
@@ -61,6 +60,7 @@ struct Rerun {
   std::string label;  ///< "without total variation"
   std::string key;    ///< "without_tv"
   std::vector<Stage> stages;
+  Model model{};  ///< Its result.
 };
 std::vector<Rerun> reruns_of(const std::vector<Stage>& stages);
 

@@ -16,8 +16,7 @@ Field denoise_total_variation(Device& device, const Grid& grid, Field field, dou
   constexpr double tolerance = 1e-3;  // Of what the iterations have changed so far.
 
   const double mean = std::accumulate(field.begin(), field.end(), 0.0) / static_cast<double>(field.size());
-  double unit = 0.0;
-  for (const double value : field) unit = std::max(unit, std::abs(value - mean));
+  const double unit = std::max(std::ranges::max(field) - mean, mean - std::ranges::min(field));
   if (!(lambda > 1e-7 * unit) || unit == 0.0) return field;
 
   std::vector<float> scaled(field.size());
@@ -63,21 +62,6 @@ Field denoise_total_variation(Device& device, const Grid& grid, Field field, dou
   const double drift = std::accumulate(scaled.begin(), scaled.end(), 0.0) / static_cast<double>(scaled.size());
   std::ranges::transform(scaled, field.begin(), [&](float value) { return mean + unit * (value - drift); });
   return field;
-}
-
-double total_variation(const Grid& grid, const Field& field) {
-  double sum = 0.0;
-  for (int ix = 0; ix < grid.x.count; ++ix) {
-    for (int iy = 0; iy < grid.y.count; ++iy) {
-      for (int iz = 0; iz < grid.z.count; ++iz) {
-        const double here = field[grid.index(ix, iy, iz)];
-        sum += std::sqrt(square(field[grid.index(std::min(ix + 1, grid.x.count - 1), iy, iz)] - here) +
-                         square(field[grid.index(ix, std::min(iy + 1, grid.y.count - 1), iz)] - here) +
-                         square(field[grid.index(ix, iy, std::min(iz + 1, grid.z.count - 1))] - here));
-      }
-    }
-  }
-  return sum;
 }
 
 }  // namespace anisofwi

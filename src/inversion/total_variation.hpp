@@ -9,7 +9,4 @@ namespace anisofwi {
 /// to node, so `lambda` has the field's unit. The mean is kept, and a disc of r nodes' radius loses 2λ/r of its height.
 Field denoise_total_variation(Device& device, const Grid& grid, Field field, double lambda);
 
-/// Σ|∇field|₂, with the same differences.
-double total_variation(const Grid& grid, const Field& field);
-
 }  // namespace anisofwi

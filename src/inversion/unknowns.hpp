@@ -4,7 +4,6 @@
 #include <span>
 #include <vector>
 
-#include "earth/normalization.hpp"
 #include "earth/parameterization.hpp"
 #include "inversion/update_rules.hpp"
 

@@ -1,7 +1,6 @@
 #include "io/data_file.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <utility>
 

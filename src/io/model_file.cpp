@@ -1,7 +1,6 @@
 #include "io/model_file.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "core/error.hpp"
 #include "core/vectors.hpp"

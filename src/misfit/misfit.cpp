@@ -4,7 +4,7 @@
 #include <cmath>
 #include <complex>
 
-#include "survey/processing/trace_transform.hpp"
+#include "core/fourier.hpp"
 
 namespace anisofwi {
 namespace {

@@ -45,8 +45,8 @@ struct Taps {
   int count = 1;
   int spacing = 1;
   bool is_complex = false;
-  double damping =
-      1e-6;  ///< λ, as a share of the mean diagonal. Taps beyond the band would be undetermined without it.
+  /// λ, as a share of the mean diagonal. Taps beyond the band would be undetermined without it.
+  double damping = 1e-6;
 };
 
 /// The matrix N, the right-hand side b and Σ q·d², in one array that adds up over shots.

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "modelling/frequency/frequency_modelling.hpp"
-#include "modelling/time/time_modelling.hpp"
 
 namespace anisofwi {
 

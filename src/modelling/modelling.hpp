@@ -2,7 +2,6 @@
 
 #include <functional>
 #include <memory>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -101,5 +100,9 @@ class Modelling : public Evaluator {
 /// The dataset, the workforce and the progress must outlive it.
 std::unique_ptr<Modelling> make_modelling(const Dataset& dataset, Needs needs, Workforce& workforce,
                                           Progress& progress);
+
+/// That of a physics in time.
+std::unique_ptr<Modelling> make_time_modelling(const Dataset& dataset, Needs needs, Workforce& workforce,
+                                               Progress& progress);
 
 }  // namespace anisofwi

@@ -4,7 +4,7 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
-#include "physics/time_loop.hpp"
+#include "physics/propagator.hpp"
 
 namespace anisofwi {
 namespace {

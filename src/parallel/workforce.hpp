@@ -2,12 +2,17 @@
 
 #include <atomic>
 #include <functional>
+#include <map>
 #include <memory>
+#include <mutex>
 #include <optional>
+#include <span>
+#include <utility>
 #include <vector>
 
 #include "device/device.hpp"
 #include "parallel/communicator.hpp"
+#include "survey/survey.hpp"
 
 namespace anisofwi {
 
@@ -32,5 +37,58 @@ struct Workforce {
 
 /// One worker for each thread.
 Workforce make_cpu_workforce(Communicator& communicator, int threads, std::optional<double> memory_limit);
+
+/// Hands shots to workers in order.
+class ShotQueue {
+ public:
+  struct Batch {
+    int position;  ///< Of its first shot in the queue.
+    std::span<const int> shots;
+  };
+
+  ShotQueue(const Survey& survey, std::span<const int> shots) : survey_(survey), shots_(shots) {}
+
+  /// Up to `most` consecutive shots with one time axis; none when the queue is empty.
+  Batch take(int most) {
+    const std::scoped_lock lock(mutex_);
+    const int first = next_;
+    const auto time_of = [&](int position) { return survey_.shots[shots_[position]].time; };
+    while (next_ < count_of(shots_) && next_ - first < most && time_of(next_) == time_of(first)) ++next_;
+    return {first, shots_.subspan(first, next_ - first)};
+  }
+
+ private:
+  const Survey& survey_;
+  std::span<const int> shots_;
+  std::mutex mutex_;
+  int next_ = 0;
+};
+
+/// Adds numbered terms in the order of their numbers, however threads deliver them, so that rounding does not depend on
+/// scheduling. A term that comes early is held until its turn.
+class OrderedSum {
+ public:
+  void add(int position, std::vector<double> term) {
+    const std::scoped_lock lock(mutex_);
+    early_[position] = std::move(term);
+    for (auto due = early_.find(next_); due != early_.end(); due = early_.find(++next_)) {
+      if (total_.empty()) {
+        total_ = std::move(due->second);
+      } else {
+        for (std::size_t i = 0; i < total_.size(); ++i) total_[i] += due->second[i];
+      }
+      early_.erase(due);
+    }
+  }
+
+  /// Empty if there were no terms.
+  [[nodiscard]] const std::vector<double>& total() const { return total_; }
+
+ private:
+  std::mutex mutex_;
+  std::map<int, std::vector<double>> early_;
+  std::vector<double> total_;
+  int next_ = 0;
+};
 
 }  // namespace anisofwi

@@ -1,4 +1,4 @@
-#include "physics/time_loop.hpp"
+#include "physics/propagator.hpp"
 
 #include <algorithm>
 #include <cmath>

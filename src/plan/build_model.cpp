@@ -1,7 +1,6 @@
-#include "plan/build_model.hpp"
+#include "plan/steps.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "core/error.hpp"
@@ -10,23 +9,22 @@
 #include "earth/plausibility.hpp"
 #include "io/hdf5.hpp"
 #include "io/model_file.hpp"
-#include "plan/field_file.hpp"
 
 namespace anisofwi {
 namespace {
 
-bool is_complete(const GridKeys& keys) {
+bool is_complete(const ArrayLayout& keys) {
   return keys.x.count && keys.z.count && keys.x.step;
 }
 
 /// The axis that `keys` describe. Without a count, it runs to the end of `known`.
-Axis completed(const GridKeys::AxisKeys& keys, const Axis& known) {
+Axis completed(const ArrayLayout::AxisKeys& keys, const Axis& known) {
   Axis axis{0, keys.step.value_or(known.step), keys.origin.value_or(known.origin)};
   axis.count = keys.count.value_or(static_cast<int>(std::clamp(axis.node_of(known.end()) + 1.001, 2.0, 1e9)));
   return axis;
 }
 
-Grid completed(const GridKeys& keys, const Grid& known) {
+Grid completed(const ArrayLayout& keys, const Grid& known) {
   const bool is_3d = keys.y.count ? *keys.y.count > 1 : known.is_3d();
   return {completed(keys.x, known.x), is_3d ? completed(keys.y, known.y) : Axis{}, completed(keys.z, known.z)};
 }
@@ -250,7 +248,7 @@ class ModelBuilder {
 
     ModelFile file = read_hdf5(source.path);
     return at_place(source.path.string(), [&]() -> StoredField {
-      const Grid stated = completed({layout.x, layout.z, layout.y}, file.grid);
+      const Grid stated = completed(layout, file.grid);
       if (!same_nodes(stated.x, file.grid.x) || !same_nodes(stated.y, file.grid.y) ||
           stated.y.origin != file.grid.y.origin || !same_nodes(stated.z, file.grid.z) ||
           stated.x.origin != file.grid.x.origin || stated.z.origin != file.grid.z.origin) {

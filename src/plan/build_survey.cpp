@@ -1,4 +1,4 @@
-#include "plan/build_survey.hpp"
+#include "plan/steps.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -7,8 +7,6 @@
 #include "core/machine.hpp"
 #include "io/files.hpp"
 #include "io/survey_files.hpp"
-#include "plan/load_data.hpp"
-#include "plan/wavelet_file.hpp"
 
 namespace anisofwi {
 namespace {

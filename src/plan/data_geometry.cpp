@@ -1,4 +1,4 @@
-#include "plan/data_geometry.hpp"
+#include "plan/steps.hpp"
 
 #include <algorithm>
 #include <cmath>

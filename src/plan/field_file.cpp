@@ -1,4 +1,4 @@
-#include "plan/field_file.hpp"
+#include "plan/steps.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,13 +1,9 @@
-#include "plan/frequency_plan.hpp"
+#include "plan/steps.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
-
-#include "plan/build_survey.hpp"
-#include "plan/records_plan.hpp"
 
 namespace anisofwi {
 namespace {
@@ -16,12 +12,6 @@ double rms(const std::vector<std::complex<double>>& traces) {
   double energy = 0.0;
   for (const std::complex<double>& value : traces) energy += std::norm(value);
   return std::sqrt(energy / static_cast<double>(traces.size()));
-}
-
-std::string describe_frequencies(std::vector<double> frequencies) {
-  std::ranges::sort(frequencies);
-  if (frequencies.size() <= 12) return fmt::format("{:g} Hz", fmt::join(frequencies, ", "));
-  return fmt::format("{} from {:g} to {:g} Hz", frequencies.size(), frequencies.front(), frequencies.back());
 }
 
 class FrequencyPlanner {
@@ -71,7 +61,6 @@ class FrequencyPlanner {
       plan_.data = open_data(*job_.data, job_.survey, grid_, plan_.task == Task::model ? geometry : fitting, progress_);
     }
     plan_.survey = build_survey(spec, job_.physics, plan_.data.get(), grid_, progress_);
-
     if (plan_.data) held_ = plan_.survey.frequencies;
     if (plan_.task != Task::model) prepare_records(job_, plan_, progress_);
 

@@ -1,4 +1,4 @@
-#include "plan/load_data.hpp"
+#include "plan/steps.hpp"
 
 #include <glob.h>
 

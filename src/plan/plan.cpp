@@ -5,11 +5,7 @@
 
 #include "core/error.hpp"
 #include "inversion/optimisers/lbfgsb.hpp"
-#include "plan/build_model.hpp"
-#include "plan/build_survey.hpp"
-#include "plan/frequency_plan.hpp"
-#include "plan/records_plan.hpp"
-#include "plan/wavelet_file.hpp"
+#include "plan/steps.hpp"
 
 namespace anisofwi {
 namespace {

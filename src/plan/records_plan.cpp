@@ -1,8 +1,6 @@
-#include "plan/records_plan.hpp"
+#include "plan/steps.hpp"
 
 #include <algorithm>
-
-#include "plan/build_survey.hpp"
 
 namespace anisofwi {
 namespace {

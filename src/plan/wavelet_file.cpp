@@ -1,6 +1,5 @@
-#include "plan/wavelet_file.hpp"
+#include "plan/steps.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "core/vectors.hpp"

@@ -1,4 +1,4 @@
-#include "report/data_panels.hpp"
+#include "report/panels.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -140,7 +140,6 @@ std::string interleaved_panel(const Survey& survey, int shot, int component, con
 }
 
 std::vector<std::string> wavelet_panels(const EstimatedWavelet& wavelet) {
-  using Complex = std::complex<double>;
   const auto panel = [&](const std::string& title, const std::string& label, double (*part)(Complex)) {
     std::vector<Curve> curves;
     const auto add = [&](const std::vector<Complex>& values, std::string name, int colour) {

@@ -1,18 +1,15 @@
-#include "report/inversion_report.hpp"
+#include "report/run_report.hpp"
 
 #include <algorithm>
-#include <numeric>
 
-#include "report/data_panels.hpp"
-#include "report/model_panels.hpp"
+#include "report/panels.hpp"
 
 namespace anisofwi {
 namespace {
 
 template <class Values>
 Values difference(Values a, const Values& b) {
-  std::ranges::transform(a, b, a.begin(), std::minus<>());
-  return a;
+  return plus_scaled(std::move(a), -1.0, b);
 }
 
 std::vector<Property> updated_fields(const Plan& plan) {
@@ -55,15 +52,15 @@ void add_inverted_models(HtmlPage& page, const Plan& plan, const Model& result) 
   for (const Property property : fields) page.figures(profile_panels(property, models));
 }
 
-void add_baseline(HtmlPage& page, const Plan& plan, const Model& with, const Baseline& baseline) {
-  page.heading("Beside the same " + baseline.label);
+void add_rerun(HtmlPage& page, const Plan& plan, const Model& with, const Rerun& rerun) {
+  page.heading("Beside the same " + rerun.label);
   for (const Property property : updated_fields(plan)) {
     const std::string name(property_names[property]);
     const Field start = plan.model.field(property);
-    const Field plain = difference(baseline.model.field(property), start);
+    const Field plain = difference(rerun.model.field(property), start);
     const Field own = difference(with.field(property), start);
     const Field needed = plan.truth ? difference(plan.truth->field(property), start) : Field{};
-    std::vector<Labelled<Field>> changes = {{name + " update", &own}, {name + " update " + baseline.label, &plain}};
+    std::vector<Labelled<Field>> changes = {{name + " update", &own}, {name + " update " + rerun.label, &plain}};
     if (plan.truth) changes.push_back({name + ", true − start", &needed});
     page.figures(signed_panels(with.grid, changes, std::string(unit_of(property))));
   }
@@ -78,9 +75,9 @@ void add_errors(HtmlPage& page, const Run& run) {
     table[1].push_back(fmt::format("{:.2f}%", 100.0 * error));
     table[2].push_back(fmt::format("{:.2f}%", 100.0 * final_errors.at(property)));
   }
-  for (const Baseline& baseline : run.outcome.baselines) {
-    table.push_back({baseline.label});
-    for (const auto& [property, error] : run.errors_of(baseline.model))
+  for (const Rerun& rerun : run.outcome.reruns) {
+    table.push_back({rerun.label});
+    for (const auto& [property, error] : run.errors_of(rerun.model))
       table.back().push_back(fmt::format("{:.2f}%", 100.0 * error));
   }
   page.table(table);
@@ -148,10 +145,6 @@ void add_wells(HtmlPage& page, const Plan& plan, const Model& result) {
   }
 }
 
-double norm_of(const Field& field) {
-  return std::sqrt(std::inner_product(field.begin(), field.end(), field.begin(), 0.0));
-}
-
 void add_stage(HtmlPage& page, const Plan& plan, int index, const StageHistory& history) {
   const Stage& stage = plan.stages[index];
   if (history.before.empty() || history.after.empty()) return;
@@ -164,10 +157,10 @@ void add_stage(HtmlPage& page, const Plan& plan, int index, const StageHistory& 
     const Field left = plan.truth ? difference(truth, after) : Field{};
     std::vector<Labelled<Field>> changes = {{name + ", its update", &made}};
     if (plan.truth) changes.push_back({name + ", true − result", &left});
-    if (norm_of(truth) > 0.0) {
+    if (largest_magnitude(truth) > 0.0) {
       page.paragraph(fmt::format("The error of {} goes from {:.2f}% to {:.2f}%.", name,
-                                 100.0 * norm_of(difference(truth, history.before.at(property))) / norm_of(truth),
-                                 100.0 * norm_of(left) / norm_of(truth)));
+                                 100.0 * relative_difference(history.before.at(property), truth),
+                                 100.0 * relative_difference(after, truth)));
     }
     std::vector<std::string> panels = section_panels(plan.model.grid, property, {{"its result", &after}});
     for (const Labelled<Field>& change : changes)
@@ -203,7 +196,7 @@ void add_inversion(HtmlPage& page, const Run& run) {
   const Inversion& inversion = run.outcome.inversion.value();
   add_errors(page, run);
   add_inverted_models(page, plan, inversion.model);
-  for (const Baseline& baseline : run.outcome.baselines) add_baseline(page, plan, inversion.model, baseline);
+  for (const Rerun& rerun : run.outcome.reruns) add_rerun(page, plan, inversion.model, rerun);
   add_wells(page, plan, inversion.model);
   if (!inversion.perturbation.empty()) {
     page.heading("Reflectivity");

@@ -1,11 +1,10 @@
-#include "report/live_report.hpp"
+#include "report/run_report.hpp"
 
 #include <exception>
 #include <utility>
 
 #include "core/text.hpp"
 #include "io/files.hpp"
-#include "report/run_report.hpp"
 
 namespace anisofwi {
 

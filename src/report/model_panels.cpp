@@ -1,4 +1,4 @@
-#include "report/model_panels.hpp"
+#include "report/panels.hpp"
 
 #include <utility>
 

@@ -25,10 +25,9 @@ struct Medium {
   }
 
   [[nodiscard]] std::vector<Property> members(Parameterization parameterization) const {
-    const Members all = members_of(parameterization);
-    std::vector<Property> kept(all.begin(), all.end());
-    if (acoustic) std::erase_if(kept, std::not_fn(is_p_wave));
-    return kept;
+    using enum Property;
+    return members_of(parameterization,
+                      acoustic ? std::vector{vp, epsilon, delta} : std::vector{vp, vs, epsilon, delta, rho});
   }
 };
 

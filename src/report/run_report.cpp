@@ -4,10 +4,8 @@
 
 #include "core/build_info.hpp"
 #include "core/text.hpp"
-#include "report/data_panels.hpp"
-#include "report/inversion_report.hpp"
-#include "report/model_panels.hpp"
-#include "run/description.hpp"
+#include "report/panels.hpp"
+#include "run/summary.hpp"
 
 namespace anisofwi {
 namespace {

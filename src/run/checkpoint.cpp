@@ -121,14 +121,14 @@ void share_arrays(SavedArrays& arrays, Communicator& communicator) {
 
 }  // namespace
 
-Checkpoint::Checkpoint(const fs::path& result, Start start, const JobSpec& job, const Plan& plan,
+Checkpoint::Checkpoint(const fs::path& result, const Options& options, const JobSpec& job, const Plan& plan,
                        Communicator& communicator, Progress& progress)
     : file_(result.parent_path() / checkpoint_name) {
   SavedArrays saved;
   Journal::Writer writer;
   if (communicator.is_root()) {
     identity_.emplace(job, plan);
-    saved = open(result, start, progress);
+    saved = open(result, options, progress);
     writer = [this](const auto& state) { write(false, state); };
   }
   double finished = was_finished_ ? 1.0 : 0.0;
@@ -138,15 +138,15 @@ Checkpoint::Checkpoint(const fs::path& result, Start start, const JobSpec& job, 
   journal_ = Journal(plan.model, std::move(saved), std::move(writer));
 }
 
-SavedArrays Checkpoint::open(const fs::path& result, Start start, Progress& progress) {
+SavedArrays Checkpoint::open(const fs::path& result, const Options& options, Progress& progress) {
   Stored stored;
-  const bool is_there = start != Start::anew_over_that && exists(file_);
+  const bool is_there = (options.resume || !options.overwrite) && exists(file_);
   if (is_there) stored = read_checkpoint(file_);
-  if (start == Start::anew && !stored.state.empty()) {
+  if (!options.resume && !stored.state.empty()) {
     refuse("{} holds a run that has not finished; add --resume to go on with it, or --overwrite to start anew",
            file_.string());
   }
-  if (start == Start::resume && is_there) {
+  if (options.resume && is_there) {
     const std::string change = identity_.value().change_from(stored.keys, stored.inputs);
     if (!change.empty()) {
       refuse("{}: the job has changed since this checkpoint: {}. Undo that to resume, or start anew with another --out",
@@ -156,11 +156,11 @@ SavedArrays Checkpoint::open(const fs::path& result, Start start, Progress& prog
     if (was_finished_) return {};
   }
   remove_partial_files(result.parent_path());
-  if (start == Start::resume) {
+  if (options.resume) {
     progress.note(stored.state.empty() ? "there is no iteration to resume from, so the run starts anew"
                                        : "resuming from " + file_.string());
   }
-  if (start != Start::resume || !is_there || stored.finished) write(false, [](const ArraySink& /*sink*/) {});
+  if (!options.resume || !is_there || stored.finished) write(false, [](const ArraySink& /*sink*/) {});
   return std::move(stored.state);
 }
 

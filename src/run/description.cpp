@@ -1,4 +1,4 @@
-#include "run/description.hpp"
+#include "run/summary.hpp"
 
 #include <fmt/format.h>
 
@@ -11,11 +11,6 @@ std::string describe_storage(const Layout& layout) {
   if (storage.snapshots == layout.time.segments) return sampling + ", all stored";
   return fmt::format("{}; {} of {} stored at a time, {} checkpoints, {:.2f} forward runs per gradient", sampling,
                      storage.snapshots, layout.time.segments, storage.checkpoints, layout.forward_runs);
-}
-
-std::string describe_span(const std::vector<double>& frequencies) {
-  if (frequencies.size() == 1) return fmt::format("{:g} Hz", frequencies.front());
-  return fmt::format("{} from {:g} to {:g} Hz", frequencies.size(), frequencies.front(), frequencies.back());
 }
 
 }  // namespace
@@ -42,7 +37,7 @@ Facts describe_plan(const Plan& plan, const Layout& layout) {
                                       grid.x.step, grid.is_3d() ? fmt::format("{:g} x ", grid.y.step) : "", grid.z.step,
                                       fmt::join(layout.nodes, " x "), plan.free_surface ? "; free surface" : "")},
                  {"survey", shots},
-                 plan.in_frequency() ? std::pair("frequencies", describe_span(survey.frequencies))
+                 plan.in_frequency() ? std::pair("frequencies", describe_frequencies(survey.frequencies, 1))
                                      : std::pair("time step", fmt::format("{:.4g} ms, {} steps per shot",
                                                                           1e3 * layout.time.step, layout.time.steps())),
                  {"points per wavelength", fmt::format("{:.1f} at {:.3g} Hz, {}", plan.nodes_per_wavelength,

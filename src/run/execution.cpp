@@ -119,18 +119,22 @@ std::optional<double> Execution::skipped_share(int index, const Model& model) {
 }
 
 void Execution::invert(const std::filesystem::path& file, Journal& journal, const Watcher& watcher, Outcome& outcome) {
-  const std::vector<Rerun> reruns = reruns_of(plan_.stages);
+  std::vector<Rerun>& reruns = outcome.reruns = reruns_of(plan_.stages);
   const Stage& last = plan_.stages.back();
   const int runs_afterward =
       (plan_.stages.size() > 1 ? 1 : 0) + (plan_.estimation.kind == WaveletEstimate::none ? 0 : 2);
-  std::vector<Inversion> results = run_in_turn(journal, 1 + count_of(reruns), [&](int turn) {
+  std::vector<Inversion> results(1 + reruns.size());
+  const auto state = [&](const Archive& archive) {
+    for (int i = 0; i < count_of(results); ++i) results[i].keep(archive.within(fmt::format("result{}", i)));
+  };
+  journal.loop("runs", count_of(results), state, [&](int turn) {
     if (turn > 0) progress_.note("once more, " + reruns[turn - 1].label);
-    return run_stages({plan_.model, turn == 0 ? plan_.stages : reruns[turn - 1].stages, plan_.bounds.value(),
-                       *modelling_, *workforce_.devices.front(), journal, progress_,
-                       runs_afterward * modelling_->work(last, 0) + 2.0, turn == 0 ? watcher : Watcher{}});
+    results[turn] = run_stages({plan_.model, turn == 0 ? plan_.stages : reruns[turn - 1].stages, plan_.bounds.value(),
+                                *modelling_, *workforce_.devices.front(), journal, progress_,
+                                runs_afterward * modelling_->work(last, 0) + 2.0, turn == 0 ? watcher : Watcher{}});
+    return true;
   });
-  for (std::size_t i = 0; i < reruns.size(); ++i)
-    outcome.baselines.push_back({reruns[i].label, reruns[i].key, std::move(results[i + 1].model)});
+  for (std::size_t i = 0; i < reruns.size(); ++i) reruns[i].model = std::move(results[i + 1].model);
   const Inversion& inversion = outcome.inversion.emplace(std::move(results.front()));
   if (!file.empty()) write_model_file(file, plan_.model.grid, inversion.model.fields());
 

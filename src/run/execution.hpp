@@ -10,20 +10,13 @@
 
 namespace anisofwi {
 
-/// What a rerun found.
-struct Baseline {
-  std::string label;
-  std::string key;
-  Model model;
-};
-
 /// What a task produced. Only the root's holds the example shot.
 struct Outcome {
   /// For an inversion both are in the band of the last stage, so that they can be compared.
   std::optional<double> misfit_start;
   std::optional<double> misfit;
   std::optional<Inversion> inversion;
-  std::vector<Baseline> baselines;
+  std::vector<Rerun> reruns;
   Field illumination;  ///< Of an inversion, or empty.
   Fields gradient;
   std::optional<Migration> migration;

@@ -1,4 +1,4 @@
-#include "run/identity.hpp"
+#include "run/checkpoint.hpp"
 
 #include <fmt/format.h>
 

@@ -1,7 +1,5 @@
 #include "run/summary.hpp"
 
-#include <fmt/format.h>
-
 #include <nlohmann/json.hpp>
 
 #include "core/build_info.hpp"
@@ -85,8 +83,8 @@ std::string summary_json(const Run& run) {
   if (run.plan.truth) summary["error_start"] = by_name(run.start_errors());
   if (outcome.inversion) {
     if (run.plan.truth) summary["error"] = by_name(run.final_errors());
-    for (const Baseline& baseline : outcome.baselines) {
-      if (run.plan.truth) summary["error_" + baseline.key] = by_name(run.errors_of(baseline.model));
+    for (const Rerun& rerun : outcome.reruns) {
+      if (run.plan.truth) summary["error_" + rerun.key] = by_name(run.errors_of(rerun.model));
     }
     for (std::size_t i = 0; i < run.plan.stages.size(); ++i) {
       summary["stages"].push_back(stage_json(run.plan.stages[i], outcome.inversion->stages[i]));

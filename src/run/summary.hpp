@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "plan/plan.hpp"
 #include "run/execution.hpp"
 
 namespace anisofwi {
@@ -33,5 +34,11 @@ std::map<std::string, double> by_name(const std::map<Property, double>& values);
 
 /// The text of summary.json.
 std::string summary_json(const Run& run);
+
+/// Labelled facts for people: how a plan is discretised, and what it takes.
+using Facts = std::vector<std::pair<std::string, std::string>>;
+Facts describe_plan(const Plan& plan, const Layout& layout);
+
+std::string as_lines(const Facts& facts);
 
 }  // namespace anisofwi

@@ -1,13 +1,11 @@
 #include "selftest/selftest.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "core/build_info.hpp"
 #include "device/cpu/cpu_device.hpp"
 #include "modelling/probe.hpp"
 #include "run/device_choice.hpp"
-#include "selftest/shared_checks.hpp"
 
 namespace anisofwi {
 namespace {

@@ -1,4 +1,4 @@
-#include "selftest/shared_checks.hpp"
+#include "selftest/selftest.hpp"
 
 #include <complex>
 

@@ -1,5 +1,7 @@
 #include "survey/spectra.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -9,6 +11,12 @@ std::optional<std::size_t> find_frequency(std::span<const double> list, double f
   const auto nearest = std::ranges::min_element(list, {}, [&](double other) { return std::abs(other - frequency); });
   if (nearest == list.end() || std::abs(*nearest - frequency) > 1e-6 * frequency) return std::nullopt;
   return nearest - list.begin();
+}
+
+std::string describe_frequencies(std::vector<double> frequencies, std::size_t most_listed) {
+  std::ranges::sort(frequencies);
+  if (frequencies.size() <= most_listed) return fmt::format("{:g} Hz", fmt::join(frequencies, ", "));
+  return fmt::format("{} from {:g} to {:g} Hz", frequencies.size(), frequencies.front(), frequencies.back());
 }
 
 Spectra read_spectra(const RecordSource& data, const std::vector<Shot>& shots, std::span<const double> held,

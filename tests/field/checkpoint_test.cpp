@@ -6,9 +6,9 @@
 #include "core/interruption.hpp"
 #include "io/files.hpp"
 #include "io/hdf5.hpp"
-#include "tests/field/field_jobs.hpp"
 #include "tests/program/program.hpp"
 #include "tests/support/experiment.hpp"
+#include "tests/support/field_jobs.hpp"
 
 namespace anisofwi {
 namespace {
@@ -51,7 +51,7 @@ class Checkpoints : public FieldJobs {
         stopped = true;
       }
     }
-    set_interrupted(false);
+    is_interrupted = false;
     return stopped;
   }
 
@@ -106,6 +106,10 @@ INSTANTIATE_TEST_SUITE_P(
                     MethodCase{"fwi", "helmholtz", {"stage.1.tv={vp=0.3}"}},
                     MethodCase{"ewi", "helmholtz",
                                two_fields + Keys{"stage.method=ewi", "stage.tv={vh=0.2}", "wavelet.estimate=true"}},
+                    MethodCase{"offsets",
+                               "helmholtz",
+                               {"stage.0.method=ewi", "stage.0.max_offset=300", "stage.tv={vp=0.2}",
+                                "stage.compare_without_tv=true", "stage.compare_with_fwi=true"}},
                     MethodCase{"wri", "helmholtz", {"stage.method=wri", "stage.1.variant=paper", "stage.0.sweeps=2"}},
                     MethodCase{"rewi", "helmholtz", {"stage.method=rewi", "stage.1.variant=paper"}}),
     [](const auto& test) { return test.param.name; });
@@ -180,7 +184,8 @@ TEST_P(FirstRelease, ItsCheckpointResumesAndEndsAsItsOwnRunDid) {
   }
   for (const char* key : {"error", "error_without_tv", "error_by_fwi"}) {
     if (!expected.contains(key)) continue;
-    EXPECT_LT(measured(key, std::abs(summary[key]["vp"].get<double>() / expected[key]["vp"].get<double>() - 1.0)), 1e-4);
+    EXPECT_LT(measured(key, std::abs(summary[key]["vp"].get<double>() / expected[key]["vp"].get<double>() - 1.0)),
+              1e-4);
   }
 }
 

@@ -4,8 +4,8 @@
 #include "io/files.hpp"
 #include "io/text_table.hpp"
 #include "survey/wavelet.hpp"
-#include "tests/field/field_jobs.hpp"
 #include "tests/support/experiment.hpp"
+#include "tests/support/field_jobs.hpp"
 
 namespace anisofwi {
 namespace {
@@ -42,7 +42,7 @@ TEST_F(Fitting, GradientsAreThoseOfEveryMisfitInTime) {
   for (const std::string misfit : {"least-squares", "correlation", "envelope", "huber"}) {
     for (const Keys& wavelet : {unknown_source, {"wavelet.estimate=true"}, {"wavelet.estimate=per-shot"}}) {
       const double error = slope_error("elastic", data + wavelet + Keys{"stage.misfit=" + misfit});
-      EXPECT_LT(error, 5e-3) << misfit << ", " << wavelet.front();
+      EXPECT_LT(error, 1.5e-3) << misfit << ", " << wavelet.front();
       worst = std::max(worst, error);
     }
   }
@@ -51,7 +51,7 @@ TEST_F(Fitting, GradientsAreThoseOfEveryMisfitInTime) {
 
 TEST_F(Fitting, ThePureWaveGradientIncludesTheWavelet) {
   const Keys data = record("pseudo-analytic", unknown_source);
-  EXPECT_LT(slope_error("pseudo-analytic", data + Keys{"wavelet.estimate=true", "stage.misfit=correlation"}), 5e-3);
+  EXPECT_LT(slope_error("pseudo-analytic", data + Keys{"wavelet.estimate=true", "stage.misfit=correlation"}), 2e-4);
 }
 
 TEST_F(Fitting, GradientsAreThoseOfEveryMisfitInFrequency) {
@@ -77,7 +77,7 @@ TEST_F(Fitting, EstimateAloneFindsTheWaveletWhichThenServesAsAFile) {
     const double whole = *gradient(job(transmission(physics), data + ricker), into("wrong")).misfit;
     const double left =
         *gradient(job(transmission(physics), data + Keys{"wavelet.estimate=true"}), into("found")).misfit;
-    EXPECT_LT(left, 1e-4 * whole);
+    EXPECT_LT(left, 3e-6 * whole);
 
     const TextTable table = wavelet_in("found");
     std::vector<double> expected = table.numbers(0);
@@ -85,10 +85,10 @@ TEST_F(Fitting, EstimateAloneFindsTheWaveletWhichThenServesAsAFile) {
       const double a = square(pi * 6.0 * (value - 0.31));
       value = -1e9 * (1.0 - 2.0 * a) * std::exp(-a);
     }
-    EXPECT_LT(measured("error of the wavelet", relative_difference(table.numbers(1), expected)), 0.02);
+    EXPECT_LT(measured("error of the wavelet", relative_difference(table.numbers(1), expected)), 6e-3);
     EXPECT_LT(
         *gradient(job(transmission(physics), data + Keys{"wavelet.file=found/wavelet.csv"}), into("again")).misfit,
-        1e-3 * whole);
+        2e-6 * whole);
   }
 }
 
@@ -207,7 +207,7 @@ TEST_F(Fitting, AWaveletMayBeSampledUnlikeTheData) {
   const auto misfit_with = [&](const Keys& wavelet) {
     return gradient(job(transmission("elastic"), data + wavelet), into("gradient")).misfit.value_or(0.0);
   };
-  EXPECT_NEAR(misfit_with({"wavelet.file=wavelet.csv"}) / misfit_with(ricker), 1.0, 1e-3);
+  EXPECT_NEAR(misfit_with({"wavelet.file=wavelet.csv"}) / misfit_with(ricker), 1.0, 4e-5);
 }
 
 }  // namespace

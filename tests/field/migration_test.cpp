@@ -1,6 +1,6 @@
 #include "io/hdf5.hpp"
-#include "tests/field/field_jobs.hpp"
 #include "tests/support/experiment.hpp"
+#include "tests/support/field_jobs.hpp"
 
 namespace anisofwi {
 namespace {

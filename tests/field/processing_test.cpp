@@ -87,7 +87,7 @@ TEST(Processing, OffsetLimitsDropTracesAndShots) {
   processing.max_offset = 400.0;
   processing.lead = 1;
   const PreparedRecords records(&stored, {far, shot}, processing, {}, 2, false);
-  ASSERT_EQ(records.size(), 1);
+  ASSERT_EQ(records.shots().size(), 1);
   EXPECT_EQ(records.shots()[0].time, (TimeAxis{3, 0.004, -0.004}));
   EXPECT_EQ(records.read(0), (Record{0, 3, 4, 0, 5, 6, 0, 9, 10, 0, 11, 12}));
 }
@@ -141,9 +141,9 @@ TEST(TraceMisfits, HaveTheValuesOfTheirDefinitions) {
   EXPECT_NEAR(against_multiple("correlation", 1e-9), 0.0, 1e-9);
   EXPECT_NEAR(against_multiple("correlation", -5.0), 2.0, 1e-9);
   EXPECT_NEAR(against_multiple("envelope", -1.0), 0.0, 1e-20);
-  EXPECT_NEAR(against_multiple("envelope", 2.0) / energy, 1.0, 1e-3);
+  EXPECT_NEAR(against_multiple("envelope", 2.0) / energy, 1.0, 4e-5);
   EXPECT_NEAR(against_multiple("huber", 1.01), 0.5e-4 * energy, 1e-15);
-  EXPECT_NEAR(against_multiple("huber", 2e6) / against_multiple("huber", 1e6), 2.0, 1e-4);
+  EXPECT_NEAR(against_multiple("huber", 2e6) / against_multiple("huber", 1e6), 2.0, 5e-6);
 }
 
 TEST(TraceMisfits, DerivativesPassTheTaylorTestWithAndWithoutAnEstimatedWavelet) {

@@ -205,7 +205,7 @@ TEST_F(FileJobs, AWaveletKeepsItsOwnSampling) {
   }
   scratch.write("w.su", samples::segy_trace(ricker, {{117, 2, 1000}}));
   const double expected = misfit("--set data.file=data.h5");
-  EXPECT_NEAR(misfit("--set data.file=data.h5 --set \"wavelet={file='w.su'}\""), expected, 0.01 * expected);
+  EXPECT_NEAR(misfit("--set data.file=data.h5 --set \"wavelet={file='w.su'}\""), expected, 3e-5 * expected);
   EXPECT_THAT(refused("anisofwi model make.toml --set \"wavelet={file='w.su', dt=0.004}\""), mentions("0.001 s apart"));
 }
 

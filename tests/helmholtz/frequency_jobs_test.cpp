@@ -36,11 +36,11 @@ TEST_F(FrequencyJob, EveryMethodLowersTheErrorAndTheMisfit) {
     EXPECT_LT(error_left(summary), std::string_view(choice) == "variant=paper" ? 0.9 : 0.85) << choice;
     EXPECT_LT(summary["misfit"].get<double>(), 0.3 * summary["misfit_start"].get<double>()) << choice;
   }
-  EXPECT_LT(file_difference("method=ewi/model.h5", "solver=mumps/model.h5"), 1e-5);
+  EXPECT_LT(file_difference("method=ewi/model.h5", "solver=mumps/model.h5"), 1e-7);
 }
 
 // This survey records no reflections, so neither variant can mend its background. The default's guarded steps do little
-// harm, while the paper's diverge, and the run says so.
+// harm, while the published ones diverge, and the run says so.
 TEST_F(FrequencyJob, ReflectionEwiWritesItsImageInBothVariants) {
   struct Expected {
     std::string variant;
@@ -96,8 +96,8 @@ TEST_F(FrequencyJob, SimulatedDataAreWrittenAndReadBack) {
   write_job_on_data("data");
   EXPECT_NEAR(succeed("anisofwi gradient data.toml", "a")["misfit"].get<double>() /
                   succeed("anisofwi gradient job.toml", "b")["misfit"].get<double>(),
-              1.0, 1e-5);
-  EXPECT_LT(file_difference("a/gradient.h5", "b/gradient.h5"), 1e-4);
+              1.0, 1e-7);
+  EXPECT_LT(file_difference("a/gradient.h5", "b/gradient.h5"), 6e-7);
 
   // The wavelet that is estimated makes up for the one that is stated.
   const json estimated = succeed("anisofwi invert data.toml --set wavelet.ricker=3 --set wavelet.estimate=true", "c");

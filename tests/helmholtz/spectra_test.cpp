@@ -91,7 +91,7 @@ TEST(Helmholtz, VtiPhaseVelocitiesAreRightAtAllAngles) {
     Equations equations;
     double tolerance;
   };
-  // The papers' shear mode would spoil the measurement on a grid that is fine enough to carry it.
+  // The published shear mode would spoil the measurement on a grid that is fine enough to carry it.
   for (const Case& one : {Case{0.2, 0.2, 10.0, Equations::shear_free, 1e-3},
                           {0.1, 0.0, 10.0, Equations::shear_free, 2e-3},
                           {0.34, 0.1, 10.0, Equations::shear_free, 4e-3},

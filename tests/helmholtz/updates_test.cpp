@@ -2,10 +2,10 @@
 
 #include <numeric>
 
-#include "inversion/ewi/data_space.hpp"
-#include "inversion/ewi/ewi.hpp"
+#include "inversion/ewi/data_weight.hpp"
+#include "inversion/ewi/extended_update.hpp"
 #include "physics/helmholtz/dense_reference.hpp"
-#include "survey/noise.hpp"
+#include "survey/records.hpp"
 #include "tests/helmholtz/frequency_experiment.hpp"
 #include "tests/support/experiment.hpp"
 #include "tests/support/probes.hpp"
@@ -29,8 +29,8 @@ Model changed(const Model& model, Parameterization parameterization, Property me
   return with_members(model, parameterization, {{member, plus_scaled(model.field(member), factor, change)}});
 }
 
-/// The error of a member's perturbation after some divisions of the true wavefield's modified source.
-double error_of_division(const Form& form, Property member, int passes) {
+/// The error of a member's perturbation after some updates from the true wavefield's modified source.
+double error_of_update(const Form& form, Property member, int passes) {
   FrequencyProbe probe(4, 4, 1, 1);
   for (double& epsilon : probe.model.stored[Property::epsilon]) epsilon += 0.1;
   const helmholtz::Mesh mesh(probe.model, true);
@@ -44,11 +44,11 @@ double error_of_division(const Form& form, Property member, int passes) {
   for (int pass = 0; pass < passes; ++pass) {
     const Model model = changed(probe.model, form.parameterization, member, found);
     const Coefficients terms = form.coefficients(model);
-    Image quotient;
+    Image image;
     dense.correlate(dense.scattered(form.change(model, {{member, Field(model.grid.size(), 1.0)}}), source, u),
                     (dense.matrix(terms) * u).plus(-1.0, dense.source(terms, source)),
-                    changes_eta(form.parameterization, member) ? 1.0 : 0.0, quotient);
-    const Field step = preconditioned(quotient, 0.0);
+                    changes_eta(form.parameterization, member) ? 1.0 : 0.0, image);
+    const Field step = preconditioned(image, 0.0);
     for (std::size_t i = 0; i < found.size(); ++i) {
       const double before = value_of(member, model.node(i));
       found[i] += form.value(member, form.unknown(member, before) + step[i]) - before;
@@ -61,17 +61,17 @@ double error_of_division(const Form& form, Property member, int passes) {
   return relative_difference(below_surface(found), below_surface(change));
 }
 
-TEST(Ewi, GivenTheTrueWavefieldEachDivisionReturnsItsPerturbation) {
+TEST(Ewi, GivenTheTrueWavefieldEachUpdateReturnsItsPerturbation) {
   for (const Parameterization parameterization : {Parameterization::nmo, Parameterization::horizontal}) {
     for (const Property member : FrequencyExperiment::acoustic_members(parameterization)) {
       const std::string name =
           fmt::format("{} of {}", property_names[member], parameterization_names[parameterization]);
-      EXPECT_LT(measured(name + ", the papers'",
-                         error_of_division(Form(parameterization, helmholtz::Equations::paper), member, 1)),
+      EXPECT_LT(measured(name + ", as published",
+                         error_of_update(Form(parameterization, helmholtz::Equations::paper), member, 1)),
                 1e-10);
-      // The shear-free equations are not quite linear in η, so its division converges as Newton's method does.
+      // The shear-free equations are not quite linear in η, so its update converges as Newton's method does.
       EXPECT_LT(measured(name + ", shear-free",
-                         error_of_division(Form(parameterization), member, member == Property::eta ? 3 : 1)),
+                         error_of_update(Form(parameterization), member, member == Property::eta ? 3 : 1)),
                 1e-10);
     }
   }
@@ -98,7 +98,7 @@ TEST(Ewi, TheAugmentedSolveIsTheLeastSquaresSolutionForEachShotsOwnReceivers) {
   const Dense l = dense.matrix(terms);
   const Dense normal = l.adjoint() * l;
   Traces expected;
-  Image quotient;
+  Image image;
   for (const Shot& shot : probe.survey.shots) {
     const Dense c = dense.sampling(shot.receivers);
     Dense d(c.rows, 1);
@@ -112,13 +112,13 @@ TEST(Ewi, TheAugmentedSolveIsTheLeastSquaresSolutionForEachShotsOwnReceivers) {
       modified = l * u;
     }
     std::ranges::copy((c * u).values, std::back_inserter(expected));
-    dense.correlate(dense.scattered(unit, shot.source, u), modified.plus(-1.0, f), 1.0, quotient);
+    dense.correlate(dense.scattered(unit, shot.source, u), modified.plus(-1.0, f), 1.0, image);
   }
-  EXPECT_LT(measured("at the receivers", complex_difference(solver.record(false), expected)), 1e-8);
-  EXPECT_LT(measured("in the division",
+  EXPECT_LT(measured("at the receivers", complex_difference(solver.record(false), expected)), 1e-11);
+  EXPECT_LT(measured("in the image",
                      relative_difference(solver.correlate(nullptr, std::array{Perturbation{unit, 1.0}})[0].correlation,
-                                         quotient.correlation)),
-            1e-7);
+                                         image.correlation)),
+            2e-9);
 }
 
 TEST(Ewi, TheDataSpaceOperatorOfLowRankIsAsCloseAsAskedInAnyGeometry) {
@@ -132,7 +132,9 @@ TEST(Ewi, TheDataSpaceOperatorOfLowRankIsAsCloseAsAskedInAnyGeometry) {
     solver.prepare(Form().coefficients(probe.model), 0.5 * probe.frequency, 1.0);
     const double error = complex_difference(data_space_operator(solver, 0.0, 3e-3), data_space_operator(solver, 0.0));
     EXPECT_LT(measured("H", error), 3e-3);
-    EXPECT_GT(error, lines == 1 ? 1e-6 : 0.0);
+    if (lines == 1) {
+      EXPECT_GT(error, 1e-6) << "the exact operator was formed, which costs more";
+    }
   }
 }
 
@@ -179,7 +181,7 @@ double gradient_error(const FrequencyProbe& probe, Parameterization parameteriza
     };
     const double up = rise(1.0);
     worst = std::max(worst, std::abs(0.5 * (up - rise(-1.0)) / slope - 1.0));
-    EXPECT_NEAR((rise(2.0) - 2.0 * slope) / (up - slope), 4.0, 0.2) << property_names[member];
+    EXPECT_NEAR((rise(2.0) - 2.0 * slope) / (up - slope), 4.0, 0.03) << property_names[member];
   }
   return worst;
 }
@@ -189,18 +191,18 @@ TEST(FrequencyDomainFwi, GradientsAgreeWithCentralDifferences) {
   for (const Parameterization parameterization : parameterization_names.values()) {
     EXPECT_LT(measured(parameterization_names[parameterization],
                        gradient_error(probe, parameterization, {}, WaveletEstimate::none)),
-              1e-4);
+              2e-7);
   }
-  EXPECT_LT(
-      measured("papers', free surface", gradient_error(probe, Parameterization::nmo,
-                                                       {true, helmholtz::Equations::paper}, WaveletEstimate::none)),
-      1e-4);
+  EXPECT_LT(measured("as published, free surface",
+                     gradient_error(probe, Parameterization::nmo, {true, helmholtz::Equations::paper},
+                                    WaveletEstimate::none)),
+            7e-6);
   EXPECT_LT(measured("elliptical",
                      gradient_error({14, 9, 2, 5, true}, Parameterization::horizontal, {}, WaveletEstimate::common)),
-            1e-4);
+            4e-5);
   EXPECT_LT(
       measured("wavelets per shot", gradient_error(probe, Parameterization::thomsen, {}, WaveletEstimate::per_shot)),
-      1e-4);
+      1e-8);
 }
 
 TEST(ReflectionEwi, ItsKernelIsTheDerivativeOfTheReflectionsWithRespectToTheBackground) {
@@ -222,7 +224,7 @@ TEST(ReflectionEwi, ItsKernelIsTheDerivativeOfTheReflectionsWithRespectToTheBack
   std::ranges::reverse(v);
   const Field kernel = solver.correlate_reflections(reflectivity, v).correlation;
   EXPECT_NEAR(std::inner_product(kernel.begin(), kernel.end(), change.begin(), 0.0) / real_product(difference, v), 1.0,
-              1e-5);
+              1e-10);
 }
 
 TEST(Ewi, TheAutomaticWeightRisesWithNoise) {

@@ -8,7 +8,7 @@
 
 #include "bench/bench.hpp"
 #include "device/buffer.hpp"
-#include "physics/time_loop.hpp"
+#include "physics/propagator.hpp"
 #include "run/device_choice.hpp"
 #include "tests/backends/backend_test.hpp"
 #include "tests/host_cuda/control.hpp"
@@ -116,7 +116,7 @@ TEST_F(HostExecution, APurePTimeLoopIn3DStaysOnTheDeviceAndEqualsTheCpus) {
     EXPECT_EQ(counters().synchronizations, before.synchronizations);
     return propagator->image(1, 1.0);
   };
-  EXPECT_LT(relative_difference(image_on("cuda:0"), image_on("cpu")), 5e-5);
+  EXPECT_LT(relative_difference(image_on("cuda:0"), image_on("cpu")), 2e-6);
 }
 
 TEST_F(HostExecution, ALaunchCoversABatchOfShots) {

@@ -143,7 +143,7 @@ TEST(Water, TheSeaFloorReflectsWithTheCoefficientOfItsImpedances) {
   std::vector<double> expected = exact::fluid_pressure(problem, 2.0 * 552.5 - 20.0 - 60.0);
   for (double& sample : expected)
     sample *= (rock.rho * rock.vp - water.rho * water.vp) / (rock.rho * rock.vp + water.rho * water.vp);
-  EXPECT_LT(measured("error", relative_difference(reflection, expected)), 0.05);
+  EXPECT_LT(measured("error", relative_difference(reflection, expected)), 5e-3);
 }
 
 /// The reference files hold time and value, z up, for a wavelet that peaks at time zero.
@@ -179,7 +179,7 @@ TEST(PublishedSolution, CarcionesFullSpaceIsWithinOnePercent) {
   const Experiment experiment =
       experiment_for(problem, {{101, 8.0}, {}, {101, 8.0}}, {153.3, 0, 651.7}, {{653.3, 0, 151.7}}, {ux, uz});
   const auto solution = published_solution(*folder, "_time_analytical_solution_elastic.dat", problem);
-  EXPECT_LT(measured("worst error", worst_error(experiment, solution)), 0.01);
+  EXPECT_LT(measured("worst error", worst_error(experiment, solution)), 4e-3);
 }
 
 TEST(PublishedSolution, LambsProblemIsWithinFivePercent) {
@@ -257,8 +257,8 @@ TEST(QuietNodes, SkippingThemSavesWorkAndChangesNothingThatMatters) {
   experiment.options.skip_quiet_nodes = false;
   const auto [full_work, full_record, full_gradient] = run();
   EXPECT_LT(work, 0.7 * full_work);
-  EXPECT_LT(measured("records", relative_difference(record, full_record)), 1e-5);
-  EXPECT_LT(measured("gradient", gradient_difference(gradient, full_gradient)), 1e-4);
+  EXPECT_LT(measured("records", relative_difference(record, full_record)), 2e-6);
+  EXPECT_LT(measured("gradient", gradient_difference(gradient, full_gradient)), 3e-5);
 }
 
 TEST(TimeStep, RecordsDoNotDependOnIt) {
@@ -276,7 +276,7 @@ TEST(Records, ALaterStartAndCoarserSamplingPickTheSameValues) {
   std::vector<float> expected(40);
   for (int n = 0; n < 40; ++n) expected[n] = experiment.trace(fine, 1, 0)[50 + 5 * n];
   experiment.survey.shots[0].time = {40, 0.02, 0.2};
-  EXPECT_LT(relative_difference(experiment.trace(experiment.simulate().read(0), 1, 0), expected), 1e-4);
+  EXPECT_LT(relative_difference(experiment.trace(experiment.simulate().read(0), 1, 0), expected), 5e-7);
 }
 
 TEST(Records, ASampledWaveletActsAsTheFunctionThatItSamples) {
@@ -288,7 +288,7 @@ TEST(Records, ASampledWaveletActsAsTheFunctionThatItSamples) {
     samples.push_back((1.0 - 2.0 * a) * std::exp(-a));
   }
   experiment.wavelet = sampled_wavelet(samples, {100, 0.005});
-  EXPECT_LT(relative_difference(experiment.simulate().read(0), expected), 1e-4);
+  EXPECT_LT(relative_difference(experiment.simulate().read(0), expected), 8e-6);
 }
 
 }  // namespace

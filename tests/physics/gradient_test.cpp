@@ -6,7 +6,7 @@
 #include "device/cpu/cpu_device.hpp"
 #include "misfit/band_misfit.hpp"
 #include "physics/elastic/scheme.hpp"
-#include "physics/time_loop.hpp"
+#include "physics/propagator.hpp"
 #include "tests/support/experiment.hpp"
 
 namespace anisofwi {
@@ -111,7 +111,7 @@ TEST_P(ElasticGradient, OfEveryMemberOfEveryParameterizationAgreesWithCentralDif
   for (const Parameterization parameterization : parameterization_names.values()) {
     for (const Property member : members_of(parameterization)) {
       const double error = problem.error(gradient, parameterization, member, 1e-3, everywhere);
-      EXPECT_LT(error, 0.01) << parameterization_names[parameterization] << " " << property_names[member];
+      EXPECT_LT(error, 4e-4) << parameterization_names[parameterization] << " " << property_names[member];
       worst = std::max(worst, error);
     }
   }
@@ -179,7 +179,7 @@ TEST(Snapshots, SufficeForDataFullOfNoise) {
   problem.observed.store(0, record);
   EXPECT_LT(measured("error",
                      problem.error(problem.gradient(), Parameterization::horizontal, Property::vs, 1e-3, everywhere)),
-            0.01);
+            7e-5);
 }
 
 TEST(Replay, GivesTheStoredGradientToTheLastBit) {
@@ -220,7 +220,7 @@ TEST(DotProduct, OfThePropagatorIsReciprocity) {
     const Point b{358.1, 0.0, 247.7};
     EXPECT_LT(measured("difference",
                        relative_difference(response(a, {false, 1, 0}, b, uz), response(b, {false, 0, 1}, a, ux))),
-              1e-5);
+              4e-6);
   }
 }
 
@@ -241,14 +241,14 @@ TEST(DotProduct, OfTheRecorder) {
   std::ranges::copy(x, series.begin());
   recorder.to_records({forward.data(), 3, recorder.columns() / 3, 77});
   recorder.from_records({y.data(), 3, recorder.columns() / 3, 77});
-  EXPECT_NEAR(recorder.adjoint_unit() * dot(x, series) / dot(forward, y), 1.0, 1e-4);
+  EXPECT_NEAR(recorder.adjoint_unit() * dot(x, series) / dot(forward, y), 1.0, 1e-5);
 }
 
 TEST(DotProduct, OfTheBandFilter) {
   const TimeAxis time{123, 0.004};
   const Record x = noise(product(5, time.samples), 3);
   const Record y = noise(x.size(), 4);
-  EXPECT_NEAR(dot(filtered(x, time, {4.0, 30.0}), y) / dot(x, filtered(y, time, {4.0, 30.0})), 1.0, 1e-5);
+  EXPECT_NEAR(dot(filtered(x, time, {4.0, 30.0}), y) / dot(x, filtered(y, time, {4.0, 30.0})), 1.0, 2e-7);
 }
 
 TEST(Misfit, IsHalfTheStepTimesTheSumOfSquaresOfTheFilteredResidual) {
@@ -277,10 +277,10 @@ TEST(Misfit, IsHalfTheStepTimesTheSumOfSquaresOfTheFilteredResidual) {
     }
   }
   EXPECT_NEAR(problem.experiment.evaluate(problem.observed, {.max = corner}, {}).misfit / (0.5 * time.step * sum), 1.0,
-              1e-4);
+              2e-7);
   EXPECT_NEAR(
       problem.experiment.evaluate(problem.observed, {}, {}).misfit / (0.5 * time.step * dot(residual, residual)), 1.0,
-      1e-5);
+      1e-12);
 }
 
 }  // namespace

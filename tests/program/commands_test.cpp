@@ -27,7 +27,7 @@ TEST_F(Program, InvertLowersMisfitAndErrorAndWritesAModelThatReadsBack) {
   EXPECT_FALSE(summary["error"].contains("delta"));
 
   const json again = succeed("anisofwi gradient job.toml --set 'model={file=\"result/model.h5\"}'", "again");
-  EXPECT_NEAR(again["misfit"].get<double>() / summary["misfit"].get<double>(), 1.0, 1e-3);
+  EXPECT_NEAR(again["misfit"].get<double>() / summary["misfit"].get<double>(), 1.0, 5e-6);
 
   const std::string report = read_text_file(scratch / "result/report.html");
   EXPECT_THAT(report, mentions("vh, start", "vh, final", "vh, true", "vh (m/s)", "vs at x = 400 m", "uz, observed",
@@ -51,7 +51,7 @@ TEST_F(Program, TheGradientFileIsTheDerivativeOfTheSummarysMisfit) {
   const double difference = (misfit_at(1401.0) - misfit_at(1399.0)) / 2.0;
   misfit_at(1400.0);
   const Field gradient = read_model_file(scratch / "g/gradient.h5").fields.at(Property::vs);
-  EXPECT_NEAR(std::accumulate(gradient.begin(), gradient.end(), 0.0) / difference, 1.0, 0.002);
+  EXPECT_NEAR(std::accumulate(gradient.begin(), gradient.end(), 0.0) / difference, 1.0, 2e-5);
 }
 
 TEST_F(Program, ThreadsAndMemoryDoNotChangeTheGradient) {

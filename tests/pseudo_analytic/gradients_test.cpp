@@ -108,7 +108,7 @@ TEST_P(PurePAdjoint, GradientsMatchCentralDifferences) {
     }
     const double found =
         experiment.evaluate(models[0], observed, {}).misfit - experiment.evaluate(models[1], observed, {}).misfit;
-    EXPECT_LT(measured(property_names[member], std::abs(predicted / found - 1.0)), 3e-3);
+    EXPECT_LT(measured(property_names[member], std::abs(predicted / found - 1.0)), 1.2e-3);
   }
 }
 
@@ -128,7 +128,7 @@ TEST(PurePGradient, HasTheTermsThatAnIsotropicModelDoesNotPropagate) {
     };
     // Taylor's remainder is of second order from the model itself, so no jump comes with the added transforms.
     const auto remainder = [&](double epsilon) { return misfit(epsilon) - misfit(0.0) - slope * epsilon; };
-    EXPECT_NEAR((misfit(0.005) - misfit(-0.005)) / (0.01 * slope), 1.0, 3e-3);
+    EXPECT_NEAR((misfit(0.005) - misfit(-0.005)) / (0.01 * slope), 1.0, 8e-4);
     EXPECT_NEAR(measured("ratio", remainder(0.12) / remainder(0.06)), 4.0, 0.8);
   }
 }
@@ -243,7 +243,7 @@ TEST(LongWavelengthKernel, DropsTheIsochroneAndKeepsTheWavePaths) {
     EXPECT_LT(left, measured("the same with constant weights", kernels.high_energy(constant_weights)));
     EXPECT_NEAR(measured("smooth part", kernels.smooth_share(kernels.long_wavelength)), 1.0, 0.05);
     EXPECT_GT(kernels.high_energy(kernels.reflectivity), 0.6);
-    EXPECT_LT(std::abs(kernels.smooth_share(kernels.reflectivity)), 0.1);
+    EXPECT_LT(std::abs(kernels.smooth_share(kernels.reflectivity)), 0.04);
   }
 }
 

@@ -258,7 +258,7 @@ compare_without_tv = true
 TEST_F(PurePJob, TotalVariationAlsoFlattensAnElasticUpdate) {
   const auto roughness = [&](const std::string& strength) {
     const nlohmann::json summary = succeed("anisofwi invert job.toml --set 'stage.tv={vs=" + strength + "}'", strength);
-    EXPECT_LT(summary["misfit"].get<double>(), 0.5 * summary["misfit_start"].get<double>());
+    EXPECT_LT(summary["misfit"].get<double>(), 0.12 * summary["misfit_start"].get<double>());
     const ModelFile found = result(strength);
     Field change = found.fields.at(Property::vs);
     for (std::size_t i = 0; i < change.size(); ++i) change[i] -= (2400.0 + found.grid.position(i).z / 2.4) / 1.8;

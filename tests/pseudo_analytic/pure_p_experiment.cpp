@@ -115,6 +115,21 @@ std::vector<double> exact_pure_p(const Rock& rock, bool in_3d, const Point& offs
   return in_3d ? from_point(rock, offset, {frequency}, time) : from_line(rock, offset, {frequency}, time);
 }
 
+double total_variation(const Grid& grid, const Field& field) {
+  double sum = 0.0;
+  for (int ix = 0; ix < grid.x.count; ++ix) {
+    for (int iy = 0; iy < grid.y.count; ++iy) {
+      for (int iz = 0; iz < grid.z.count; ++iz) {
+        const double here = field[grid.index(ix, iy, iz)];
+        sum += std::sqrt(square(field[grid.index(std::min(ix + 1, grid.x.count - 1), iy, iz)] - here) +
+                         square(field[grid.index(ix, std::min(iy + 1, grid.y.count - 1), iz)] - here) +
+                         square(field[grid.index(ix, iy, std::min(iz + 1, grid.z.count - 1))] - here));
+      }
+    }
+  }
+  return sum;
+}
+
 PurePExperiment::PurePExperiment(std::vector<Shot> shots, double frequency, const PseudoAnalyticOptions& numerics)
     : survey{std::move(shots), {Component::p}, {.explosion = true}},
       wavelet(ricker_wavelet(frequency, 1.5 / frequency)),

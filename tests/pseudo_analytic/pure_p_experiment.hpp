@@ -23,6 +23,9 @@ Model acoustic_model(const Grid& grid, const std::function<Rock(const Point&)>& 
 std::vector<double> exact_pure_p(const Rock& rock, bool in_3d, const Point& offset, double frequency,
                                  const TimeAxis& time);
 
+/// Σ|∇field|₂, with the differences that the denoiser takes.
+double total_variation(const Grid& grid, const Field& field);
+
 /// As Experiment, for pure P waves. Each run tunes the scheme to the model that it is given, as separate jobs would.
 struct PurePExperiment {
   PurePExperiment(std::vector<Shot> shots, double frequency, const PseudoAnalyticOptions& numerics = {});

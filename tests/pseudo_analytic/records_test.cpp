@@ -180,10 +180,10 @@ double growth_of_noise(const Grid& grid, unsigned seed, double most_tilt, int st
 
 TEST(PurePStability, NoiseDiesIn50000StepsWhereDeltaExceedsEpsilonAndTiltJumps) {
   constexpr Grid grid{{36, 20.0}, {}, {36, 20.0}};
-  EXPECT_LT(measured("VTI", growth_of_noise(grid, 1, 0.0, 50'000)), 0.1);
-  EXPECT_LT(measured("TTI", growth_of_noise(grid, 2, 90.0, 50'000)), 0.1);
-  EXPECT_LT(measured("TTI, free surface", growth_of_noise({{20, 20.0}, {}, {16, 20.0}}, 3, 90.0, 5000, true)), 0.1);
-  EXPECT_LT(measured("TTI, 3D", growth_of_noise({{12, 20.0}, {12, 20.0}, {12, 20.0}}, 4, 90.0, 300)), 0.1);
+  EXPECT_LT(measured("VTI", growth_of_noise(grid, 1, 0.0, 50'000)), 1e-5);
+  EXPECT_LT(measured("TTI", growth_of_noise(grid, 2, 90.0, 50'000)), 2e-6);
+  EXPECT_LT(measured("TTI, free surface", growth_of_noise({{20, 20.0}, {}, {16, 20.0}}, 3, 90.0, 5000, true)), 2e-6);
+  EXPECT_LT(measured("TTI, 3D", growth_of_noise({{12, 20.0}, {12, 20.0}, {12, 20.0}}, 4, 90.0, 300)), 0.02);
 }
 
 }  // namespace

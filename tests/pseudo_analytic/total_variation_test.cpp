@@ -6,6 +6,7 @@
 #include <random>
 
 #include "device/cpu/cpu_device.hpp"
+#include "tests/pseudo_analytic/pure_p_experiment.hpp"
 #include "tests/support/experiment.hpp"
 
 namespace anisofwi {

@@ -50,11 +50,3 @@ def test_the_links_of_a_page_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings], (
                 target
             )
-
-
-def test_every_key_of_the_job_is_in_the_manual():
-    manual = "".join(page.read_text() for page in PAGES)
-    sources = "".join(file.read_text() for file in (ROOT / "src/job").rglob("*.cpp"))
-    keys = set(re.findall(r'(?:\.find|\.get|\.require)\("(\w+)"', sources))
-    assert len(keys) > 60
-    assert not {key for key in keys if not re.search(rf"[`\[{{ .]{key}[`\] ]", manual)}

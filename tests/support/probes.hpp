@@ -3,10 +3,8 @@
 
 #include "modelling/probe.hpp"
 #include "modelling/time/shot_runner.hpp"
-#include "physics/elastic/checks.hpp"
 #include "physics/elastic/elastic.hpp"
-#include "physics/helmholtz/checks.hpp"
-#include "physics/pseudo_analytic/checks.hpp"
+#include "physics/helmholtz/helmholtz.hpp"
 #include "physics/pseudo_analytic/pseudo_analytic.hpp"
 
 namespace anisofwi {

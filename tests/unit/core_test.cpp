@@ -55,8 +55,8 @@ TEST(DotProduct, OfSymmetricSmoothing) {
   Field b(grid.size());
   for (Field* field : {&a, &b})
     std::ranges::generate(*field, [&] { return std::normal_distribution<double>()(generator); });
-  EXPECT_NEAR(std::inner_product(a.begin(), a.end(), smooth_symmetrically(grid, b, 35.0).begin(), 0.0),
-              std::inner_product(b.begin(), b.end(), smooth_symmetrically(grid, a, 35.0).begin(), 0.0), 1e-12);
+  EXPECT_NEAR(std::inner_product(a.begin(), a.end(), smooth_symmetrically(grid, b, 35.0, 20.0).begin(), 0.0),
+              std::inner_product(b.begin(), b.end(), smooth_symmetrically(grid, a, 35.0, 20.0).begin(), 0.0), 1e-12);
 }
 
 TEST(Distance, RunsAlongTheAxesToTheNearestPoint) {

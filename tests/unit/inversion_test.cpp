@@ -72,7 +72,7 @@ TEST_F(Fwi, ReachesTheTargetInEveryParameterizationWithAFallingMisfit) {
     stage.iterations = {80};
     const Inversion result = run();
     for (const auto& [property, error] : relative_errors(result.model, target))
-      EXPECT_LT(error, 2e-3) << property_names[property];
+      EXPECT_LT(error, 1e-9) << property_names[property];
     EXPECT_TRUE(std::ranges::is_sorted(result.stages[0].misfits, std::greater<>()));
   }
 }
@@ -83,7 +83,7 @@ TEST_F(Fwi, LeavesOtherMembersAndFrozenNodesAsTheyAre) {
   stage.freeze_above = 20.0;
   const Model result = run().model;
   EXPECT_EQ(result.node(grid.index(3, 1)).vp, 2500.0);
-  EXPECT_NEAR(result.node(grid.index(3, 2)).vp, 2800.0, 1.0);
+  EXPECT_NEAR(result.node(grid.index(3, 2)).vp, 2800.0, 1e-5);
   for (const Property fixed : {vs, eta, epsilon, rho}) EXPECT_LT(relative_errors(result, start).at(fixed), 1e-14);
 }
 
@@ -100,8 +100,8 @@ TEST_F(Fwi, KeepsEveryTrialWithinBoundsOnUpdatedAndDerivedFields) {
   for (const std::vector<Property>& update : {std::vector{vh, vs}, {vh, vs, epsilon}}) {
     stage.update = update;
     const Thomsen<double> node = run({{vp, {2000.0, 2600.0}}, {vs, {1250.0, 1300.0}}}).model.node(9);
-    EXPECT_NEAR(node.vp, 2600.0, 5.0);
-    EXPECT_NEAR(node.vs, 1250.0, 0.1) << "a bound that is met must not hold back the other fields";
+    EXPECT_NEAR(node.vp, 2600.0, 1e-5);
+    EXPECT_NEAR(node.vs, 1250.0, 1e-5) << "a bound that is met must not hold back the other fields";
   }
   for (const Model& model : tried) {
     EXPECT_LE(std::ranges::max(model.field(vp)), 2600.0 + 1e-4);
@@ -115,8 +115,8 @@ TEST_F(Fwi, MovesAlongBoundsOnDerivedFieldsThatTheStartLiesOn) {
   stage.parameterization = Parameterization::velocities;
   stage.update = {vp, vs, vnmo, vh};
   const Thomsen<double> node = run({{epsilon, {0.0, 0.3}}, {delta, {0.0, 0.2}}}).model.node(9);
-  EXPECT_NEAR(node.vp, 2800.0, 3.0);
-  EXPECT_NEAR(node.vs, 1200.0, 1.0);
+  EXPECT_NEAR(node.vp, 2800.0, 1e-5);
+  EXPECT_NEAR(node.vs, 1200.0, 1e-5);
   EXPECT_NEAR(node.delta, 0.0, 1e-6);
 }
 
@@ -179,7 +179,7 @@ TEST_F(Fwi, TheDerivativesOfTheUnknownsPassATaylorTest) {
   const std::vector<double> slopes = unknowns.derivatives(at, evaluate(0.0).sensitivity.gradient);
   const double slope = std::inner_product(slopes.begin(), slopes.end(), direction.begin(), 0.0);
   const auto remainder = [&](double step) { return evaluate(step).misfit - evaluate(0.0).misfit - step * slope; };
-  EXPECT_NEAR(remainder(2e-4) / remainder(1e-4), 4.0, 0.05);
+  EXPECT_NEAR(remainder(2e-4) / remainder(1e-4), 4.0, 1e-4);
 }
 
 TEST_F(Fwi, BoundsThatExcludeTheStartAreRefusedUnlessByRounding) {

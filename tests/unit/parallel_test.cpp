@@ -3,7 +3,7 @@
 #include <thread>
 
 #include "parallel/allocation.hpp"
-#include "parallel/ordered_sum.hpp"
+#include "parallel/workforce.hpp"
 #include "tests/support/files.hpp"
 
 namespace anisofwi {

@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "misfit/trace_filter.hpp"
+#include "misfit/band_misfit.hpp"
 #include "survey/interpolation.hpp"
 #include "survey/wavelet.hpp"
 #include "tests/support/files.hpp"
@@ -49,7 +49,7 @@ TEST(Wavelet, ASampledRickerHasTheSpectrumAndBandOfTheFormula) {
   }
   const Wavelet formula = ricker_wavelet(6.0, 0.35);
   const Wavelet sampled = sampled_wavelet(samples, {500, 0.002, 0.1});
-  for (const double f : {1.0, 6.0, 13.3}) EXPECT_LT(std::abs(sampled.spectrum(f) / formula.spectrum(f) - 1.0), 1e-5);
+  for (const double f : {1.0, 6.0, 13.3}) EXPECT_LT(std::abs(sampled.spectrum(f) / formula.spectrum(f) - 1.0), 3e-7);
   EXPECT_NEAR(sampled.significant_frequency, formula.significant_frequency, 0.7);
   EXPECT_NEAR(sampled.highest_frequency, formula.highest_frequency, 0.7);
 
@@ -67,7 +67,7 @@ TEST(Band, FiltersWithZeroPhaseAndTheStatedGain) {
     for (int n = 0; n < time.samples; ++n) wave[n] = static_cast<float>(std::sin(2.0 * pi * frequency * time.at(n)));
     const Record result = filtered(wave, time, band);
     const double gain = 1.0 / (1.0 + std::pow(frequency / 8.0, 12)) / (1.0 + std::pow(3.0 / frequency, 12));
-    for (int n = 1900; n < 2100; ++n) ASSERT_NEAR(result[n], gain * wave[n], 1e-4) << frequency;
+    for (int n = 1900; n < 2100; ++n) ASSERT_NEAR(result[n], gain * wave[n], 2e-6) << frequency;
   }
 }
 

@@ -9,7 +9,6 @@
 #include "core/machine.hpp"
 #include "core/numbers.hpp"
 #include "device/cpu/fftw_fft.hpp"
-#include "device/cpu/fftw_grid_fft.hpp"
 #include "device/cpu/host_memory.hpp"
 #include "device/solvers/cpu_solvers.hpp"
 #include "kernels/cpu/launchers.hpp"

@@ -2,7 +2,7 @@
 // Its 1D transforms are fast as they are, if they write their output in order. So each pass here reads along one axis,
 // at whatever stride, and writes that axis fastest. After all passes [a][b][c] has become [c][b][a].
 
-#include "device/cpu/fftw_grid_fft.hpp"
+#include "device/cpu/fftw_fft.hpp"
 
 #include <fftw3.h>
 

@@ -1,4 +1,4 @@
-#include "inversion/ewi/data_space.hpp"
+#include "inversion/ewi/data_weight.hpp"
 
 #include <algorithm>
 #include <random>

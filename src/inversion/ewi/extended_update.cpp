@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "inversion/ewi/data_space.hpp"
+#include "inversion/ewi/data_weight.hpp"
 #include "inversion/unknowns.hpp"
 
 namespace anisofwi {
@@ -20,6 +20,19 @@ EwiOptions::EwiOptions(const Settings& settings)
       inner(settings.has("inner") ? settings.whole("inner") : 1),
       as_published(settings.text("variant") == "paper"),
       joint(settings.has("joint") && settings.flag("joint")) {}
+
+KeyList EwiOptions::keys() {
+  const KeyType share = type::number("a share of H's largest eigenvalue, from 1e-8 to 1e4",
+                                     [](double value) { return value >= 1e-8 && value <= 1e4; });
+  return {{"weight", type::or_word(share, "auto"), "auto",
+           "[α²](frequency-domain.md#ewi-and-wri). A larger one fits the data less closely."},
+          {"variant", type::choice("variant", {"default", "paper"}), "default",
+           "The second runs the algorithm as published."}};
+}
+
+Key EwiOptions::inner_key() {
+  return {"inner", type::whole(1, 100), 2.0, "The inner iterations. WRI is EWI with one."};
+}
 
 std::vector<Complex> EwiOptions::data_space(SurveySolver& solver, double auxiliary_weight) const {
   const double tolerance = as_published ? 0.0 : 0.2 * std::min(weight.value_or(least_weight), least_weight);
@@ -70,7 +83,8 @@ ExtendedUpdate::ExtendedUpdate(StageRun& run)
       rules(run.rules()),
       progress(run.problem.progress),
       modelling(dynamic_cast<FrequencyModelling&>(run.problem.evaluator)),
-      runner(modelling.runner_for(stage)) {
+      runner(modelling.runner_for(stage)),
+      run_(run) {
   runner.use(stage, run.result.model);
   for (const Property member : std::views::keys(stage.tv)) anchors_[member] = unknown(run.result.model, member);
 }
@@ -116,6 +130,29 @@ Model ExtendedUpdate::moved(const Model& model, Property member, Field change) c
   }
   const Unknowns unknowns(model, {member}, rules);
   return unknowns.model(unknowns.at_nodes(change));
+}
+
+void ExtendedUpdate::iterate(const Journal::State& state, int count, double frequency,
+                             const std::function<double(int, Model&)>& update) {
+  if (options.as_published)
+    run_.remedy_for_rise = "the published steps are not controlled, so try variant = \"default\"";
+  Model first = options.as_published ? Model{} : run_.result.model;
+  const auto whole_state = [&](const Archive& archive) {
+    archive.keep("first", first);
+    if (archive.restores() && !first.stored.empty()) {
+      Model repeated = first;
+      update(0, repeated);
+    }
+    state(archive);
+  };
+  run_.problem.journal.loop("updates", count, whole_state, [&](int number) {
+    const Stopwatch stopwatch;
+    run_.note(update(number, run_.result.model), frequency);
+    run_.history.seconds_in_updates += stopwatch.seconds();
+    ++run_.history.evaluations;
+    run_.announce(run_.history.iterations(), run_.history.misfits.back(), frequency, run_.result.model);
+    return true;
+  });
 }
 
 }  // namespace anisofwi

@@ -12,6 +12,8 @@ namespace anisofwi {
 /// The keys of a stage, as the methods that extend the sources read them.
 struct EwiOptions {
   explicit EwiOptions(const Settings& settings);
+  static KeyList keys();
+  static Key inner_key();
 
   /// H, as closely as the weight can tell. The published algorithms get the exact one.
   [[nodiscard]] std::vector<Complex> data_space(SurveySolver& solver, double auxiliary_weight) const;
@@ -49,6 +51,12 @@ class ExtendedUpdate {
   /// The model with the change, after total variation and as far as the bounds allow.
   [[nodiscard]] Model moved(const Model& model, Property member, Field change) const;
 
+  /// Runs `update(number, model)` `count` times, of a method that carries `state` from one to the next. Its weights are
+  /// large, and spread over devices and processes, but follow from the model of its first update. So a checkpoint holds
+  /// that, and resuming repeats it.
+  void iterate(const Journal::State& state, int count, double frequency,
+               const std::function<double(int, Model&)>& update);
+
   void keep(const Archive& archive) { archive.keep("anchors", anchors_); }
 
   const Stage& stage;
@@ -59,6 +67,7 @@ class ExtendedUpdate {
   FrequencyRunner& runner;
 
  private:
+  StageRun& run_;
   Fields anchors_;  ///< Total variation acts on the change from the stage's start.
 };
 

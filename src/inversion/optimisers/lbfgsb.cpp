@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
+#include <optional>
 #include <string_view>
 #include <utility>
 
@@ -9,6 +11,7 @@
 #include "core/numbers.hpp"
 #include "core/text.hpp"
 #include "inversion/journal.hpp"
+#include "inversion/optimisers/descent.hpp"
 
 // The Fortran routine has no header. The lengths of its two strings follow the other arguments.
 extern "C" void setulb_(const int* n, const int* m, double* x, const double* lower, const double* upper,
@@ -63,6 +66,126 @@ void Lbfgsb::keep(const Archive& archive) {
   archive.keep_converted("lsave", saved_flags_);
   archive.keep_converted("isave", saved_integers_);
   archive.keep_fixed("dsave", saved_numbers_);
+}
+
+namespace {
+
+class LbfgsbDescent {
+ public:
+  explicit LbfgsbDescent(const Descent& problem)
+      : problem_(problem), unknowns_(problem.base, problem.leg.fields, problem.rules) {}
+
+  Model run() {
+    const auto model = [&] { return accepted_.empty() ? problem_.base : unknowns_.model(changes(accepted_)); };
+    const auto state = [&](const Archive& archive) { keep(archive); };
+    problem_.journal.loop("lbfgsb", problem_.leg.iterations + 1, state, [&](int iteration) {
+      if (iteration > 0) problem_.report(iteration - 1, {});
+      const bool goes_on = iteration == 0 ? begin() : iterate(iteration == problem_.leg.iterations);
+      if (goes_on) problem_.report(iteration, model);
+      return goes_on;
+    });
+    return model();
+  }
+
+ private:
+  /// Between iterations the optimiser is at the accepted point.
+  void keep(const Archive& archive) {
+    archive.keep("scales", scales_);
+    archive.keep("start_misfit", start_misfit_);
+    if (archive.restores()) {
+      if (scales_.size() != unknowns_.size()) refuse("the checkpoint has other unknowns; start anew with --overwrite");
+      optimiser_ = make_optimiser();
+    }
+    optimiser_.value().keep(archive);
+    if (archive.restores()) accepted_ = optimiser_.value().x;
+  }
+
+  bool begin() {
+    const Evaluation start = problem_.evaluate_base();
+    if (!choose_scales(start)) return false;
+    Lbfgsb& optimiser = optimiser_.emplace(make_optimiser());
+    optimiser.advance();  // It first asks for the start, which is known.
+    tell(optimiser, start);
+    return true;
+  }
+
+  /// Returns false if it finds no descent.
+  bool iterate(bool is_last) {
+    Lbfgsb& optimiser = optimiser_.value();
+    const auto accept = [&](double misfit) {
+      if (!(misfit < problem_.history.misfits.back())) return false;
+      accepted_ = optimiser.x;
+      problem_.history.misfits.push_back(misfit);
+      return true;
+    };
+    for (int trials = 1;; ++trials) {
+      const Lbfgsb::Request request = optimiser.advance();
+      if (request == Lbfgsb::Request::accepted) return accept(optimiser.value * start_misfit_);
+      if (request != Lbfgsb::Request::evaluate || trials > most_trials_per_iteration) return false;
+      const Model trial = unknowns_.model(changes(optimiser.x));
+      // No iteration follows the last to use its gradient, so a forward run decides on its first trial.
+      if (is_last && trials == 1 && accept(problem_.misfit_of(trial))) return true;
+      tell(optimiser, problem_.evaluate(trial));
+    }
+  }
+
+  [[nodiscard]] std::vector<double> changes(std::vector<double> x) const {
+    x = times(std::move(x), scales_);
+    unknowns_.smooth(x);
+    return x;
+  }
+
+  /// The gradient of misfit / start misfit with respect to the optimiser's variables.
+  [[nodiscard]] std::vector<double> scaled_gradient(const std::vector<double>& x, const Evaluation& evaluation) const {
+    std::vector<double> gradient = unknowns_.derivatives(changes(x), evaluation.sensitivity.gradient);
+    unknowns_.smooth(gradient);
+    for (std::size_t i = 0; i < gradient.size(); ++i) gradient[i] *= scales_[i] / start_misfit_;
+    return gradient;
+  }
+
+  /// Scales the variables so that the optimiser's first trial, a unit step down the gradient, is a good one: to first
+  /// order it takes a quarter off the misfit, unless that would change a normalised member by more than a tenth.
+  /// Returns false if there is nothing to descend.
+  bool choose_scales(const Evaluation& start) {
+    start_misfit_ = start.misfit;
+    if (unknowns_.size() == 0 || start_misfit_ == 0.0) return false;
+    scales_ = preconditioner(unknowns_, start);
+    const std::vector<double> gradient = scaled_gradient(std::vector<double>(unknowns_.size()), start);
+    const double decrease = std::inner_product(gradient.begin(), gradient.end(), gradient.begin(), 0.0);
+    if (decrease == 0.0) return false;
+    const double factor =
+        std::sqrt(std::min(first_decrease / decrease, largest_change / largest_magnitude(changes(gradient))));
+    for (double& scale : scales_) scale *= factor;
+    return true;
+  }
+
+  [[nodiscard]] Lbfgsb make_optimiser() const {
+    std::vector<double> lower;
+    std::vector<double> upper;
+    for (std::size_t i = 0; i < unknowns_.size(); ++i) {
+      lower.push_back(unknowns_.limits()[i].low / scales_[i]);
+      upper.push_back(unknowns_.limits()[i].high / scales_[i]);
+    }
+    return {std::vector<double>(unknowns_.size()), std::move(lower), std::move(upper)};
+  }
+
+  void tell(Lbfgsb& optimiser, const Evaluation& evaluation) const {
+    optimiser.value = evaluation.misfit / start_misfit_;
+    optimiser.gradient = scaled_gradient(optimiser.x, evaluation);
+  }
+
+  const Descent& problem_;
+  Unknowns unknowns_;
+  std::vector<double> scales_;
+  double start_misfit_ = 0.0;
+  std::optional<Lbfgsb> optimiser_;
+  std::vector<double> accepted_;
+};
+
+}  // namespace
+
+Model descend_by_lbfgsb(const Descent& problem) {
+  return LbfgsbDescent(problem).run();
 }
 
 }  // namespace anisofwi

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <map>
 
-#include "earth/property.hpp"
 #include "io/records/components.hpp"
 
 namespace anisofwi {

@@ -1,7 +1,6 @@
 #include "io/contents/hdf5_arrays.hpp"
 
 #include <algorithm>
-#include <utility>
 
 #include "earth/property.hpp"
 #include "io/files.hpp"

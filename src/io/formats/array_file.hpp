@@ -2,7 +2,6 @@
 
 // Arrays in any format but HDF5, arranged as the program has them: (nx, nz) or (nx, ny, nz), z fastest.
 
-#include <array>
 #include <filesystem>
 
 #include "io/formats/array.hpp"

@@ -1,6 +1,5 @@
 #include "io/formats/trace_array.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "core/numbers.hpp"

@@ -5,7 +5,8 @@
 
 #include "device/solvers/checked_solver.hpp"
 #include "modelling/illumination.hpp"
-#include "survey/noise.hpp"
+#include "survey/processing/prepared_records.hpp"
+#include "survey/records.hpp"
 
 namespace anisofwi {
 namespace {
@@ -28,12 +29,6 @@ Spectra collect(FrequencyRunner& runner, const Coefficients& coefficients, const
   return result;
 }
 
-Objective at_all_offsets(Objective objective) {
-  objective.processing.min_offset = 0.0;
-  objective.processing.max_offset = HUGE_VAL;
-  return objective;
-}
-
 }  // namespace
 
 FrequencyModelling::FrequencyModelling(const Dataset& dataset, Needs needs, Workforce& workforce, Progress& progress)
@@ -52,40 +47,30 @@ FrequencyModelling::FrequencyModelling(const Dataset& dataset, Needs needs, Work
 FrequencyRunner& FrequencyModelling::runner_for(const Objective& objective) {
   const Processing& weights = objective.processing;
   if (runner_ && weights.weighs_traces_like(weights_)) return *runner_;
-  Survey survey{{}, dataset_.survey.components, dataset_.survey.mechanism, dataset_.survey.frequencies};
-  shot_numbers_.clear();
-  traces_.clear();
-  std::size_t trace = 0;
-  for (int number = 0; number < count_of(dataset_.survey.shots); ++number) {
-    const Shot& whole = dataset_.survey.shots[number];
-    Shot kept{whole.source, {}, whole.time};
-    for (const Point& at : whole.receivers) {
-      ++trace;
-      if (!weights.keeps(offset_between(whole.source, at))) continue;
-      kept.receivers.push_back(at);
-      traces_.push_back(trace - 1);
-    }
-    if (kept.receivers.empty()) continue;
-    survey.shots.push_back(std::move(kept));
-    shot_numbers_.push_back(number);
-  }
+  const PreparedRecords kept(nullptr, dataset_.survey.shots, weights, {}, 1, false);
+  Survey survey = dataset_.survey;
+  survey.shots = kept.shots();
+  shot_numbers_ = kept.numbers();
   weights_ = weights;
   return runner_.emplace(dataset_, dataset_.model, std::move(survey), weights, workforce_, needs_.host_bytes);
 }
 
-std::vector<Observation> FrequencyModelling::observations_of(const Objective& objective) {
-  const Survey& survey = runner_for(objective).survey();
+std::vector<Observation> FrequencyModelling::observations_of(const Objective& objective) const {
+  const Survey& survey = dataset_.survey;
   const WaveletEstimate estimate = dataset_.estimation.kind;
   std::vector<Observation> observations;
   for (const double frequency : objective.frequencies) {
     const double gain = objective.band.gain(frequency);
-    const Traces& all =
-        (dataset_.spectra.empty() ? simulated_
-                                  : dataset_.spectra)[find_frequency(survey.frequencies, frequency).value()];
+    const Spectra& spectra = dataset_.spectra.empty() ? simulated_ : dataset_.spectra;
+    const Complex* value = spectra[find_frequency(survey.frequencies, frequency).value()].data();
     Traces traces;
     for (const Shot& shot : survey.shots) {
-      for (const Point& at : shot.receivers)
-        traces.push_back(all[traces_[traces.size()]] * (gain * weights_.trace_weight(offset_between(shot.source, at))));
+      for (const Point& at : shot.receivers) {
+        const double offset = offset_between(shot.source, at);
+        if (objective.processing.keeps(offset))
+          traces.push_back(*value * (gain * objective.processing.trace_weight(offset)));
+        ++value;
+      }
     }
     const Complex wavelet = estimate == WaveletEstimate::none ? gain * dataset_.wavelet.spectrum(frequency) : 1.0;
     observations.push_back({frequency, wavelet, std::move(traces), estimate});
@@ -147,7 +132,7 @@ void FrequencyModelling::simulate(const Model& model, const Deliver& deliver) {
 
 Spectra FrequencyModelling::predict(const Model& model, const Objective& objective, bool strengths) {
   FrequencyRunner& runner = runner_for(objective);
-  const std::size_t size = strengths ? shot_numbers_.size() : traces_.size();
+  const std::size_t size = strengths ? shot_numbers_.size() : runner.spread().traces();
   return collect(runner, runner.use(objective, model), observations_of(objective), size, progress_,
                  [&](SurveySolver& solver, const Observation& observation) {
                    const Traces traces = solver.predict(observation, false);
@@ -156,7 +141,8 @@ Spectra FrequencyModelling::predict(const Model& model, const Objective& objecti
 }
 
 // The prediction has the estimated wavelet already, so the filter is 1 and only its change counts.
-double FrequencyModelling::measure(const Misfit& misfit, const Observation& observation, Traces& predicted) const {
+double FrequencyModelling::measure(const Misfit& misfit, const Observation& observation, Traces& predicted,
+                                   bool differentiate) const {
   const std::vector<Samples> observed = split_by_shot(runner_->spread(), observation.traces);
   std::vector<Samples> shots = split_by_shot(runner_->spread(), predicted);
   std::vector<ShotFit> fits;
@@ -166,9 +152,9 @@ double FrequencyModelling::measure(const Misfit& misfit, const Observation& obse
   const std::size_t together = follows_wavelet && observation.estimate == WaveletEstimate::common ? fits.size() : 1;
   double value = 0.0;
   for (std::size_t i = 0; i < fits.size(); i += together) {
-    value += follows_wavelet
-                 ? measure_with_best_filter(Taps::at_one_frequency(), {&fits[i], together}, {&shots[i], together}, true)
-                 : fits[i].measure(shots[i]);
+    value += follows_wavelet ? measure_with_best_filter(Taps::at_one_frequency(), {&fits[i], together},
+                                                        {&shots[i], together}, differentiate)
+                             : fits[i].measure(shots[i]);
   }
   predicted = joined_shots(shots);
   return value;
@@ -194,7 +180,7 @@ Evaluation FrequencyModelling::evaluate(const Model& model, const Objective& obj
   const auto add = [&](SurveySolver& solver, int index, std::span<double> sums) {
     solver.prepare(coefficients, observations[index].frequency, observations[index].wavelet);
     Traces traces = solver.predict(observations[index], imaging.gradient);
-    sums[0] += measure(objective.misfit, observations[index], traces);
+    sums[0] += measure(objective.misfit, observations[index], traces, imaging.gradient);
     progress_.advance(runner.factor_work() + (imaging.gradient ? 2.0 * runner.spread().shots() : 0.0));
     if (members.empty()) return;
     const std::vector<Image> images = solver.correlate(&traces, perturbations);
@@ -276,7 +262,9 @@ Field FrequencyModelling::illumination(const Model& model, const Objective& obje
 
 // It covers every shot, and the frequencies of all stages.
 EstimatedWavelet FrequencyModelling::estimate_wavelet(const Model& model, const Objective& objective) {
-  Objective everything = at_all_offsets(objective);
+  Objective everything = objective;
+  everything.processing.min_offset = 0.0;
+  everything.processing.max_offset = HUGE_VAL;
   everything.band = {};
   everything.frequencies = dataset_.survey.frequencies;
   EstimatedWavelet wavelet{true, everything.frequencies, {}};
@@ -294,7 +282,7 @@ ExampleShot FrequencyModelling::example(const Model& final_model, const Objectiv
   shown.frequencies.erase(std::unique(shown.frequencies.begin(), shown.frequencies.end()), shown.frequencies.end());
   Spectra observed;
   for (Observation& observation : observations_of(shown)) observed.push_back(std::move(observation.traces));
-  const std::vector<Shot>& shots = runner_->survey().shots;
+  const std::vector<Shot>& shots = runner_for(shown).survey().shots;
   const auto record = [&](const Spectra& spectra) { return record_of(spectra, shots, count_of(shots) / 2); };
   const Record final_record = record(predict(final_model, shown));
   return {shot_numbers_[shots.size() / 2], record(observed), record(predict(dataset_.model, shown)), final_record,

@@ -28,7 +28,7 @@ class FrequencyModelling final : public Modelling {
   /// weights.
   FrequencyRunner& runner_for(const Objective& objective);
   /// The data of those traces, at each of the objective's frequencies.
-  std::vector<Observation> observations_of(const Objective& objective);
+  [[nodiscard]] std::vector<Observation> observations_of(const Objective& objective) const;
 
   /// For forecasts of work, in the whole survey and the start model.
   struct Sizes {
@@ -42,8 +42,8 @@ class FrequencyModelling final : public Modelling {
   Spectra spectra_in(const Model& model);
   /// The traces at each frequency, or with `strengths` the estimated spectrum of each shot's wavelet.
   Spectra predict(const Model& model, const Objective& objective, bool strengths = false);
-  /// Returns the misfit at one frequency, and replaces `predicted` by its derivative.
-  double measure(const Misfit& misfit, const Observation& observation, Traces& predicted) const;
+  /// The misfit at one frequency. With `differentiate`, it replaces `predicted` by its derivative.
+  double measure(const Misfit& misfit, const Observation& observation, Traces& predicted, bool differentiate) const;
 
   const Dataset& dataset_;
   Needs needs_;
@@ -51,9 +51,8 @@ class FrequencyModelling final : public Modelling {
   Progress& progress_;
   Spectra simulated_;
   std::optional<FrequencyRunner> runner_;
-  Processing weights_;               ///< The runner's.
-  std::vector<int> shot_numbers_;    ///< In the whole survey, of each of the runner's shots,
-  std::vector<std::size_t> traces_;  ///< and of each of its traces.
+  Processing weights_;             ///< The runner's.
+  std::vector<int> shot_numbers_;  ///< In the whole survey, of each of the runner's shots.
   bool starts_anelliptic_ = false;
 };
 

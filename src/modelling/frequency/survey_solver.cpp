@@ -1,7 +1,5 @@
 #include "modelling/frequency/survey_solver.hpp"
 
-#include <algorithm>
-
 namespace anisofwi {
 
 void SurveySolver::each(const std::function<void(int, ShotSolver&)>& work) {

@@ -1,16 +1,14 @@
 #include "modelling/time/shot_runner.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 #include <optional>
 #include <utility>
 
 #include "core/error.hpp"
 #include "modelling/illumination.hpp"
-#include "parallel/ordered_sum.hpp"
-#include "parallel/shot_queue.hpp"
-#include "physics/time_loop.hpp"
+#include "parallel/workforce.hpp"
+#include "physics/propagator.hpp"
 
 namespace anisofwi {
 namespace {

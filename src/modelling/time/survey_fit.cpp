@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/error.hpp"
-#include "parallel/ordered_sum.hpp"
+#include "parallel/workforce.hpp"
 
 namespace anisofwi {
 namespace {

@@ -1,13 +1,13 @@
-#include "modelling/time/time_modelling.hpp"
+#include "modelling/modelling.hpp"
 
 #include <algorithm>
 #include <array>
 #include <mutex>
 
 #include "core/stopwatch.hpp"
-#include "misfit/trace_filter.hpp"
+#include "misfit/band_misfit.hpp"
 #include "modelling/time/survey_fit.hpp"
-#include "survey/noise.hpp"
+#include "survey/records.hpp"
 
 namespace anisofwi {
 namespace {

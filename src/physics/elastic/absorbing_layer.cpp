@@ -1,4 +1,4 @@
-#include "physics/elastic/absorbing_layer.hpp"
+#include "physics/elastic/padded_grid.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,16 +1,15 @@
-#include "physics/elastic/checks.hpp"
+#include "physics/elastic/elastic.hpp"
 
 #include <algorithm>
 #include <array>
 
-#include "physics/elastic/device_medium.hpp"
 #include "physics/elastic/reference.hpp"
-#include "physics/time_loop.hpp"
+#include "physics/elastic/scheme.hpp"
+#include "physics/propagator.hpp"
 
 namespace anisofwi::elastic {
 namespace {
 
-namespace k = kernels::elastic;
 using Floats = std::vector<float>;
 using Doubles = std::vector<double>;
 

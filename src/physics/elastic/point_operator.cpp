@@ -117,7 +117,7 @@ void PointOperator::assign(const std::vector<PointTerm>& terms, int shots, int c
   std::partial_sum(first_tap.begin(), first_tap.end(), first_tap.begin());
 
   tap_count_ = count_of(taps);
-  columns_ = columns;
+
   taps_.assign(device_, taps);
   first_tap_.assign(device_, first_tap);
   injection_profiles_.assign(device_, profiles.injection);
@@ -135,11 +135,11 @@ k::Taps PointOperator::begin_sampling() {
 }
 
 void PointOperator::end_sampling(int steps, float* series) {
-  device_.run(to_columns_.kernel({columns_, steps}, values_.data(), tap_count_, series));
+  run(to_columns_, steps, values_.data(), tap_count_, series);
 }
 
 k::Taps PointOperator::injection(int steps, const float* series, kernels::Index pitch) {
-  device_.run(to_taps_.kernel({tap_count_, steps}, series, pitch, values_.data()));
+  run(to_taps_, steps, series, pitch, values_.data());
   return taps_with(injection_profiles_);
 }
 
@@ -152,27 +152,10 @@ k::Taps PointOperator::taps_with(const Buffer<float>& profiles) const {
           .injects_strain = role_ == Role::receivers && has_stress_};
 }
 
-void PointOperator::Mix::assign(Device& device, const std::vector<Entry>& entries, int rows) {
-  std::vector<int> starts(rows + 1);
-  for (const Entry& entry : entries) ++starts[entry.row + 1];
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  first.assign(device, starts);
-
-  std::vector<int> sorted_columns(entries.size());
-  std::vector<float> sorted_weights(entries.size());
-  for (const Entry& entry : entries) {
-    const int at = starts[entry.row]++;
-    sorted_columns[at] = entry.column;
-    sorted_weights[at] = entry.weight;
-  }
-  columns.assign(device, sorted_columns);
-  weights.assign(device, sorted_weights);
-}
-
-kernels::MixColumns PointOperator::Mix::kernel(kernels::Extent extent, const float* from, kernels::Index from_pitch,
-                                               float* to) const {
-  const kernels::Extent blocks{extent.lanes, divide_up(extent.rows, kernels::MixColumns::block)};
-  return {blocks, extent.rows, first.data(), columns.data(), weights.data(), from, from_pitch, to, extent.lanes};
+void PointOperator::run(const Mix& mix, int steps, const float* from, kernels::Index from_pitch, float* to) const {
+  const kernels::Extent blocks{mix.rows, divide_up(steps, kernels::MixColumns::block)};
+  device_.run(kernels::MixColumns{blocks, steps, mix.first.data(), mix.columns.data(), mix.weights.data(), from,
+                                  from_pitch, to, mix.rows});
 }
 
 }  // namespace anisofwi::elastic

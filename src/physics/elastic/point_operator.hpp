@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "device/buffer.hpp"
+#include "physics/device_rows.hpp"
 #include "physics/elastic/padded_grid.hpp"
 
 namespace anisofwi::elastic {
@@ -42,21 +42,9 @@ class PointOperator {
   [[nodiscard]] kernels::elastic::Taps injection(int steps, const float* series, kernels::Index pitch);
 
  private:
-  /// A sparse matrix by rows, as kernels::MixColumns takes it.
-  struct Mix {
-    struct Entry {
-      int row;
-      int column;
-      float weight;
-    };
-    void assign(Device& device, const std::vector<Entry>& entries, int rows);
-    [[nodiscard]] kernels::MixColumns kernel(kernels::Extent extent, const float* from, kernels::Index from_pitch,
-                                             float* to) const;
-    Buffer<int> first;
-    Buffer<int> columns;
-    Buffer<float> weights;
-  };
+  using Mix = DeviceRows<float>;
 
+  void run(const Mix& mix, int steps, const float* from, kernels::Index from_pitch, float* to) const;
   [[nodiscard]] kernels::elastic::Taps taps_with(const Buffer<float>& profiles) const;
 
   Device& device_;
@@ -64,7 +52,7 @@ class PointOperator {
   Role role_;
   int steps_;
   int tap_count_ = 0;
-  int columns_ = 0;
+
   bool has_stress_ = false;
   Buffer<kernels::elastic::Tap> taps_;
   Buffer<int> first_tap_;

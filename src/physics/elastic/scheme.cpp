@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "physics/elastic/stability.hpp"
+#include "physics/elastic/coefficients.hpp"
 
 namespace anisofwi::elastic {
 namespace {

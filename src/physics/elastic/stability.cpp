@@ -1,4 +1,4 @@
-#include "physics/elastic/stability.hpp"
+#include "physics/elastic/coefficients.hpp"
 
 #include <array>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "physics/elastic/top_boundary.hpp"
+#include "physics/elastic/padded_grid.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "physics/helmholtz/block_solver.hpp"
+#include "physics/helmholtz/helmholtz.hpp"
 
 #include <algorithm>
 

@@ -1,9 +1,8 @@
-#include "physics/helmholtz/checks.hpp"
+#include "physics/helmholtz/helmholtz.hpp"
 
 #include <algorithm>
 #include <array>
 
-#include "physics/helmholtz/block_solver.hpp"
 #include "physics/helmholtz/dense_reference.hpp"
 
 namespace anisofwi::helmholtz {

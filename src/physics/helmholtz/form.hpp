@@ -1,8 +1,5 @@
 #pragma once
 
-#include <span>
-#include <vector>
-
 #include "kernels/helmholtz.hpp"
 #include "physics/frequency_physics.hpp"
 

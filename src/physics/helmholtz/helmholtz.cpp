@@ -1,5 +1,4 @@
-#include "physics/helmholtz/block_solver.hpp"
-#include "physics/helmholtz/checks.hpp"
+#include "physics/helmholtz/helmholtz.hpp"
 
 namespace anisofwi::helmholtz {
 namespace {

@@ -114,15 +114,14 @@ void System::factor(const Coefficients& terms, double frequency) {
 }
 
 void System::place_probes(const std::vector<k::Line>& dx, const std::vector<k::Line>& dz) {
-  using Entries = std::map<int, std::map<int, Complex>>;
   const SparseRows& probes = spread_.probes;
   const auto average = [](const MeshAxis& axis, const k::Line& line, int offset) {
     return (offset == 0 ? 1.0 : 0.0) + axis.beta() * Complex(line.at(offset).re, line.at(offset).im);
   };
-  Entries by_probe;
-  Entries by_node;
+  std::vector<Matrix::Entry> by_probe;
+  std::vector<Matrix::Entry> by_node;
   for (int probe = 0; probe < probes.rows(); ++probe) {
-    std::map<int, Complex>& row = by_probe[probe];
+    std::map<int, Complex> row;
     for (int entry = probes.starts[probe]; entry < probes.starts[probe + 1]; ++entry) {
       const int node = probes.columns[entry];
       const int iz = node % mesh_.z.count;
@@ -133,30 +132,27 @@ void System::place_probes(const std::vector<k::Line>& dx, const std::vector<k::L
         }
       }
     }
-    for (const auto& [node, weight] : row) by_node[node][probe] = std::conj(weight);
+    for (const auto& [node, weight] : row) {
+      by_probe.push_back({probe, node, weight});
+      by_node.push_back({node, probe, std::conj(weight)});
+    }
   }
 
-  const auto upload = [&](const Entries& entries, Matrix& matrix) {
-    std::vector<int> rows;
-    std::vector<int> starts = {0};
-    std::vector<int> columns;
-    std::vector<Complex> weights;
-    for (const auto& [row, values] : entries) {
-      rows.push_back(row);
-      for (const auto& [column, weight] : values) {
-        columns.push_back(column);
-        weights.push_back(weight);
-      }
-      starts.push_back(count_of(columns));
-    }
-    matrix.rows.assign(device_, rows);
-    matrix.starts.assign(device_, starts);
-    matrix.columns.assign(device_, columns);
-    matrix.weights.assign(device_, weights);
-    return rows;
-  };
-  upload(by_probe, sampling_);
-  probed_nodes_ = upload(by_node, injection_);
+  sampling_.assign(device_, std::move(by_probe), probes.rows());
+  probed_nodes_ = injection_.assign(device_, std::move(by_node), 0);
+}
+
+void System::multiply(const Matrix& matrix, const Block& from, const Block& to) {
+  const auto& [rows, first, columns, weights, targets] = matrix;
+  device_.run(kernels::blocks::SparseProduct{{from.width, rows},
+                                             targets.data(),
+                                             first.data(),
+                                             columns.data(),
+                                             as_coefficients(weights.data()),
+                                             from,
+                                             to,
+                                             0.0,
+                                             1.0});
 }
 
 void System::excite(const Wave& wave, const Block& to, bool add) {
@@ -189,30 +185,14 @@ std::vector<Complex> System::solve_at_probes(const Block& block, std::span<const
 }
 
 std::vector<Complex> System::sample(const Block& y) {
-  device_.run(kernels::blocks::SparseProduct{{y.width, spread_.probes.rows()},
-                                             nullptr,
-                                             sampling_.starts.data(),
-                                             sampling_.columns.data(),
-                                             as_coefficients(sampling_.weights.data()),
-                                             y,
-                                             at_probes_.zeros(y.count),
-                                             0.0,
-                                             1.0});
+  multiply(sampling_, y, at_probes_.zeros(y.count));
   return at_probes_.download();
 }
 
 Block System::back_propagate(std::span<const Complex> values, BlockBuffer& into) {
   const Block from = at_probes_.upload(values, count_of(values) / spread_.probes.rows());
   const Block lambda = into.zeros(from.count);
-  device_.run(kernels::blocks::SparseProduct{{from.width, count_of(probed_nodes_)},
-                                             injection_.rows.data(),
-                                             injection_.starts.data(),
-                                             injection_.columns.data(),
-                                             as_coefficients(injection_.weights.data()),
-                                             from,
-                                             lambda,
-                                             0.0,
-                                             1.0});
+  multiply(injection_, from, lambda);
   // Probes that are zero in all these vectors start nothing.
   const SparseRows& probes = spread_.probes;
   std::vector<char> live(probes.rows());

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "device/solvers/checked_solver.hpp"
+#include "physics/device_rows.hpp"
 #include "physics/helmholtz/form.hpp"
 #include "physics/helmholtz/mesh.hpp"
 
@@ -70,14 +71,9 @@ class System {
   [[nodiscard]] const CheckedSolver& solver() const { return solver_; }
 
  private:
-  /// A complex sparse matrix on the device.
-  struct Matrix {
-    Buffer<int> rows;
-    Buffer<int> starts;
-    Buffer<int> columns;
-    Buffer<Complex> weights;
-  };
+  using Matrix = DeviceRows<Complex>;
 
+  void multiply(const Matrix& matrix, const Block& from, const Block& to);
   void place_probes(const std::vector<kernels::helmholtz::Line>& dx, const std::vector<kernels::helmholtz::Line>& dz);
   void upload_on_mesh(const Coefficients& terms, Buffer<Terms>& to) const;
   [[nodiscard]] kernels::helmholtz::Medium medium() const;

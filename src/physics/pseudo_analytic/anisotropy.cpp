@@ -1,4 +1,4 @@
-#include "physics/pseudo_analytic/anisotropy.hpp"
+#include "physics/pseudo_analytic/tuning.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "physics/pseudo_analytic/checks.hpp"
+#include "physics/pseudo_analytic/pseudo_analytic.hpp"
 
 #include <algorithm>
 

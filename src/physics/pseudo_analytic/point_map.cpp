@@ -1,7 +1,6 @@
 #include "physics/pseudo_analytic/point_map.hpp"
 
 #include <map>
-#include <numeric>
 #include <set>
 #include <utility>
 
@@ -71,42 +70,20 @@ void PointMap::assign(const std::vector<PointTerm>& terms, int columns) {
 }
 
 void PointMap::sample(const float* field, float* row) const {
-  nodes_to_taps_.run(device_, field, taps_.data());
-  taps_to_columns_.run(device_, taps_.data(), row);
+  run(nodes_to_taps_, field, taps_.data());
+  run(taps_to_columns_, taps_.data(), row);
 }
 
 void PointMap::subtract(const float* row, float* field) const {
-  columns_to_taps_.run(device_, row, taps_.data());
-  taps_to_nodes_.run(device_, taps_.data(), field);
+  run(columns_to_taps_, row, taps_.data());
+  run(taps_to_nodes_, taps_.data(), field);
 }
 
-void PointMap::Stage::assign(Device& device, std::vector<Entry> entries, int rows) {
-  std::ranges::stable_sort(entries, {}, &Entry::row);
-  std::vector<int> first(rows + 1);
-  std::vector<int> targets;
-  std::vector<int> columns;
-  std::vector<float> weights;
-  for (const Entry& entry : entries) {
-    if (rows == 0 && (targets.empty() || targets.back() != entry.row)) {
-      targets.push_back(entry.row);
-      first.push_back(0);
-    }
-    ++(rows == 0 ? first.back() : first[entry.row + 1]);
-    columns.push_back(entry.column);
-    weights.push_back(entry.weight);
-  }
-  std::partial_sum(first.begin(), first.end(), first.begin());
-  rows_ = count_of(first) - 1;
-  first_.assign(device, first);
-  columns_.assign(device, columns);
-  weights_.assign(device, weights);
-  targets_.assign(device, targets);
-}
-
-void PointMap::Stage::run(Device& device, const float* from, float* to) const {
+void PointMap::run(const Stage& stage, const float* from, float* to) const {
   using kernels::pseudo_analytic::MapPoints;
-  const kernels::Extent extent{std::min(rows_, MapPoints::rows_per_line), divide_up(rows_, MapPoints::rows_per_line)};
-  device.run(MapPoints{extent, rows_, first_.data(), columns_.data(), weights_.data(), targets_.data(), from, to});
+  const auto& [rows, first, columns, weights, targets] = stage;
+  const kernels::Extent extent{std::min(rows, MapPoints::rows_per_line), divide_up(rows, MapPoints::rows_per_line)};
+  device_.run(MapPoints{extent, rows, first.data(), columns.data(), weights.data(), targets.data(), from, to});
 }
 
 }  // namespace anisofwi::pseudo_analytic

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "device/buffer.hpp"
+#include "physics/device_rows.hpp"
 #include "physics/pseudo_analytic/domain.hpp"
 
 namespace anisofwi::pseudo_analytic {
@@ -31,24 +31,10 @@ class PointMap {
   void subtract(const float* row, float* field) const;
 
  private:
-  class Stage {
-   public:
-    struct Entry {
-      int row;
-      int column;
-      float weight;
-    };
-    /// With `rows` of zero, it keeps only the rows that have entries, and subtracts them from the target.
-    void assign(Device& device, std::vector<Entry> entries, int rows);
-    void run(Device& device, const float* from, float* to) const;
+  using Stage = DeviceRows<float>;
 
-   private:
-    int rows_ = 0;
-    Buffer<int> first_;
-    Buffer<int> columns_;
-    Buffer<float> weights_;
-    Buffer<int> targets_;
-  };
+  /// A stage with `targets` is subtracted from those entries of `to`.
+  void run(const Stage& stage, const float* from, float* to) const;
 
   Device& device_;
   const Domain& domain_;

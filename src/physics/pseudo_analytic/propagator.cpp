@@ -1,4 +1,3 @@
-#include "physics/pseudo_analytic/propagator.hpp"
 
 #include "physics/pseudo_analytic/point_map.hpp"
 #include "physics/pseudo_analytic/scattering_angle.hpp"
@@ -189,35 +188,88 @@ class PurePPropagator final : public Propagator {
   std::vector<int> shots_;
 };
 
+class PseudoAnalyticPhysics final : public TimePhysics {
+ public:
+  PseudoAnalyticPhysics(const Model& model, const Survey& survey, const Wavelet& wavelet, const Tuning& tuning,
+                        const PseudoAnalyticOptions& options)
+      : scheme_(model, survey, wavelet, tuning, options) {}
+
+  [[nodiscard]] const TimeGrid& time() const override { return scheme_.time; }
+
+  [[nodiscard]] std::vector<int> nodes() const override {
+    const auto& [x, y, z] = scheme_.domain.axes;
+    return scheme_.dimensions() == 3 ? std::vector{x.length, y.length, z.length} : std::vector{x.length, z.length};
+  }
+
+  [[nodiscard]] double node_updates(int /*shot*/) const override {
+    return static_cast<double>(scheme_.domain.size()) * scheme_.time.steps();
+  }
+
+  [[nodiscard]] std::string describe() const override {
+    return fmt::format("{} transforms per step", transforms_per_step());
+  }
+
+  [[nodiscard]] int transforms_per_step() const override { return Workload(scheme_, {}).transforms_per_step(); }
+
+  [[nodiscard]] Footprint footprint(const Imaging& imaging) const override {
+    const Domain& domain = scheme_.domain;
+    const Workload workload(scheme_, imaging);
+    const auto field = static_cast<double>(sizeof(float) * (domain.size() + FieldStack::stagger));
+    constexpr double transform = 1.2;  // A plan's work area, with its padding.
+    const Shot& busiest =
+        *std::ranges::max_element(scheme_.survey.shots, {}, [](const Shot& shot) { return shot.receivers.size(); });
+    const double points = PointMap::bytes(domain, busiest.receivers) + PointMap::bytes(domain, {busiest.source});
+    const int own_medium = domain.moves() ? workload.medium : 0;
+
+    Footprint footprint{
+        .shared = field * (workload.symbols + workload.medium - own_medium) + 32.0 * domain.rows() +
+                  sizeof(float) * count_of(scheme_.source),
+        .per_shot = field * ((imaging.gradient ? 2 : 1) * Wave::fields + workload.work + workload.sums + own_medium +
+                             transform) +
+                    points,
+        .snapshot = field * workload.snapshot,
+        .checkpoint = field * levels_per_checkpoint,
+        .image = static_cast<double>(product(sizeof(double), workload.image, domain.grid.size())),
+        .host_per_worker = field + points + (workload.slopes ? long_wavelength_bytes(domain.window()) : 0.0)};
+    Recorder::add_footprint(footprint, scheme_.survey, scheme_.time, imaging.gradient);
+    return footprint;
+  }
+
+  [[nodiscard]] std::unique_ptr<Propagator> make_propagator(Device& device, int batch, const Imaging& imaging,
+                                                            const Storage& storage) const override {
+    return std::make_unique<PurePPropagator>(scheme_, device, batch, imaging, storage);
+  }
+
+  /// An image is `Workload::image` fields on the user's grid: ∂misfit/∂ln vp, ∂misfit/∂ε, ∂misfit/∂δ and illumination.
+  [[nodiscard]] Sensitivity sensitivity(const std::vector<double>& image, const Imaging& imaging) const override {
+    const Field& vp = scheme_.model.stored.at(Property::vp);
+    const auto size = static_cast<std::ptrdiff_t>(vp.size());
+    Sensitivity result{zero_gradient(scheme_.model), {}};
+    std::ranges::transform(vp, image, result.gradient.at(Property::vp).begin(),
+                           [](double v, double sum) { return sum / v; });
+    if (imaging.anisotropy) {
+      std::copy_n(image.begin() + size, size, result.gradient.at(Property::epsilon).begin());
+      std::copy_n(image.begin() + 2 * size, size, result.gradient.at(Property::delta).begin());
+    }
+    // Σ (A p)² is the pseudo-Hessian of a relative change in vp, and bounds those of ε and δ.
+    if (imaging.illumination) result.illumination.assign(image.end() - size, image.end());
+    return result;
+  }
+
+ private:
+  Scheme scheme_;
+};
+
 }  // namespace
-
-std::unique_ptr<Propagator> make_propagator(const Scheme& scheme, Device& device, int batch, const Imaging& imaging,
-                                            const Storage& storage) {
-  return std::make_unique<PurePPropagator>(scheme, device, batch, imaging, storage);
-}
-
-Footprint propagator_footprint(const Scheme& scheme, const Imaging& imaging) {
-  const Domain& domain = scheme.domain;
-  const Workload workload(scheme, imaging);
-  const auto field = static_cast<double>(sizeof(float) * (domain.size() + FieldStack::stagger));
-  constexpr double transform = 1.2;  // A plan's work area, with its padding.
-  const Shot& busiest =
-      *std::ranges::max_element(scheme.survey.shots, {}, [](const Shot& shot) { return shot.receivers.size(); });
-  const double points = PointMap::bytes(domain, busiest.receivers) + PointMap::bytes(domain, {busiest.source});
-  const int own_medium = domain.moves() ? workload.medium : 0;
-
-  Footprint footprint{
-      .shared = field * (workload.symbols + workload.medium - own_medium) + 32.0 * domain.rows() +
-                sizeof(float) * count_of(scheme.source),
-      .per_shot =
-          field * ((imaging.gradient ? 2 : 1) * Wave::fields + workload.work + workload.sums + own_medium + transform) +
-          points,
-      .snapshot = field * workload.snapshot,
-      .checkpoint = field * levels_per_checkpoint,
-      .image = static_cast<double>(product(sizeof(double), workload.image, domain.grid.size())),
-      .host_per_worker = field + points + (workload.slopes ? long_wavelength_bytes(domain.window()) : 0.0)};
-  Recorder::add_footprint(footprint, scheme.survey, scheme.time, imaging.gradient);
-  return footprint;
-}
-
 }  // namespace anisofwi::pseudo_analytic
+
+namespace anisofwi {
+
+PhysicsFactory pseudo_analytic_physics(const Model& start, const Survey& survey, const Wavelet& wavelet,
+                                       const PseudoAnalyticOptions& options) {
+  return [&survey, &wavelet, options, tuning = pseudo_analytic::Tuning(start, wavelet)](const Model& model) {
+    return std::make_unique<pseudo_analytic::PseudoAnalyticPhysics>(model, survey, wavelet, tuning, options);
+  };
+}
+
+}  // namespace anisofwi

@@ -1,21 +1,18 @@
 #pragma once
 
+#include <array>
 #include <optional>
 
-#include "physics/propagator.hpp"
+#include "physics/physics.hpp"
 
 namespace anisofwi {
 
+/// The keys of [numerics], which pseudo_analytic.cpp declares and explains.
 struct PseudoAnalyticOptions {
   bool free_surface = false;
-  /// The least on each side. By default it follows the wavelength there.
   std::optional<int> absorbing_nodes{};
-  /// How far a shot's grid reaches beyond its source and receivers in x and y, in m. By default, as far as a wave can
-  /// go and return within the record.
   std::optional<double> aperture{};
-  /// Selects the scheme as published, whose steps are exact at this speed alone.
   std::optional<double> reference_velocity{};
-  /// Use the form that cannot grow even where the axis of symmetry is the same everywhere.
   bool self_adjoint = false;
 };
 
@@ -23,5 +20,19 @@ struct PseudoAnalyticOptions {
 /// exact wavenumbers, so that they stay the same through an inversion. The survey and wavelet must outlive the result.
 PhysicsFactory pseudo_analytic_physics(const Model& start, const Survey& survey, const Wavelet& wavelet,
                                        const PseudoAnalyticOptions& options);
+
+namespace pseudo_analytic {
+
+/// A made-up problem in which delta exceeds epsilon in places. `nodes` has 1 for y in 2D. With `turning`, the axis of
+/// symmetry varies; otherwise it has one tilt.
+Setup probe(const std::array<int, 3>& nodes, double duration, bool turning, int shots = 1);
+
+/// The transforms and kernels in both forms of the operator, in 2D and 3D, against the double-precision reference.
+std::vector<Check> kernel_checks(std::span<const SolverKind> solvers);
+
+/// One for each form of the operator.
+std::vector<Setup> benchmarks(int nx, int nz, int shots);
+
+}  // namespace pseudo_analytic
 
 }  // namespace anisofwi

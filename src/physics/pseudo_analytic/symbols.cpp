@@ -1,4 +1,4 @@
-#include "physics/pseudo_analytic/symbols.hpp"
+#include "physics/pseudo_analytic/scheme.hpp"
 
 #include <cmath>
 

@@ -5,7 +5,7 @@
 
 #include "device/buffer.hpp"
 #include "device/grid_fft.hpp"
-#include "physics/pseudo_analytic/symbols.hpp"
+#include "physics/pseudo_analytic/scheme.hpp"
 
 namespace anisofwi::pseudo_analytic {
 

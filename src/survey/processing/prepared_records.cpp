@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "survey/processing/trace_transform.hpp"
+#include "core/fourier.hpp"
 
 namespace anisofwi {
 

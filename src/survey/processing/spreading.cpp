@@ -1,9 +1,9 @@
-#include "survey/processing/spreading.hpp"
+#include "survey/processing/prepared_records.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "survey/processing/trace_transform.hpp"
+#include "core/fourier.hpp"
 
 namespace anisofwi {
 namespace {

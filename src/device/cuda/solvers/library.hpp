@@ -3,7 +3,6 @@
 // What the callers of NVIDIA's solver libraries share.
 
 #include <functional>
-#include <string>
 #include <string_view>
 #include <utility>
 

@@ -1,4 +1,4 @@
-#include "tests/field/field_jobs.hpp"
+#include "tests/support/field_jobs.hpp"
 
 #include <fmt/core.h>
 

@@ -1,6 +1,5 @@
-#include "physics/elastic/elastic_propagator.hpp"
 
-#include "physics/elastic/device_medium.hpp"
+#include "physics/elastic/scheme.hpp"
 
 namespace anisofwi::elastic {
 namespace {
@@ -190,35 +189,92 @@ class ElasticPropagator final : public Propagator {
   int shots_ = 0;
 };
 
+class ElasticPhysics final : public TimePhysics {
+ public:
+  ElasticPhysics(const Model& model, const Survey& survey, const Wavelet& wavelet, const ElasticOptions& options)
+      : model_(model), scheme_(model, survey, wavelet, options) {}
+
+  [[nodiscard]] const TimeGrid& time() const override { return scheme_.time; }
+  [[nodiscard]] std::vector<int> nodes() const override { return {scheme_.padded.rows(), scheme_.padded.columns()}; }
+
+  [[nodiscard]] std::string describe() const override { return fmt::format("order {}", 2 * scheme_.padded.radius); }
+
+  [[nodiscard]] double node_updates(int shot) const override {
+    double rows = 0.0;
+    for (const kernels::RowRange& range : scheme_.active_rows(shot)) rows += range.end - range.first;
+    return rows * kernels::strip_width * scheme_.time.stride;
+  }
+
+  [[nodiscard]] Footprint footprint(const Imaging& imaging) const override {
+    const PaddedGrid& padded = scheme_.padded;
+    const Survey& survey = scheme_.survey;
+    const auto bytes = [&](int fields) { return static_cast<double>(sizeof(float) * padded.floats_per_shot(fields)); };
+    int fields = k::wave_fields + k::displacement_fields;
+    if (imaging.gradient) fields += k::wave_fields + k::stiffness_fields;
+    if (imaging.density) fields += 2 * k::displacement_fields;
+    if (imaging.illumination) fields += 1;
+
+    const double closing_strips = bytes(fields + k::wave_fields + k::displacement_fields) / padded.layout.strips;
+    Footprint footprint{
+        .shared = bytes(k::stiffness_fields + k::displacement_fields) + closing_strips,
+        .per_shot =
+            bytes(fields) + PointOperator::bytes(padded, 2, scheme_.time.stride) +
+            PointOperator::bytes(padded, survey.components.size() * survey.most_receivers(), scheme_.time.stride) +
+            static_cast<double>(product(sizeof(kernels::RowRange), scheme_.time.segments, padded.layout.strips)),
+        .snapshot = bytes(k::displacement_fields * levels_per_snapshot(imaging)),
+        .checkpoint = bytes(k::wave_fields),
+        .image = imaging.gradient ? 2.0 * bytes(k::stiffness_fields + k::displacement_fields) : 0.0,
+        .host_shared = bytes(k::stiffness_fields + k::displacement_fields)};
+    Recorder::add_footprint(footprint, survey, scheme_.time, imaging.gradient);
+    return footprint;
+  }
+
+  [[nodiscard]] std::unique_ptr<Propagator> make_propagator(Device& device, int batch, const Imaging& imaging,
+                                                            const Storage& storage) const override {
+    if (scheme_.padded.radius == 2)
+      return std::make_unique<ElasticPropagator<2>>(scheme_, device, batch, imaging, storage);
+    return std::make_unique<ElasticPropagator<4>>(scheme_, device, batch, imaging, storage);
+  }
+
+  [[nodiscard]] Sensitivity sensitivity(const std::vector<double>& image, const Imaging& imaging) const override {
+    const PaddedGrid& padded = scheme_.padded;
+    const ImageLayout layout(padded, imaging);
+    const std::span<const double> sums(image);
+    Sensitivity result;
+    result.gradient = gradient_at_nodes(model_, padded, sums.first(layout.density),
+                                        sums.subspan(layout.density, layout.illumination - layout.density));
+    if (imaging.illumination) result.illumination = illumination_at_nodes(sums.subspan(layout.illumination));
+    return result;
+  }
+
+ private:
+  /// Strain energy, times the square of stiffness: the pseudo-Hessian of a relative change in the model. An edge node
+  /// also stands for the layer that repeats it.
+  [[nodiscard]] Field illumination_at_nodes(std::span<const double> energy) const {
+    const PaddedGrid& padded = scheme_.padded;
+    Field result(model_.grid.size());
+    for (int row = 0; row < padded.rows(); ++row) {
+      for (int column = 0; column < padded.columns(); ++column) {
+        const double cells = padded.x_weight(kernels::to_node, row) * padded.z_weight(kernels::to_node, column);
+        result[padded.user_node(row, column)] += cells * energy[padded.offset(row, column, 0, 1)];
+      }
+    }
+    for (std::size_t i = 0; i < result.size(); ++i) result[i] *= square(stiffness_of(model_.node(i)).c33);
+    return result;
+  }
+
+  const Model& model_;
+  Scheme scheme_;
+};
+
 }  // namespace
-
-std::unique_ptr<Propagator> make_propagator(const Scheme& scheme, Device& device, int batch, const Imaging& imaging,
-                                            const Storage& storage) {
-  if (scheme.padded.radius == 2) return std::make_unique<ElasticPropagator<2>>(scheme, device, batch, imaging, storage);
-  return std::make_unique<ElasticPropagator<4>>(scheme, device, batch, imaging, storage);
-}
-
-Footprint propagator_footprint(const Scheme& scheme, const Imaging& imaging) {
-  const PaddedGrid& padded = scheme.padded;
-  const Survey& survey = scheme.survey;
-  const auto bytes = [&](int fields) { return static_cast<double>(sizeof(float) * padded.floats_per_shot(fields)); };
-  int fields = k::wave_fields + k::displacement_fields;
-  if (imaging.gradient) fields += k::wave_fields + k::stiffness_fields;
-  if (imaging.density) fields += 2 * k::displacement_fields;
-  if (imaging.illumination) fields += 1;
-
-  const double closing_strips = bytes(fields + k::wave_fields + k::displacement_fields) / padded.layout.strips;
-  Footprint footprint{
-      .shared = bytes(k::stiffness_fields + k::displacement_fields) + closing_strips,
-      .per_shot = bytes(fields) + PointOperator::bytes(padded, 2, scheme.time.stride) +
-                  PointOperator::bytes(padded, survey.components.size() * survey.most_receivers(), scheme.time.stride) +
-                  static_cast<double>(product(sizeof(kernels::RowRange), scheme.time.segments, padded.layout.strips)),
-      .snapshot = bytes(k::displacement_fields * levels_per_snapshot(imaging)),
-      .checkpoint = bytes(k::wave_fields),
-      .image = imaging.gradient ? 2.0 * bytes(k::stiffness_fields + k::displacement_fields) : 0.0,
-      .host_shared = bytes(k::stiffness_fields + k::displacement_fields)};
-  Recorder::add_footprint(footprint, survey, scheme.time, imaging.gradient);
-  return footprint;
-}
-
 }  // namespace anisofwi::elastic
+
+namespace anisofwi {
+
+std::unique_ptr<TimePhysics> make_elastic_physics(const Model& model, const Survey& survey, const Wavelet& wavelet,
+                                                  const ElasticOptions& options) {
+  return std::make_unique<elastic::ElasticPhysics>(model, survey, wavelet, options);
+}
+
+}  // namespace anisofwi

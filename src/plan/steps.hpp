@@ -1,0 +1,118 @@
+// The steps by which plan.cpp makes a plan of a job, in the order of the files that they read.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "config/job.hpp"
+#include "core/progress.hpp"
+#include "earth/property.hpp"
+#include "io/formats/array_file.hpp"
+#include "io/records/map_frame.hpp"
+#include "io/records/observations.hpp"
+#include "plan/plan.hpp"
+#include "survey/wavelet.hpp"
+
+namespace anisofwi {
+
+/// The job's grid. What [grid] leaves out comes from the file of the model, or else of the truth.
+Grid build_grid(const JobSpec& job);
+
+/// Reads, resamples, completes and checks a model.
+Model build_model(const ModelSpec& spec, const Physics& physics, const Grid& grid, Progress& progress);
+
+// A field of a job from a file in any format but HDF5.
+
+/// A field on the grid of its file. It is checked there, so that a message gives the file's own node.
+struct StoredField {
+  Grid grid;
+  Field values;
+};
+
+/// What neither the file nor `layout` says of shape and spacing is that of `job_grid`. A file with the job's shape and
+/// spacing lies on the job's grid; any other starts at zero, unless it or `layout` says otherwise. `as_stored` leaves
+/// the values in the file's unit, even if it names one.
+StoredField read_field_file(const std::filesystem::path& file, const ArrayLayout& layout, Property property,
+                            bool as_stored, const Grid& job_grid, Progress& progress);
+
+/// The grid of a file, if it and `layout` give all of it.
+std::optional<Grid> grid_of_field_file(const std::filesystem::path& file, const ArrayLayout& layout);
+
+/// The field that a file holds, by its header or its name; or else vp.
+Property property_of_field_file(const std::filesystem::path& file);
+
+// Where a job's data were recorded, in the coordinates of its grid.
+
+/// The shots that [survey] places. They have no receivers if it gives sources alone.
+struct StatedShots {
+  std::string place;
+  std::vector<Shot> shots;
+  bool streamer = false;
+};
+
+/// Gives the stored shots of `files`, in order, the positions of `stated`. Without receivers, it takes their offsets.
+void take_positions(std::span<RecordFile> files, const StatedShots& stated);
+
+/// Moves positions from the map to the grid. In 2D, refuses those that leave the x axis unless `choice` has a line.
+void move_onto_grid(std::span<RecordFile> files, const FrameChoice& choice, const Grid& grid, Progress& progress);
+
+/// Leaves out the traces whose source or receiver is beside the grid, and returns their number.
+std::size_t crop_to_grid(std::span<RecordFile> files, const Grid& grid);
+
+/// Refuses positions off the grid, or all within one cell, with the likely cause.
+void check_data_on_grid(const Observations& data, const Grid& grid, Progress& progress);
+
+/// Refuses stated positions that are not those of the data.
+void check_against_data(const StatedShots& stated, const Observations& data, const Grid& grid);
+
+/// Opens the files of [data], places them on the grid, and says what was dropped, stacked and resampled. `stated` is
+/// empty unless [survey] has sources.
+std::unique_ptr<Observations> load_data(const DataSpec& data, const SurveySpec& survey, const StatedShots& stated,
+                                        const Grid& grid, Observations::Purpose purpose, Progress& progress);
+
+/// A wavelet from a text table, or from the one trace of a SEG-Y, SU, SEG-2, RSF or .npy file. A file without times is
+/// sampled at `step`, or else at `record_step`, which is zero if the records have no single one.
+Wavelet read_wavelet_file(const std::filesystem::path& file, std::optional<double> step, double record_step);
+
+/// True if [survey] alone says where and for how long to record.
+bool describes_geometry(const SurveySpec& spec);
+
+/// Opens the files of [data]. Refuses positions off the grid, and a [survey] that disagrees with them.
+std::unique_ptr<Observations> open_data(const DataSpec& data, const SurveySpec& survey, const Grid& grid,
+                                        Observations::Purpose purpose, Progress& progress);
+
+/// The survey of the data if there are any, and otherwise that of [survey], whose positions must be on the grid.
+Survey build_survey(const SurveySpec& spec, const Physics& physics, const Observations* data, const Grid& grid,
+                    Progress& progress);
+
+/// A spike is given the band that the grid carries, which ends at `resolved_frequency`.
+Wavelet build_wavelet(const WaveletSpec& spec, const Survey& survey, double resolved_frequency, Progress& progress);
+
+// The parts of a plan that deal with recorded data, in time and in frequency.
+
+/// Applies [processing] to the plan's survey and data: leaves out the traces beyond its offsets, and sets `records`.
+/// `plan.processing` gets what remains to be done to observed and predicted records alike.
+void prepare_records(const JobSpec& job, Plan& plan, Progress& progress);
+
+/// For a plan in time that compares records: the steps above, the wavelet to simulate, and how to estimate the true
+/// one. `resolved` is the highest frequency that the grid carries well.
+void plan_records_in_time(const JobSpec& job, Plan& plan, double resolved, Progress& progress);
+
+/// The stage, with what its weights take from the plan. Refuses one that leaves nothing of the data.
+Stage weighted_stage(StageSpec spec, const Plan& plan);
+
+/// Warns of a band of which the data hold little, and refuses one of which they hold nothing.
+void check_data_hold_band(const std::string& place, const Band& band, const DataSpectrum& data, Progress& progress);
+
+/// Its band is that of [processing], or else that of all the stages together.
+Stage migration_stage(const JobSpec& job);
+
+/// Completes the plan of a frequency-domain job, which has its models: the survey, the frequencies of each stage, and
+/// the data at those. `resolved` is the highest frequency that the grid carries well.
+void plan_frequencies(const JobSpec& job, Plan& plan, double resolved, Progress& progress);
+
+}  // namespace anisofwi
