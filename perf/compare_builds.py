@@ -19,6 +19,7 @@ from typing import Any
 
 import h5py
 import numpy as np
+
 from harness import Values, print_header, print_row, timed
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
@@ -77,7 +78,7 @@ def cases() -> Iterator[Case]:
         yield Case("migrate", job, ("migration.offsets=3", "wavelet.estimate=true", *WEIGHTS))
 
 
-def numbers(value: Any) -> list[float]:
+def numbers(value: float | list[Any] | dict[str, Any]) -> list[float]:
     if isinstance(value, dict):
         return [number for key in sorted(value) for number in numbers(value[key])]
     return [number for entry in value for number in numbers(entry)] if isinstance(value, list) else [value]

@@ -58,8 +58,8 @@ std::string Job::text() const {
 }
 
 std::vector<std::string> Job::demo_names() {
-  std::vector<std::string> names;
-  for (const Demo& demo : demos) names.emplace_back(demo.name);
+  std::vector<std::string> names(demos.size());
+  std::ranges::transform(demos, names.begin(), &Demo::name);
   return names;
 }
 

@@ -34,7 +34,7 @@ KeyList record_keys() {
   constexpr Usually own{"the file's"};
   return {{"component", {"a component, or a list"}, own, "What the traces are."},
           {"elevation", type::choice("direction", {"up", "down"}), "up",
-           "The second, if the headers hold depths for elevations."},
+           R"(`"down"` if the headers hold depths in the place of elevations.)"},
           {"datum", measure(), 0.0, "The elevation of z = 0, in m."},
           {"source_z", measure(), own, "One depth for all sources, in m."},
           {"receiver_z", measure(), own, "One depth for all receivers, in m."},
@@ -120,7 +120,7 @@ FileKeys parse_record_keys(const Value& table, const Settings& given) {
 KeyList axis_keys() {
   constexpr int most_nodes = 100'000'000;
   return {{"nx", type::whole(2, most_nodes), {}, "Nodes across."},
-          {"ny", type::whole(1, most_nodes), {}, "Nodes along y. More than one makes it 3D."},
+          {"ny", type::whole(1, most_nodes), Usually{"1"}, "Nodes along y. More than one makes it 3D."},
           {"nz", type::whole(2, most_nodes), {}, "Nodes down."},
           {"dx", positive_measure(), {}, "The spacing in m. Node i lies at `x0` + i·`dx`."},
           {"dy", positive_measure(), Usually{"`dx`"}, "The spacing along y."},

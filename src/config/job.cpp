@@ -31,14 +31,14 @@ void parse_bounds(const Value& table, JobSpec& job) {
     const std::optional<Value> value = table.find(property_names[property]);
     if (!value) continue;
     if (is_angle(property)) value->refuse("the axis of symmetry is not inverted for; remove the key");
+    const std::vector<Value> ends = value->list();
+    if (ends.size() != 2) value->must_be("[lowest, highest]");
+    if (ends[0].number() > ends[1].number()) value->refuse("the lower bound must come first");
     if (!job.physics.has(property)) {
       job.warnings.push_back(fmt::format("{}: it is not used: the {} physics has {}", value->place(), job.physics.name,
                                          job.physics.waves));
       continue;
     }
-    const std::vector<Value> ends = value->list();
-    if (ends.size() != 2) value->must_be("[lowest, highest]");
-    if (ends[0].number() > ends[1].number()) value->refuse("the lower bound must come first");
     job.bounds[property] = {ends[0].number(), ends[1].number()};
   }
 }

@@ -57,15 +57,14 @@ KeyList model_keys() {
 }
 
 KeyList field_keys() {
-  return {
-      {"file", {"a path"}, {}, "A [model file](formats.md#models) in any format."},
-      {"top", type::number(), {}, "The value at the first row of nodes."},
-      {"bottom", type::number(), {}, "That at the last. The field is linear between them."},
-      {"ratio", type::number("a number above 1", [](double ratio) { return ratio > 1.0; }), {}, "For `vs`: vp / vs."},
-      unit_key(),
-      {"scale", type::number(), 1.0, "It multiplies the values, after `unit`."},
-      {"add", type::number(), 0.0, "It is added then."},
-      {"smooth", type::not_negative(), 0.0, "Gaussian σ in m, applied last."}};
+  return {{"file", {"a path"}, {}, "A [model file](formats.md#models) in any format."},
+          {"top", type::number(), {}, "The value at the first row of nodes."},
+          {"bottom", type::number(), {}, "That at the last. The field is linear between them."},
+          {"ratio", type::number("vp / vs, above 1", [](double ratio) { return ratio > 1.0; }), {}, "For `vs` alone."},
+          unit_key(),
+          {"scale", type::number(), 1.0, "It multiplies the values, after `unit`."},
+          {"add", type::number(), 0.0, "It is added then."},
+          {"smooth", type::not_negative(), 0.0, "Gaussian σ in m, applied last."}};
 }
 
 ModelSpec parse_model(const Value& table) {

@@ -7,7 +7,7 @@ namespace anisofwi {
 KeyList weight_keys() {
   const KeyType power = type::number("a power from 0 to 4", [](double value) { return value >= 0.0 && value <= 4.0; });
   return {{"min_frequency", type::not_negative(), 0.0, "A zero-phase filter of gain 1/(1 + (min/f)¹²)."},
-          {"max_frequency", type::positive(), {}, "One of gain 1/(1 + (f/max)¹²)."},
+          {"max_frequency", type::positive(), {}, "A zero-phase filter of gain 1/(1 + (f/max)¹²)."},
           {"min_offset", type::not_negative(), 0.0, "Nearer traces are left out, and so are shots with none left."},
           {"max_offset", type::positive(), {}, "Farther traces are left out likewise."},
           {"offset_weight", power, 0.0, "Traces are multiplied by (offset / longest offset) to this power."},

@@ -53,6 +53,7 @@ void configure(Module& chosen, const Value& table, const Registry<Module>& regis
       if (!value || std::ranges::count(seen, key.name) > 0) continue;
       seen.push_back(key.name);
       foreign(*value, other);
+      if (key.type.accepts) value->check(key.type);
     }
   }
   chosen.settings = table.settings(chosen.keys);

@@ -74,9 +74,9 @@ void parse_method(const Value& table, const Settings& given, JobSpec& job, Stage
   }
   configure(method, table, method_registry(), [&](const Value& value, const Method& owner) {
     if (!suits(owner)) value.refuse("it applies to frequency-domain inversion; remove the key");
-    job.warnings.push_back(fmt::format("{}: it is not used: it applies to method = \"{}\"", value.place(), owner.name));
+    job.warnings.push_back(fmt::format("{}: it is not used by method = \"{}\"", value.place(), method.name));
   });
-  at_place(table.place(), [&] { stage.use(std::move(method)); });
+  at_place(table.find("update").value_or(table).place(), [&] { stage.use(std::move(method)); });
 }
 
 void parse_misfit(const Value& table, const Settings& given, const Physics& physics, Stage& stage) {
@@ -119,7 +119,7 @@ KeyList stage_keys() {
       {"compare_without_tv", type::flag(), false, "Run all stages again without `tv`, for the report and the summary."},
       {"compare_with_fwi", type::flag(), false, "In the frequency domain, run all stages but REWI's again by FWI."},
       {"frequencies", {"frequencies"}, Usually{"the survey's or the data's"}, "In the frequency domain."},
-      {"solver", type::choice(solver_names), "auto", "In the frequency domain. The last two are for GPUs."}};
+      {"solver", type::choice(solver_names), "auto", "In the frequency domain; cusolver and cudss are for GPUs."}};
 }
 
 Stage parse_stage(const Value& table, JobSpec& job) {

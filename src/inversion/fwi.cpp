@@ -46,7 +46,7 @@ void descend(StageRun& run, const Stage& part, StageHistory& history, const std:
     const Descent descent{
         model, part.tv.empty() ? model : anchor, part, leg, rules, problem.evaluator, problem.journal, history, report};
     model = needs_proximal_descent(descent) ? descend_proximally(descent) : descend_by_lbfgsb(descent);
-    if (done < leg.iterations) {
+    if (done < leg.iterations && !is_visit) {
       problem.progress.note(fmt::format("{}, {}: no further descent after {} of {} iterations", run.title, activity,
                                         done, leg.iterations));
     }

@@ -25,7 +25,8 @@ struct Method {
   bool needs_frequencies = false;
   bool needs_least_squares = false;
   bool has_fwi_counterpart = true;  ///< Otherwise a comparison with FWI leaves its stages out.
-  double tolerated_skips = 0.0;     ///< The share of cycle-skipped traces from which it is likely to go astray.
+  /// The share of cycle-skipped traces from which it is likely to go astray. Extended sources bear more than FWI.
+  double tolerated_skips = 0.0;
 };
 
 Registry<Method>& method_registry();

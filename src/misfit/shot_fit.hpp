@@ -23,8 +23,8 @@ class ShotFit {
 
   [[nodiscard]] std::vector<double> normal_sums(const Taps& taps, const Samples& predicted) const;
   /// The misfit of the filtered prediction. Adds ∂misfit/∂f to `slope`.
-  double measure_slope(const Taps& taps, const SourceFilter& filter, const Samples& predicted,
-                       std::span<double> slope) const;
+  [[nodiscard]] double measure_slope(const Taps& taps, const SourceFilter& filter, const Samples& predicted,
+                                     std::span<double> slope) const;
   /// Likewise, but it replaces `predicted` by the whole derivative. The filter must have its slope.
   double measure_through(const Taps& taps, const SourceFilter& filter, Samples& predicted) const;
 

@@ -36,7 +36,8 @@ struct SelfCheck {
   Setup (*probe)();
   /// Its kernels against references of its own, for a device that has these sparse solvers.
   std::vector<Check> (*kernels)(std::span<const SolverKind>) = nullptr;
-  /// Problems in which `bench` times its kernels, on about so many nodes with the absorbing layers.
+  /// Problems in which `bench` times its kernels, on about so many nodes with the absorbing layers. A physics in
+  /// frequency must have one, since `check` estimates the time of a job from it.
   std::vector<Setup> (*benchmarks)(int nx, int nz, int shots) = nullptr;
 };
 

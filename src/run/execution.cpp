@@ -121,6 +121,7 @@ std::optional<double> Execution::skipped_share(int index, const Model& model) {
 void Execution::invert(const std::filesystem::path& file, Journal& journal, const Watcher& watcher, Outcome& outcome) {
   std::vector<Rerun>& reruns = outcome.reruns = reruns_of(plan_.stages);
   const Stage& last = plan_.stages.back();
+  // The misfit of the start, and the wavelet in both models. The example shot adds two units of work to those.
   const int runs_afterward =
       (plan_.stages.size() > 1 ? 1 : 0) + (plan_.estimation.kind == WaveletEstimate::none ? 0 : 2);
   std::vector<Inversion> results(1 + reruns.size());

@@ -28,10 +28,6 @@ class Fitting : public FieldJobs {
     for (std::size_t i = 0; i < found.size(); ++i) slope += found[i] * (1.0 + static_cast<double>(i % 19) / 18.0);
     return std::abs(slope / difference - 1.0);
   }
-
-  [[nodiscard]] TextTable wavelet_in(const std::string& folder) const {
-    return {"wavelet.csv", read_text_file(scratch / folder / "wavelet.csv")};
-  }
 };
 
 TEST_F(Fitting, GradientsAreThoseOfEveryMisfitInTime) {

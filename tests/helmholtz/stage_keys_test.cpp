@@ -23,9 +23,13 @@ TEST_P(SharedStageKeys, AStagesOffsetsLeaveOutWhatTheJobsWould) {
   const Keys estimate = {"wavelet.estimate=per-shot"};
   const double misfit = run(estimate + Keys{"processing.min_offset=420", "processing.offset_weight=1"}).misfit.value();
   const Field expected = found();
+  const TextTable of_two_shots = wavelet_in("out");
   EXPECT_EQ(run(estimate + Keys{"stage.min_offset=420", "stage.offset_weight=1"}).misfit, misfit);
   EXPECT_EQ(found(), expected);
-  EXPECT_THAT(read_text_file(scratch / "out/wavelet.csv"), mentions("real2"));
+  const TextTable of_three = wavelet_in("out");
+  EXPECT_EQ(of_three.numbers(3), of_two_shots.numbers(3));
+  EXPECT_THAT(of_three.numbers(5), testing::Each(0.0));
+  EXPECT_EQ(of_three.numbers(7), of_two_shots.numbers(5));
   EXPECT_GT(run(estimate).misfit_start.value(), 2.0 * misfit);
 }
 
@@ -71,8 +75,12 @@ TEST_F(StageWarnings, AKeyOfAnotherMethodAndABoundOnAnAbsentFieldAreNamed) {
   const Keys keys = {"truth.vp=2500", "stage.inner=3", "bounds.rho=[1000, 3000]"};
   const auto summary =
       nlohmann::json::parse(gradient(job(transmission("helmholtz"), ricker + keys), into("out")).summary);
-  EXPECT_THAT(summary["warnings"].get<Keys>(),
-              testing::ElementsAre(mentions("bounds.rho", "not used"), mentions("inner", "method = \"ewi\"")));
+  EXPECT_THAT(summary["warnings"].get<Keys>(), testing::ElementsAre(mentions("bounds.rho", "not used"),
+                                                                    mentions("inner", "not used by method = \"fwi\"")));
+  EXPECT_THAT(refusal_of([&] { return job(transmission("helmholtz"), ricker + Keys{"stage.weight=-5"}); }),
+              mentions("must be"));
+  EXPECT_THAT(refusal_of([&] { return job(transmission("helmholtz"), ricker + Keys{"bounds.rho=7"}); }),
+              mentions("must be"));
 }
 
 }  // namespace

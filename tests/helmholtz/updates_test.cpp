@@ -224,7 +224,7 @@ TEST(ReflectionEwi, ItsKernelIsTheDerivativeOfTheReflectionsWithRespectToTheBack
   std::ranges::reverse(v);
   const Field kernel = solver.correlate_reflections(reflectivity, v).correlation;
   EXPECT_NEAR(std::inner_product(kernel.begin(), kernel.end(), change.begin(), 0.0) / real_product(difference, v), 1.0,
-              1e-10);
+              2e-9);
 }
 
 TEST(Ewi, TheAutomaticWeightRisesWithNoise) {

@@ -66,10 +66,10 @@ TEST_F(Mpi, AStopEndsAllRanksAndTheyResumeWithOneWaveletToTheLastBit) {
   succeed("anisofwi " + inversion, "alone");
   EXPECT_LT(file_difference("unbroken/model.h5", "alone/model.h5"), 1e-6);
 
-  const Ending ending =
-      shell(on_ranks(2, inversion) +
-            " --out run & while kill -0 $! && ! grep -qs lbfgsb run/checkpoint.h5; do sleep 0.01; done; "
-            "kill -TERM $!; wait $!");
+  // The signal goes to the ranks, as Slurm's does. mpirun would hold it back for a second, in which the run may end.
+  const Ending ending = shell(mpirun("-n 2 sh -c 'echo $$ >> ranks; exec anisofwi " + inversion + " --out run'") +
+                              " & while kill -0 $! && ! grep -qs lbfgsb run/checkpoint.h5; do sleep 0.01; done; "
+                              "kill -TERM $(cat ranks); wait $!");
   EXPECT_NE(ending.status, 0);
   EXPECT_EQ(shell("flock --timeout 60 run true").status, 0);  // mpirun may return before its ranks have ended.
   EXPECT_FALSE(exists(scratch / "run/model.h5"));

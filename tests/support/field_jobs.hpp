@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "anisofwi/anisofwi.hpp"
+#include "io/files.hpp"
 #include "io/model_file.hpp"
+#include "io/text_table.hpp"
 #include "tests/support/files.hpp"
 
 namespace anisofwi {
@@ -36,6 +38,9 @@ class FieldJobs : public testing::Test {
   /// Records in time of the true model, in data/data.h5, and the keys that name them.
   // NOLINTNEXTLINE(modernize-use-nodiscard)
   Keys record(const std::string& physics, const Keys& keys) const;
+  [[nodiscard]] TextTable wavelet_in(const std::string& folder) const {
+    return {"wavelet.csv", read_text_file(scratch / folder / "wavelet.csv")};
+  }
 
   Scratch scratch;
 };

@@ -11,8 +11,8 @@ namespace {
 
 /// Efficient wavefield inversion at one frequency; with one inner iteration, wavefield reconstruction inversion. An
 /// update reconstructs wavefields that fit the data, and correlates the sources that this takes with the virtual
-/// sources of one field, over their energy. Song and Alkhalifah add that as it is. By default it is scaled, and joined
-/// with the field's previous step, to what lowers the weighted residual most.
+/// sources of one field, over their energy. Song and Alkhalifah's paper on VTI media adds that as it is. By default it
+/// is scaled, and joined with the field's previous step, to what lowers the weighted residual most.
 class Ewi {
  public:
   Ewi(const ExtendedUpdate& steps, Observation observation)

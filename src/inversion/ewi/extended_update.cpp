@@ -22,12 +22,12 @@ EwiOptions::EwiOptions(const Settings& settings)
       joint(settings.has("joint") && settings.flag("joint")) {}
 
 KeyList EwiOptions::keys() {
-  const KeyType share = type::number("a share of H's largest eigenvalue, from 1e-8 to 1e4",
+  const KeyType share = type::number("a share of the data-space operator's largest eigenvalue, from 1e-8 to 1e4",
                                      [](double value) { return value >= 1e-8 && value <= 1e4; });
   return {{"weight", type::or_word(share, "auto"), "auto",
-           "[α²](frequency-domain.md#ewi-and-wri). A larger one fits the data less closely."},
+           "[α²](frequency-domain.md#ewi-and-wri). A larger one fits the data less closely; 0.01 suits clean data."},
           {"variant", type::choice("variant", {"default", "paper"}), "default",
-           "The second runs the algorithm as published."}};
+           R"(`"paper"` runs the algorithm as published.)"}};
 }
 
 Key EwiOptions::inner_key() {

@@ -52,7 +52,7 @@ class Rewi {
 
   /// The last that was found: a change of the velocity's squared slowness.
   [[nodiscard]] const Field& reflectivity() const { return reflectivity_; }
-  /// As for Ewi.
+  /// What it carries from one iteration to the next, beside the weights.
   void keep(const Archive& archive) {
     archive.keep("last_change", last_change_);
     archive.keep("accepted", accepted_);
@@ -222,8 +222,8 @@ class Rewi {
     const Grid& grid = model.grid;
     coefficients_ = runner_.form().coefficients(model);
     const std::array slowness{Perturbation{as_slowness(model, Field(grid.size(), 1.0)), 0.0}};
-    // Eq. 14 of Song and Alkhalifah: the background wavefield that fits the data less the scattered ones. Returns what
-    // it leaves of the data.
+    // Eq. 14 of Song and Alkhalifah's paper on reflections: the background wavefield that fits the data less the
+    // scattered ones. Returns what it leaves of the data.
     const auto reconstruct = [&](SurveySolver& solver, const State& state, const Observation& observation,
                                  const Traces& scattered) {
       Traces left = state.remainder;
@@ -309,6 +309,7 @@ void run_rewi(StageRun& run) {
       });
 }
 
+/// An iteration solves for each shot about as often as eleven adjoint runs would.
 double rewi_work(const Stage& stage, const Evaluator& evaluator) {
   return (stage.sweeps * stage.iterations.front() + 1.0) * evaluator.work(stage, 11);
 }

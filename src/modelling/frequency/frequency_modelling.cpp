@@ -108,6 +108,7 @@ double FrequencyModelling::work(const Objective& objective, int adjoint_runs) co
 // The absorbing layers suit this model, as they would in a job of its own.
 Spectra FrequencyModelling::spectra_in(const Model& model) {
   std::vector<Observation> wanted;
+  wanted.reserve(dataset_.survey.frequencies.size());
   for (const double frequency : dataset_.survey.frequencies)
     wanted.push_back({frequency, dataset_.wavelet.spectrum(frequency), {}});
   FrequencyRunner runner(dataset_, model, dataset_.survey, {}, workforce_, needs_.host_bytes);
@@ -146,6 +147,7 @@ double FrequencyModelling::measure(const Misfit& misfit, const Observation& obse
   const std::vector<Samples> observed = split_by_shot(runner_->spread(), observation.traces);
   std::vector<Samples> shots = split_by_shot(runner_->spread(), predicted);
   std::vector<ShotFit> fits;
+  fits.reserve(observed.size());
   for (const Samples& data : observed)
     fits.emplace_back(shot_numbers_[fits.size()], observation.frequency, misfit, data);
   const bool follows_wavelet = observation.estimate != WaveletEstimate::none && !misfit.is_least_squares;
@@ -260,17 +262,18 @@ Field FrequencyModelling::illumination(const Model& model, const Objective& obje
       .sensitivity.illumination;
 }
 
-// It covers every shot, and the frequencies of all stages.
+// It covers the frequencies of all stages. That of a shot with no trace within the objective's offsets is zero.
 EstimatedWavelet FrequencyModelling::estimate_wavelet(const Model& model, const Objective& objective) {
   Objective everything = objective;
-  everything.processing.min_offset = 0.0;
-  everything.processing.max_offset = HUGE_VAL;
   everything.band = {};
   everything.frequencies = dataset_.survey.frequencies;
+  const bool per_shot = dataset_.estimation.kind == WaveletEstimate::per_shot;
   EstimatedWavelet wavelet{true, everything.frequencies, {}};
-  wavelet.wavelets.resize(dataset_.estimation.kind == WaveletEstimate::per_shot ? dataset_.survey.shots.size() : 1);
-  for (const Traces& of_shots : predict(model, everything, true)) {
-    for (std::size_t shot = 0; shot < wavelet.wavelets.size(); ++shot) wavelet.wavelets[shot].push_back(of_shots[shot]);
+  wavelet.wavelets.resize(per_shot ? dataset_.survey.shots.size() : 1, Traces(everything.frequencies.size()));
+  const Spectra found = predict(model, everything, true);
+  for (std::size_t k = 0; k < found.size(); ++k) {
+    for (std::size_t i = 0; i < found[k].size(); ++i)
+      wavelet.wavelets[per_shot ? shot_numbers_[i] : 0][k] = found[k][i];
   }
   return wavelet;
 }

@@ -30,7 +30,7 @@ class FrequencyModelling final : public Modelling {
   /// The data of those traces, at each of the objective's frequencies.
   [[nodiscard]] std::vector<Observation> observations_of(const Objective& objective) const;
 
-  /// For forecasts of work, in the whole survey and the start model.
+  /// For forecasts of work in the start model. The probes are those of the latest runner.
   struct Sizes {
     double factor_work;
     double shots;

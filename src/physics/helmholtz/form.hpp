@@ -7,7 +7,7 @@ namespace anisofwi::helmholtz {
 
 using kernels::helmholtz::Terms;
 
-/// The equations of Song and Alkhalifah carry a slow, spurious shear mode where η > 0. The shear-free ones have the
+/// Song and Alkhalifah's VTI equations carry a slow, spurious shear mode where η > 0. The shear-free ones have the
 /// same vertical and horizontal velocities, and between them a phase velocity within 0.1% of theirs at η = 0.1, and
 /// 0.3% at 0.2.
 enum class Equations : std::uint8_t { shear_free, paper };

@@ -55,9 +55,8 @@ Physics declaration() {
       .components = {Component::p},
       .usual_components = {Component::p},
       .has_free_surface = true,
-      .keys =
-          {{"equations", type::choice(equations_names), "shear-free",
-            "The second takes [the published equations](frequency-domain.md#the-equations), with their shear mode."}},
+      .keys = {{"equations", type::choice(equations_names), "shear-free",
+                R"(`"paper"` takes [the published ones](frequency-domain.md#the-equations), with their shear mode.)"}},
       // Below this, grid dispersion exceeds about 0.6% of the speed.
       .nodes_per_wavelength = [](const Settings& /*numerics*/) { return 4.5; },
       .operators = operators,
