@@ -162,6 +162,18 @@ ANISOFWI_KERNEL Strain<typename View::Pack> strain_of(const AnyStencil& stencil,
           stencil.template d_dx<uz, to_half>(u) + stencil.template d_dz<ux, to_half>(u)};
 }
 
+/// Hooke's law: S += C·e.
+template <class AnyStencil, class P>
+ANISOFWI_KERNEL void add_stress(const AnyStencil& stencil, const Strain<P>& e, float* wave) {
+  const P coupling = stencil.stiffness(c13);
+  const P xx = load<P>(wave + field_offset(sxx)) + stencil.stiffness(c11) * e.xx + coupling * e.zz;
+  const P zz = load<P>(wave + field_offset(szz)) + coupling * e.xx + stencil.stiffness(c33) * e.zz;
+  const P xz = load<P>(wave + field_offset(sxz)) + stencil.stiffness(c55) * e.shear;
+  store(wave + field_offset(sxx), xx);
+  store(wave + field_offset(szz), zz);
+  store(wave + field_offset(sxz), xz);
+}
+
 /// The two halves of a step.
 enum class Phase : std::uint8_t { stress, displacement };
 
@@ -178,13 +190,7 @@ ANISOFWI_KERNEL void update(const AnyStencil& stencil, const View& view, float* 
       store(filtered + field_offset(ux), along_x);
       store(filtered + field_offset(uz), along_z);
     }
-    const P coupling = stencil.stiffness(c13);
-    const P xx = load<P>(wave + field_offset(sxx)) + stencil.stiffness(c11) * e.xx + coupling * e.zz;
-    const P zz = load<P>(wave + field_offset(szz)) + coupling * e.xx + stencil.stiffness(c33) * e.zz;
-    const P xz = load<P>(wave + field_offset(sxz)) + stencil.stiffness(c55) * e.shear;
-    store(wave + field_offset(sxx), xx);
-    store(wave + field_offset(szz), zz);
-    store(wave + field_offset(sxz), xz);
+    add_stress(stencil, e, wave);
   } else {
     const P force_x = stencil.template d_dx<sxx, to_half>(view) + stencil.template d_dz<sxz, to_node>(view);
     const P force_z = stencil.template d_dx<sxz, to_node>(view) + stencil.template d_dz<szz, to_half>(view);
@@ -223,6 +229,21 @@ struct Taps {
     return load<P>(profiles + field_offset(tap.profile) + lane);
   }
   [[nodiscard]] ANISOFWI_KERNEL float& value(int step, int tap) const { return values[Index{step} * count + tap]; }
+
+  /// Reads a receiver tap, any time between its phase of this step and that of the next.
+  template <class P>
+  ANISOFWI_KERNEL void sample(const float* wave, int step, int index) const {
+    const Tap tap = taps[index];
+    const float* fields = wave + tap.chunk * field_offset(wave_fields);
+    P sum{};
+    ANISOFWI_UNROLL
+    for (int lane = 0; lane < strip_width; lane += lanes_of<P>) {
+      P here = load<P>(fields + field_offset(tap.field) + lane);
+      if (tap.field == sxx) here += load<P>(fields + field_offset(szz) + lane);
+      sum += here * profile<P>(tap, lane);
+    }
+    value(step, index) = sum_of_lanes(sum);
+  }
 };
 
 /// Advances a batch of shots by several steps. Each back end has a launcher of its own for it.
@@ -262,21 +283,6 @@ struct Steps {
       accumulate(fields + field_offset(sxx), amount);
       accumulate(fields + field_offset(szz), amount);
     }
-  }
-
-  /// Reads a receiver tap, any time between its phase of this step and that of the next.
-  template <class P>
-  ANISOFWI_KERNEL void sample(int step, int index) const {
-    const Tap tap = receivers.taps[index];
-    const float* fields = wave + tap.chunk * field_offset(wave_fields);
-    P sum{};
-    ANISOFWI_UNROLL
-    for (int lane = 0; lane < strip_width; lane += lanes_of<P>) {
-      P value = load<P>(fields + field_offset(tap.field) + lane);
-      if (tap.field == sxx) value += load<P>(fields + field_offset(szz) + lane);
-      sum += value * receivers.profile<P>(tap, lane);
-    }
-    receivers.value(step, index) = sum_of_lanes(sum);
   }
 };
 

@@ -5,6 +5,7 @@
 //     ∂misfit/∂C = −Σ (D λ)(D u)ᵀ           ∂misfit/∂ρ = −Σ (uⁿ − uⁿ⁻¹)·(λⁿ⁻¹ − λⁿ + G λⁿ)
 //
 // summed over time. The kernels form the sums; signs, quadrature weights and units are restored on the host.
+// Their transposes are the sources of Born modelling, which a change of the medium makes of the forward wave.
 
 #include "kernels/catalogue.hpp"
 #include "kernels/elastic.hpp"
@@ -127,8 +128,84 @@ struct ImageDensity {
   }
 };
 
-using Catalogue =
-    KernelList<Family::elastic, Steps<2>, Steps<4>, ImageStiffness<2>, ImageStiffness<4>, ImageDensity, Snapshot>;
+/// S += δC·D u
+template <int Radius>
+struct ScatterStiffness {
+  static constexpr const char* name = "scatter stiffness";
+  Extent extent;
+  Medium medium;  ///< Its stiffness is δC.
+  const RowRange* active;
+  const float* snapshot;
+  float* scattered;
+
+  [[nodiscard]] Cost cost() const { return per_index(extent, 12, 4 * difference_flops(Radius) + 13); }
+
+  template <class P>
+  ANISOFWI_KERNEL void apply(int lane, int row, int item) const {
+    if (!active[item].contains(row)) return;
+    const Site site = medium.layout.site(lane, row, item);
+    with_stencil<P, Radius>(medium, site, AddStress{*this, site});
+  }
+
+ private:
+  struct AddStress {
+    const ScatterStiffness& kernel;
+    const Site& site;
+
+    template <class AnyStencil>
+    ANISOFWI_KERNEL void operator()(const AnyStencil& stencil) const {
+      using P = typename AnyStencil::Pack;
+      const StripLayout& layout = kernel.medium.layout;
+      add_stress(stencil, strain_of(stencil, StripView<P, displacement_fields>(kernel.snapshot, layout, site)),
+                 kernel.scattered + layout.offset(site, wave_fields));
+    }
+  };
+};
+
+/// δuⁿ += −(δρ/ρ)·(uⁿ − uⁿ⁻¹ + G uⁿ⁻¹)
+struct ScatterDensity {
+  static constexpr const char* name = "scatter density";
+  Extent extent;
+  StripLayout layout;
+  const RowRange* active;
+  const float* snapshot;          ///< uⁿ
+  const float* earlier_snapshot;  ///< uⁿ⁻¹
+  const float* filtered;          ///< G uⁿ⁻¹, left by the step between them
+  const float* change;            ///< Strips of −δρ/ρ at ux and uz.
+  float* scattered;
+
+  [[nodiscard]] Cost cost() const { return per_index(extent, 12, 8); }
+
+  template <class P>
+  ANISOFWI_KERNEL void apply(int lane, int row, int item) const {
+    if (!active[item].contains(row)) return;
+    const Site site = layout.site(lane, row, item);
+    ANISOFWI_UNROLL
+    for (int field = 0; field < displacement_fields; ++field) {
+      const Index at = layout.offset(site, displacement_fields) + field_offset(field);
+      const P step = load<P>(snapshot + at) - load<P>(earlier_snapshot + at) + load<P>(filtered + at);
+      const Index in_medium = layout.offset({0, site.strip, site.row, site.lane}, displacement_fields);
+      accumulate(scattered + layout.offset(site, wave_fields) + field_offset(field),
+                 load<P>(change + in_medium + field_offset(field)) * step);
+    }
+  }
+};
+
+/// Reads the receivers of one step again, after something was added to the wave that it left.
+struct SampleTaps {
+  static constexpr const char* name = "sample taps";
+  Extent extent;  ///< The taps.
+  Taps receivers;
+  const float* wave;
+  int step;
+
+  [[nodiscard]] Cost cost() const { return per_index(extent, 2 * strip_width, 2 * strip_width); }
+
+  ANISOFWI_KERNEL void apply(int tap, int /*row*/, int /*item*/) const { receivers.sample<float>(wave, step, tap); }
+};
+
+using Catalogue = KernelList<Family::elastic, Steps<2>, Steps<4>, ImageStiffness<2>, ImageStiffness<4>, ImageDensity,
+                             Snapshot, ScatterStiffness<2>, ScatterStiffness<4>, ScatterDensity, SampleTaps>;
 Catalogue catalogue_of(const auto& kernel);
 
 }  // namespace anisofwi::kernels::elastic

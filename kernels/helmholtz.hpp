@@ -337,20 +337,20 @@ struct ScatterAdjoint {
 struct Correlate {
   static constexpr const char* name = "correlate";
   using Scalar = double;
-  Extent extent;  ///< Block::granule, nz, nx: each lane takes every eighth shot.
+  Extent extent;  ///< The width of the sums, nz, nx: shots that far apart share a lane.
   Medium medium;
   Wave wave;
   Extension e;
   const Terms* unit_change;
   double q_weight;  ///< ν
-  Block sums;       ///< Of one granule: numerators are added to its real parts, and denominators to the others.
+  Block sums;       ///< Numerators are added to its real parts, and denominators to the others.
 
   [[nodiscard]] Cost cost() const { return per_index({wave.y.width, medium.nz, medium.nx}, 8, 190); }
 
   template <class P>
   ANISOFWI_KERNEL void apply(int first_lane, int iz, int ix) const {
     Complexes<P> sum = sums.get<P>(medium.node(ix, iz), first_lane);
-    for (int lane = first_lane; lane < wave.y.width; lane += Block::granule) {
+    for (int lane = first_lane; lane < wave.y.width; lane += sums.width) {
       const Pair<P> own = medium.extension<P>(wave.extension, ix, iz, lane);
       const Pair<P> other = e.lambda.data == wave.extension.lambda.data ? own : medium.extension<P>(e, ix, iz, lane);
       const NodeFields<P> fields =

@@ -156,6 +156,29 @@ struct TiltedStress {
   }
 };
 
+/// sum += Σ weight[j] · terms[j], the transpose of `Correlate`. With no weights, each is 1.
+struct AddTerms {
+  static constexpr const char* name = "add terms";
+  Extent extent;
+  int count;
+  Stack terms;
+  Medium weights;
+  float* sum;
+
+  [[nodiscard]] Cost cost() const { return per_index(extent, 2 * count + 2, 2 * count); }
+
+  template <class P>
+  ANISOFWI_KERNEL void apply(int lane, int row, int item) const {
+    const Index at = node_at(extent, lane, row, item);
+    P total = load<P>(sum + at);
+    for (int j = 0; j < count; ++j) {
+      const P term = load<P>(terms[j] + at);
+      total += weights.fields.data != nullptr ? weights.get<P>(j, extent, lane, row, item) * term : term;
+    }
+    store(sum + at, total);
+  }
+};
+
 /// sums[j] += wave · terms[j], and illumination += terms[0]².
 struct Correlate {
   static constexpr const char* name = "correlate";
@@ -299,7 +322,7 @@ struct MapPoints {
 
 using Catalogue = KernelList<Family::pseudo_analytic, MergeSpectra, SplitSpectrum, Advance, WeighTerms, TiltedStress<2>,
                              TiltedStress<3>, Correlate, CorrelateStrains<2>, CorrelateStrains<3>, CorrelateSlopes<2>,
-                             CorrelateSlopes<3>, MapPoints>;
+                             CorrelateSlopes<3>, MapPoints, AddTerms>;
 Catalogue catalogue_of(const auto& kernel);
 
 }  // namespace anisofwi::kernels::pseudo_analytic

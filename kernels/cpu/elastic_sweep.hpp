@@ -145,7 +145,7 @@ class ElasticSweep {
     }
     if (const elastic::Taps& receivers = kernel_.receivers; receivers.count > 0) {
       for (int tap = receivers.first[chunk]; tap < receivers.first[end_chunk]; ++tap) {
-        if (receivers.taps[tap].phase() == Half) kernel_.template sample<P>(step, tap);
+        if (receivers.taps[tap].phase() == Half) receivers.sample<P>(kernel_.wave, step, tap);
       }
     }
   }

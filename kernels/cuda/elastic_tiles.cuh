@@ -119,7 +119,7 @@ template <int Radius>
 __global__ void __launch_bounds__(block_threads)
     elastic_sample(const __grid_constant__ elastic::Steps<Radius> kernel, int step) {
   const auto tap = static_cast<int>(blockIdx.x * blockDim.x + threadIdx.x);
-  if (tap < kernel.receivers.count) kernel.template sample<float>(step, tap);
+  if (tap < kernel.receivers.count) kernel.receivers.template sample<float>(kernel.wave, step, tap);
 }
 
 template <int Radius>

@@ -69,6 +69,10 @@ std::vector<KernelCosts> time_kernels(const Physics& physics, Device& device, in
     timer.reset();
     exercise(setup, timed);
     costs.push_back(timer.costs());
+    if (in_frequency || !physics.has_born) continue;
+    timer.reset();
+    static_cast<void>(scatter_in_probe(setup, rippled_change(setup.model), timed));
+    costs.push_back(timer.costs());
   }
   return costs;
 }
@@ -184,8 +188,8 @@ std::string bench_table(const std::vector<DeviceBench>& results) {
   }
   if (results.empty()) return table;
   return table +
-         "Each share of time is within a gradient of the kernel's own physics, total variation,\n"
-         "or an update of EWI, which has at most 240 x 120 nodes.\n"
+         "Each share of time is within a gradient of the kernel's own physics, a Gauss-Newton product,\n"
+         "total variation, or an update of EWI, which has at most 240 x 120 nodes.\n"
          "GB/s counts the bytes of a kernel that keeps nothing in cache between launches or steps;\n"
          "one that does can exceed the bandwidth.\n";
 }

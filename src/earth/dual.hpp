@@ -19,6 +19,11 @@ struct Dual {
   friend constexpr Dual operator/(Dual a, Dual b) {
     return {a.value / b.value, (a.slope - a.value / b.value * b.slope) / b.value};
   }
+  friend Dual exp(Dual a) {
+    const double power = std::exp(a.value);
+    return {power, power * a.slope};
+  }
+  friend Dual log(Dual a) { return {std::log(a.value), a.slope / a.value}; }
   friend Dual sqrt(Dual a) {
     const double root = std::sqrt(a.value);
     return {root, 0.5 * a.slope / root};

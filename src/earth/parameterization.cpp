@@ -74,6 +74,20 @@ Field member_gradient(const Model& model, const Gradient& gradient, Parameteriza
   return result;
 }
 
+Fields change_of_fields(const Model& model, Parameterization parameterization, const Fields& of_members) {
+  Fields result = zero_gradient(model);
+  const NodeReader node(model.stored);
+  for (const auto& [member, change] : of_members) {
+    if (!is_thomsen(member)) result.at(member) = change;
+    for (std::size_t i = 0; is_thomsen(member) && i < change.size(); ++i) {
+      const Thomsen<Dual> moved = perturbed(parameterization, node(i), member);
+      for (auto& [property, sum] : result)
+        sum[i] += is_thomsen(property) ? change[i] * value_of(property, moved).slope : 0.0;
+    }
+  }
+  return result;
+}
+
 Thomsen<double> thomsen_gradient(const Thomsen<double>& node, const Stiffness<double>& gradient) {
   const auto along = [&](Property member) {
     const Stiffness<Dual> change = stiffness_of(perturbed(Parameterization::thomsen, node, member));

@@ -85,6 +85,18 @@ double member_derivative(const Thomsen<double>& node, const Thomsen<double>& gra
                          Parameterization parameterization, Property member);
 Field member_gradient(const Model& model, const Gradient& gradient, Parameterization parameterization, Property member);
 
+/// The transpose of that: what changes of some members make of the model's invertible fields, to first order.
+Fields change_of_fields(const Model& model, Parameterization parameterization, const Fields& of_members);
+
+/// A node of a model, with its derivative along a change of all its invertible fields.
+inline Thomsen<Dual> with_slope(const Thomsen<double>& node, const Thomsen<double>& change) {
+  return {{node.vp, change.vp},
+          {node.vs, change.vs},
+          {node.epsilon, change.epsilon},
+          {node.delta, change.delta},
+          {node.rho, change.rho}};
+}
+
 /// The chain rule from the derivatives with respect to a node's stiffnesses and density to its Thomsen gradient.
 Thomsen<double> thomsen_gradient(const Thomsen<double>& node, const Stiffness<double>& gradient);
 

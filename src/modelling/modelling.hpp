@@ -8,6 +8,7 @@
 #include "core/progress.hpp"
 #include "misfit/cycle_skips.hpp"
 #include "misfit/estimated_wavelet.hpp"
+#include "modelling/jacobian.hpp"
 #include "modelling/objective.hpp"
 #include "parallel/allocation.hpp"
 #include "physics/physics.hpp"
@@ -74,6 +75,8 @@ class Modelling : public Evaluator {
  public:
   using Deliver = std::function<void(int shot, Record)>;
 
+  Modelling(const Dataset& of, Workforce& on) : dataset(of), workforce(on) {}
+
   /// Fills in what depends on the physics. Refuses needs that do not fit in memory.
   virtual void lay_out(Layout& layout) = 0;
 
@@ -81,6 +84,11 @@ class Modelling : public Evaluator {
   virtual void simulate(const Model& model, const Deliver& deliver) = 0;
   /// Simulates the data, for a dataset without records. It comes before all that follows.
   virtual void observe(const Model& truth) = 0;
+
+  /// It lasts until the next call of anything but itself. Its Born modelling needs a physics that has that.
+  virtual std::unique_ptr<Jacobian> linearise(const Model& model, const Objective& objective) = 0;
+  /// The same data, for models on another grid. It borrows this one's records. Memory is checked by `lay_out`.
+  [[nodiscard]] virtual Dataset dataset_on(Model start) const = 0;
 
   /// Of all processes, but perhaps of some shots only.
   virtual SkipCount count_skips(const Model& model, const Objective& objective) = 0;
@@ -92,6 +100,8 @@ class Modelling : public Evaluator {
                                 const AdjointSource& source) = 0;
   virtual ExampleShot example(const Model& final_model, const Objective& objective) = 0;
 
+  const Dataset& dataset;
+  Workforce& workforce;
   /// What time loops have done, in all processes; zero in frequency.
   double node_updates = 0.0;
   double seconds_in_time_loops = 0.0;

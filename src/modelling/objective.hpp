@@ -22,6 +22,7 @@ struct Objective {
   SolverKind solver{};
   bool extends_sources = false;        ///< As EWI does, with a weight in data space that takes memory.
   bool holds_all_frequencies = false;  ///< Their factors are kept at once, as far as they fit.
+  bool scatters = false;               ///< It needs Born modelling.
 };
 
 /// The sums that the gradient of some of an objective's fields needs.
@@ -39,6 +40,10 @@ class Evaluator {
   virtual Evaluation evaluate(const Model& model, const Objective& objective, const Imaging& imaging) = 0;
   /// That of a forward run of the survey with so many adjoint ones, in the unit in which progress is counted.
   [[nodiscard]] virtual double work(const Objective& objective, int adjoint_runs) const = 0;
+  /// That of a run of the Jacobian and back, or only back.
+  [[nodiscard]] virtual double linear_work(const Objective& objective, bool /*scatters*/) const {
+    return work(objective, 1);
+  }
 };
 
 }  // namespace anisofwi

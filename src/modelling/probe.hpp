@@ -25,6 +25,17 @@ RecordsInMemory silence_of(const Survey& survey);
 Evaluation evaluate_probe(const Setup& probe, const Model& model, std::unique_ptr<Device>& device,
                           const Imaging& imaging);
 
+/// J·change in such a problem, shot after shot, and Jᵀ·J·change.
+struct ProbeProduct {
+  Samples born;
+  Gradient product;
+};
+ProbeProduct scatter_in_probe(const Setup& probe, const Fields& change, std::unique_ptr<Device>& device);
+
+/// A change of every field of a model that varies within a few nodes: up to 1 in anisotropy, and up to itself
+/// otherwise.
+Fields rippled_change(const Model& model);
+
 /// The largest relative difference among the fields of two gradients.
 double gradient_difference(const Gradient& a, const Gradient& b);
 

@@ -1,6 +1,7 @@
 // What modelling and the inversions know of a frequency-domain physics.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -26,6 +27,8 @@ class LinearForm {
   [[nodiscard]] virtual Coefficients change(const Model& model, const Fields& of_unknowns) const = 0;
   /// From the derivatives with respect to the unknowns of some members; the others' count as zero.
   [[nodiscard]] virtual Gradient gradient(const Model& model, const Fields& by_unknown) const = 0;
+  /// The transpose of that: the change of a member's unknown, from a change of the model's fields.
+  [[nodiscard]] virtual Field unknown_change(const Model& model, const Fields& change, Property member) const = 0;
   [[nodiscard]] virtual double unknown(Property member, double value) const = 0;
   [[nodiscard]] virtual double value(Property member, double unknown) const = 0;
   /// Whether they need the auxiliary equation that carries η.
@@ -80,6 +83,9 @@ class ShotSolver {
   virtual void born(std::span<const Coefficients> changes, std::span<Traces> into) = 0;
   /// The adjoint of `born`, with the adjoint field Gᴴ·v. Without `v`, that is the wave's own extension.
   virtual void correlate(const Traces* v, std::span<const Perturbation> perturbations, std::span<Image> into) = 0;
+  /// Likewise, but it hands over each shot's correlations, one for each perturbation, and sums nothing.
+  virtual void correlate_by_shot(const Traces& v, std::span<const Perturbation> perturbations,
+                                 const std::function<void(int shot, std::vector<Field>)>& deliver) = 0;
   /// The next two are for a change of squared slowness, with δu the wave that `reflectivity` scatters, and e = Gᴴ·v.
   /// This is the gradient along both legs of the reflection paths.
   virtual void correlate_reflections(const Coefficients& reflectivity, const Traces& v, Image& into) = 0;

@@ -7,6 +7,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -52,6 +53,7 @@ struct Imaging {
   bool illumination = false;
   bool anisotropy = true;  ///< Without it, a physics may leave the gradients of ε and δ at zero.
   VelocityImage velocity = VelocityImage::exact;
+  bool scatters = false;  ///< The records are those of Born modelling, for the fields that it images.
 };
 
 /// Bytes that a propagator takes on its device, and on the host.
@@ -94,6 +96,13 @@ class Propagator {
   virtual void adjoint(int segment, int snapshot) = 0;
   /// The sums of one shot of the batch. `scale` undoes the scaling of its derivative. Images of shots add up.
   [[nodiscard]] virtual std::vector<double> image(int shot, double scale) = 0;
+
+  /// The next two are for a physics that has Born modelling. This gives the change of the model's fields, before the
+  /// first `begin`. It must outlive the propagator.
+  virtual void set_change(const Fields& /*change*/) { throw std::logic_error("this physics has no Born modelling"); }
+  /// As `forward`, but it also steps the wave that the change scatters, and records that one. The change acts at the
+  /// snapshots alone, which makes this the exact transpose of the imaging.
+  virtual void scatter(int /*segment*/, int /*snapshot*/) {}
 };
 
 struct Sensitivity {
@@ -131,13 +140,17 @@ using Tick = std::function<void()>;
 /// Runs a batch forward through all segments, recording.
 void run_forward(Propagator& propagator, int segments, const Tick& tick = [] {});
 
+/// Likewise, recording the scattered wave. It needs one snapshot.
+void run_scattered(Propagator& propagator, int segments, const Tick& tick);
+
 /// Runs a batch forward, calls `turn` to read its records and begin the adjoint, and runs that back to the start.
 ///
 /// If there are fewer snapshots than segments, the run is cut into windows of that many segments. Each is replayed from
 /// a checkpoint when the adjoint reaches it, on Griewank's binomial schedule. The result is the same to the last bit.
+/// With `scatters`, the records are those of the scattered wave.
 void run_forward_and_back(
     Propagator& propagator, int segments, const Storage& storage, const std::function<void()>& turn,
-    const Tick& tick = [] {});
+    const Tick& tick = [] {}, bool scatters = false);
 
 /// The forward work of `run_forward_and_back`, in forward runs, at most: 1 if nothing is replayed.
 double forward_runs(int segments, const Storage& storage);

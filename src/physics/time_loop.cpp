@@ -25,13 +25,14 @@ int passes_needed(int windows, int checkpoints) {
 class Reversal {
  public:
   Reversal(Propagator& propagator, int segments, const Storage& storage, const std::function<void()>& turn,
-           const Tick& tick)
+           const Tick& tick, bool scatters)
       : propagator_(propagator),
         segments_(segments),
         storage_(storage),
         windows_(divide_up(segments, storage.snapshots)),
         turn_(turn),
-        tick_(tick) {}
+        tick_(tick),
+        scatters_(scatters) {}
 
   void run() { reverse(0, windows_, Propagator::none); }
 
@@ -67,7 +68,9 @@ class Reversal {
   }
 
   void forward(int segment, int snapshot) {
-    propagator_.forward(segment, snapshot, !turned_);
+    // Until the last window, no snapshot holds anything that is needed.
+    scatters_ && !turned_ ? propagator_.scatter(segment, std::max(snapshot, 0))
+                          : propagator_.forward(segment, snapshot, !turned_);
     tick_();
   }
 
@@ -89,6 +92,7 @@ class Reversal {
   int windows_;
   const std::function<void()>& turn_;
   const Tick& tick_;
+  bool scatters_;
   bool turned_ = false;
 };
 
@@ -101,9 +105,16 @@ void run_forward(Propagator& propagator, int segments, const Tick& tick) {
   }
 }
 
+void run_scattered(Propagator& propagator, int segments, const Tick& tick) {
+  for (int segment = 0; segment < segments; ++segment) {
+    propagator.scatter(segment, 0);
+    tick();
+  }
+}
+
 void run_forward_and_back(Propagator& propagator, int segments, const Storage& storage,
-                          const std::function<void()>& turn, const Tick& tick) {
-  Reversal(propagator, segments, storage, turn, tick).run();
+                          const std::function<void()>& turn, const Tick& tick, bool scatters) {
+  Reversal(propagator, segments, storage, turn, tick, scatters).run();
 }
 
 double forward_runs(int segments, const Storage& storage) {

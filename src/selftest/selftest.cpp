@@ -29,6 +29,15 @@ double gradient_error(const Setup& probe, std::unique_ptr<Device>& device) {
   return relative_difference(std::array{predicted}, std::array{misfit(models[0]) - misfit(models[1])});
 }
 
+/// Born modelling against its adjoint, which the check above has held to the misfit: ‖J·x‖² = x · JᵀJ·x.
+double born_error(const Setup& probe, std::unique_ptr<Device>& device) {
+  const Fields change = rippled_change(probe.model);
+  const auto [born, product] = scatter_in_probe(probe, change, device);
+  double back = 0.0;
+  for (const auto& [property, field] : change) back += dot_product(field, product.at(property));
+  return relative_difference(std::array{back}, std::array{dot_product(born, born)});
+}
+
 std::vector<std::unique_ptr<Device>> devices_to_test(const DeviceRequest& request, Progress& progress) {
   std::vector<std::unique_ptr<Device>> devices;
   if (request.kind != DeviceRequest::Kind::cuda) {
@@ -55,6 +64,9 @@ std::vector<Check> all_checks(std::span<const SolverKind> solvers) {
     if (own.kernels != nullptr) std::ranges::move(own.kernels(solvers), std::back_inserter(checks));
     checks.push_back({fmt::format("{} gradient", physics.name), 2e-3,
                       [own](auto& device) { return gradient_error(own.probe(), device); }});
+    if (!physics.has_born) continue;
+    checks.push_back({fmt::format("{} Born modelling", physics.name), 2e-5,
+                      [own](auto& device) { return born_error(own.probe(), device); }});
   }
   return checks;
 }

@@ -32,6 +32,16 @@ class RecordsInMemory final : public RecordSource {
   std::vector<Record> records_;
 };
 
+/// Another source's records. That must outlive it.
+class BorrowedRecords final : public RecordSource {
+ public:
+  explicit BorrowedRecords(const RecordSource& owner) : owner_(owner) {}
+  [[nodiscard]] Record read(int shot) const override { return owner_.read(shot); }
+
+ private:
+  const RecordSource& owner_;
+};
+
 /// Adds white Gaussian noise whose RMS is `share` of that of the values. The same seed gives the same noise.
 template <class T>
 void add_noise(std::span<T> values, double share, std::uint64_t seed) {

@@ -138,7 +138,7 @@ TEST_P(BackendTest, EverySparseSolverMatchesTheDenseReference) {
   std::vector<Check> checks = all_checks(device->solvers());
   const std::vector<Check> others = all_checks({});
   std::erase_if(checks, [&](const Check& check) { return std::ranges::count(others, check.name, &Check::name) > 0; });
-  EXPECT_EQ(checks.size(), device->solvers().empty() ? 0 : 2 + 2 * device->solvers().size());
+  EXPECT_EQ(checks.size(), device->solvers().empty() ? 0 : 3 + 2 * device->solvers().size());
   for (const Check& check : checks) EXPECT_LE(check.difference(device), check.tolerance) << check.name;
 }
 

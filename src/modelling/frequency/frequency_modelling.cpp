@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "device/solvers/checked_solver.hpp"
+#include "modelling/frequency/frequency_jacobian.hpp"
 #include "modelling/illumination.hpp"
 #include "survey/processing/prepared_records.hpp"
 #include "survey/records.hpp"
@@ -31,8 +32,8 @@ Spectra collect(FrequencyRunner& runner, const Coefficients& coefficients, const
 
 }  // namespace
 
-FrequencyModelling::FrequencyModelling(const Dataset& dataset, Needs needs, Workforce& workforce, Progress& progress)
-    : dataset_(dataset), needs_(std::move(needs)), workforce_(workforce), progress_(progress) {
+FrequencyModelling::FrequencyModelling(const Dataset& data, Needs needs, Workforce& workers, Progress& progress)
+    : Modelling(data, workers), needs_(std::move(needs)), progress_(progress) {
   // The host also holds copies of the coefficients and of the data.
   constexpr double per_node = 400.0;
   double traces = 0.0;
@@ -47,21 +48,21 @@ FrequencyModelling::FrequencyModelling(const Dataset& dataset, Needs needs, Work
 FrequencyRunner& FrequencyModelling::runner_for(const Objective& objective) {
   const Processing& weights = objective.processing;
   if (runner_ && weights.weighs_traces_like(weights_)) return *runner_;
-  const PreparedRecords kept(nullptr, dataset_.survey.shots, weights, {}, 1, false);
-  Survey survey = dataset_.survey;
+  const PreparedRecords kept(nullptr, dataset.survey.shots, weights, {}, 1, false);
+  Survey survey = dataset.survey;
   survey.shots = kept.shots();
   shot_numbers_ = kept.numbers();
   weights_ = weights;
-  return runner_.emplace(dataset_, dataset_.model, std::move(survey), weights, workforce_, needs_.host_bytes);
+  return runner_.emplace(dataset, dataset.model, std::move(survey), weights, workforce, needs_.host_bytes);
 }
 
 std::vector<Observation> FrequencyModelling::observations_of(const Objective& objective) const {
-  const Survey& survey = dataset_.survey;
-  const WaveletEstimate estimate = dataset_.estimation.kind;
+  const Survey& survey = dataset.survey;
+  const WaveletEstimate estimate = dataset.estimation.kind;
   std::vector<Observation> observations;
   for (const double frequency : objective.frequencies) {
     const double gain = objective.band.gain(frequency);
-    const Spectra& spectra = dataset_.spectra.empty() ? simulated_ : dataset_.spectra;
+    const Spectra& spectra = dataset.spectra.empty() ? simulated_ : dataset.spectra;
     const Complex* value = spectra[find_frequency(survey.frequencies, frequency).value()].data();
     Traces traces;
     for (const Shot& shot : survey.shots) {
@@ -72,7 +73,7 @@ std::vector<Observation> FrequencyModelling::observations_of(const Objective& ob
         ++value;
       }
     }
-    const Complex wavelet = estimate == WaveletEstimate::none ? gain * dataset_.wavelet.spectrum(frequency) : 1.0;
+    const Complex wavelet = estimate == WaveletEstimate::none ? gain * dataset.wavelet.spectrum(frequency) : 1.0;
     observations.push_back({frequency, wavelet, std::move(traces), estimate});
   }
   return observations;
@@ -81,50 +82,66 @@ std::vector<Observation> FrequencyModelling::observations_of(const Objective& ob
 void FrequencyModelling::lay_out(Layout& layout) {
   double bytes = 0.0;
   for (const Objective& objective : needs_.objectives) {
-    runner_for(objective).use(objective, dataset_.model);
+    runner_for(objective).use(objective, dataset.model);
     bytes = std::max(bytes, runner_->forecast(objective.holds_all_frequencies ? count_of(objective.frequencies) : 1));
   }
   layout.nodes = runner_->physics().nodes();
   layout.scheme = runner_->physics().describe();
   layout.solver = solver_names[choose_solver(runner_->device(), needs_.objectives.front().solver)];
   layout.updates_per_work = runner_->physics().cost(runner_->solving()).entries;
-  layout.allocations = {{count_of(dataset_.survey.shots), {}, bytes}};
+  layout.allocations = {{count_of(dataset.survey.shots), {}, bytes}};
   layout.host_bytes = needs_.host_bytes + (runner_->device().uses_host_memory() ? bytes : 0.0);
 }
 
 FrequencyModelling::Sizes FrequencyModelling::sizes(const Objective& objective) const {
   const auto changes = [&](Property member) { return changes_eta(objective.parameterization, member); };
   const Solving solving{objective.solver, starts_anelliptic_ || std::ranges::any_of(objective.update, changes)};
-  return {runner_->physics().cost(solving).factor_work, 1.0 * count_of(dataset_.survey.shots),
+  return {runner_->physics().cost(solving).factor_work, 1.0 * count_of(dataset.survey.shots),
           1.0 * runner_->spread().probes.rows()};
 }
 
 double FrequencyModelling::work(const Objective& objective, int adjoint_runs) const {
   const Sizes size = sizes(objective);
-  const int frequencies = count_of(objective.frequencies.empty() ? dataset_.survey.frequencies : objective.frequencies);
+  const int frequencies = count_of(objective.frequencies.empty() ? dataset.survey.frequencies : objective.frequencies);
   return frequencies * (size.factor_work + (adjoint_runs > 0 ? (1.0 + adjoint_runs) * size.shots : 0.0));
+}
+
+double FrequencyModelling::linear_work(const Objective& objective, bool scatters) const {
+  return count_of(objective.frequencies) * sizes(objective).shots * (scatters ? 2.0 : 1.0);
+}
+
+std::unique_ptr<Jacobian> FrequencyModelling::linearise(const Model& model, const Objective& objective) {
+  FrequencyRunner& runner = runner_for(objective);
+  return make_frequency_jacobian(runner, model, objective, observations_of(objective), shot_numbers_, progress_);
+}
+
+Dataset FrequencyModelling::dataset_on(Model start) const {
+  return {{dataset.physics, std::move(start), dataset.survey, dataset.wavelet, dataset.free_surface},
+          nullptr,
+          dataset.spectra.empty() ? simulated_ : dataset.spectra,
+          dataset.estimation};
 }
 
 // The absorbing layers suit this model, as they would in a job of its own.
 Spectra FrequencyModelling::spectra_in(const Model& model) {
   std::vector<Observation> wanted;
-  wanted.reserve(dataset_.survey.frequencies.size());
-  for (const double frequency : dataset_.survey.frequencies)
-    wanted.push_back({frequency, dataset_.wavelet.spectrum(frequency), {}});
-  FrequencyRunner runner(dataset_, model, dataset_.survey, {}, workforce_, needs_.host_bytes);
-  const Objective plain{.parameterization = dataset_.physics.parameterizations.front(),
+  wanted.reserve(dataset.survey.frequencies.size());
+  for (const double frequency : dataset.survey.frequencies)
+    wanted.push_back({frequency, dataset.wavelet.spectrum(frequency), {}});
+  FrequencyRunner runner(dataset, model, dataset.survey, {}, workforce, needs_.host_bytes);
+  const Objective plain{.parameterization = dataset.physics.parameterizations.front(),
                         .solver = needs_.objectives.front().solver};
   Spectra spectra = collect(runner, runner.use(plain, model), wanted, runner.spread().traces(), progress_,
                             [](SurveySolver& solver, const Observation& /*wanted*/) { return solver.record(false); });
   for (std::size_t k = 0; k < spectra.size(); ++k)
-    add_noise(as_reals(spectra[k]), dataset_.noise, std::bit_cast<std::uint64_t>(wanted[k].frequency));
+    add_noise(as_reals(spectra[k]), dataset.noise, std::bit_cast<std::uint64_t>(wanted[k].frequency));
   return spectra;
 }
 
 void FrequencyModelling::simulate(const Model& model, const Deliver& deliver) {
   const Spectra spectra = spectra_in(model);
-  for (int shot = 0; workforce_.communicator.is_root() && shot < count_of(dataset_.survey.shots); ++shot) {
-    Record record = record_of(spectra, dataset_.survey.shots, shot);
+  for (int shot = 0; workforce.communicator.is_root() && shot < count_of(dataset.survey.shots); ++shot) {
+    Record record = record_of(spectra, dataset.survey.shots, shot);
     if (!all_finite(record))
       fail("the record of shot {} is not finite in float32; check the scale of the wavelet", shot);
     deliver(shot, std::move(record));
@@ -174,6 +191,8 @@ Evaluation FrequencyModelling::evaluate(const Model& model, const Objective& obj
     if (!imaging.gradient || (changes_eta(objective.parameterization, member) && !runner.solving().anelliptic))
       continue;
     if (!members.empty() && is_p_wave(member) && !imaging.anisotropy) continue;
+    if (!members.empty() && objective.holds_all_frequencies && std::ranges::count(objective.update, member) == 0)
+      continue;
     members.push_back(member);
     perturbations.push_back({runner.form().change(model, {{member, Field(nodes, 1.0)}}), 1.0});
   }
@@ -192,7 +211,7 @@ Evaluation FrequencyModelling::evaluate(const Model& model, const Objective& obj
   };
   const std::size_t fields = imaging.gradient ? members.size() + 1 : 0;
   const std::vector<double> totals =
-      runner.sum_over_frequencies(count_of(observations), 1 + fields * nodes, false, add);
+      runner.sum_over_frequencies(count_of(observations), 1 + fields * nodes, objective.holds_all_frequencies, add);
   if (!imaging.gradient) return {totals[0], {}};
 
   const auto field = [&](std::size_t k) { return Field(&totals[1 + k * nodes], &totals[1 + k * nodes] + nodes); };
@@ -266,10 +285,10 @@ Field FrequencyModelling::illumination(const Model& model, const Objective& obje
 EstimatedWavelet FrequencyModelling::estimate_wavelet(const Model& model, const Objective& objective) {
   Objective everything = objective;
   everything.band = {};
-  everything.frequencies = dataset_.survey.frequencies;
-  const bool per_shot = dataset_.estimation.kind == WaveletEstimate::per_shot;
+  everything.frequencies = dataset.survey.frequencies;
+  const bool per_shot = dataset.estimation.kind == WaveletEstimate::per_shot;
   EstimatedWavelet wavelet{true, everything.frequencies, {}};
-  wavelet.wavelets.resize(per_shot ? dataset_.survey.shots.size() : 1, Traces(everything.frequencies.size()));
+  wavelet.wavelets.resize(per_shot ? dataset.survey.shots.size() : 1, Traces(everything.frequencies.size()));
   const Spectra found = predict(model, everything, true);
   for (std::size_t k = 0; k < found.size(); ++k) {
     for (std::size_t i = 0; i < found[k].size(); ++i)
@@ -288,7 +307,7 @@ ExampleShot FrequencyModelling::example(const Model& final_model, const Objectiv
   const std::vector<Shot>& shots = runner_for(shown).survey().shots;
   const auto record = [&](const Spectra& spectra) { return record_of(spectra, shots, count_of(shots) / 2); };
   const Record final_record = record(predict(final_model, shown));
-  return {shot_numbers_[shots.size() / 2], record(observed), record(predict(dataset_.model, shown)), final_record,
+  return {shot_numbers_[shots.size() / 2], record(observed), record(predict(dataset.model, shown)), final_record,
           shown.frequencies};
 }
 

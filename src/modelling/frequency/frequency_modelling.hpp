@@ -10,10 +10,13 @@ namespace anisofwi {
 
 class FrequencyModelling final : public Modelling {
  public:
-  FrequencyModelling(const Dataset& dataset, Needs needs, Workforce& workforce, Progress& progress);
+  FrequencyModelling(const Dataset& data, Needs needs, Workforce& workers, Progress& progress);
 
   void lay_out(Layout& layout) override;
   [[nodiscard]] double work(const Objective& objective, int adjoint_runs) const override;
+  [[nodiscard]] double linear_work(const Objective& objective, bool scatters) const override;
+  std::unique_ptr<Jacobian> linearise(const Model& model, const Objective& objective) override;
+  [[nodiscard]] Dataset dataset_on(Model start) const override;
   void simulate(const Model& model, const Deliver& deliver) override;
   void observe(const Model& truth) override { simulated_ = spectra_in(truth); }
   Evaluation evaluate(const Model& model, const Objective& objective, const Imaging& imaging) override;
@@ -30,6 +33,9 @@ class FrequencyModelling final : public Modelling {
   /// The data of those traces, at each of the objective's frequencies.
   [[nodiscard]] std::vector<Observation> observations_of(const Objective& objective) const;
 
+  /// In the whole survey, of each of the runner's shots.
+  [[nodiscard]] const std::vector<int>& shot_numbers() const { return shot_numbers_; }
+
   /// For forecasts of work in the start model. The probes are those of the latest runner.
   struct Sizes {
     double factor_work;
@@ -45,14 +51,12 @@ class FrequencyModelling final : public Modelling {
   /// The misfit at one frequency. With `differentiate`, it replaces `predicted` by its derivative.
   double measure(const Misfit& misfit, const Observation& observation, Traces& predicted, bool differentiate) const;
 
-  const Dataset& dataset_;
   Needs needs_;
-  Workforce& workforce_;
   Progress& progress_;
   Spectra simulated_;
   std::optional<FrequencyRunner> runner_;
-  Processing weights_;             ///< The runner's.
-  std::vector<int> shot_numbers_;  ///< In the whole survey, of each of the runner's shots.
+  Processing weights_;  ///< The runner's.
+  std::vector<int> shot_numbers_;
   bool starts_anelliptic_ = false;
 };
 

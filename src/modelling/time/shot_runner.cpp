@@ -80,7 +80,7 @@ void ShotRunner::forecast(const TimePhysics& physics, const Band* band, const Im
 }
 
 void ShotRunner::run_batches(const TimePhysics& physics, std::span<const int> shots, const Band* band,
-                             const Imaging& imaging, const BatchWork& work) {
+                             const Imaging& imaging, const BatchWork& work, const Fields* change) {
   const Demand needs = demand(physics, band, imaging, count_of(shots));
   const std::vector<Allocation> allocations = allocate_workers(needs, workforce_);
   ShotQueue queue(survey_, shots);
@@ -93,7 +93,10 @@ void ShotRunner::run_batches(const TimePhysics& physics, std::span<const int> sh
       if (taken.shots.empty()) break;
       const std::span<const int> batch = taken.shots.first(std::min(count_of(taken.shots), allocation.batch));
       try {
-        if (!workspace) workspace.emplace(physics, survey_, device, allocation, band, imaging);
+        if (!workspace) {
+          workspace.emplace(physics, survey_, device, allocation, band, imaging);
+          if (change != nullptr) workspace->propagator->set_change(*change);
+        }
         workspace->propagator->begin(batch);
       } catch (const OutOfMemory& error) {  // Another program may have taken memory since it was measured.
         workspace.reset();
@@ -102,8 +105,9 @@ void ShotRunner::run_batches(const TimePhysics& physics, std::span<const int> sh
         allocation = *smaller;
         continue;
       }
-      const double share =
-          imaging.gradient ? (1.0 + adjoint_work) / (1.0 + forward_runs(needs.segments, allocation.storage)) : 1.0;
+      const double share = imaging.gradient ? ((imaging.scatters ? 2.0 : 1.0) + adjoint_work) /
+                                                  (1.0 + forward_runs(needs.segments, allocation.storage))
+                                            : 1.0;
       workspace->tick = [this, amount = count_of(batch) * share / needs.segments] { progress_.advance(amount); };
       work(*workspace, taken.position, batch);
       taken = {taken.position + count_of(batch), taken.shots.subspan(batch.size())};
@@ -129,12 +133,13 @@ void ShotRunner::simulate(const Model& model, std::span<const int> shots,
 }
 
 Evaluation ShotRunner::evaluate(const Model& model, const RecordSource& observed, const Band& band,
-                                const Imaging& imaging, const HostMisfit& on_host) {
+                                const Imaging& imaging, const HostMisfit& on_host, const LinearRun& linear) {
   const std::unique_ptr<TimePhysics> physics = make_physics_(model);
   const std::vector<int> shots = workforce_.own_share(count_of(survey_.shots));
   std::vector<BandMisfit::Result> misfits(shots.size());
   OrderedSum images;
-  run_batches(*physics, shots, &band, imaging, [&](Workspace& workspace, int position, std::span<const int> batch) {
+  const bool goes_back = imaging.gradient && linear.goes_back;
+  const BatchWork work = [&](Workspace& workspace, int position, std::span<const int> batch) {
     const ProfilerRange range(workspace.device, imaging.gradient ? "gradient" : "misfit");
     Propagator& propagator = *workspace.propagator;
     const auto compare = [&] {
@@ -145,21 +150,25 @@ Evaluation ShotRunner::evaluate(const Model& model, const RecordSource& observed
         const Record data = observed.read(batch[slot]);
         BandMisfit& misfit = workspace.misfit.value();
         misfits[position + slot] =
-            on_host ? misfit.evaluate(workspace.records, slot, shot, data, imaging.gradient, batch[slot], on_host)
-                    : misfit.evaluate(workspace.records, slot, shot, data, imaging.gradient);
+            on_host ? misfit.evaluate(workspace.records, slot, shot, data, goes_back, batch[slot], on_host)
+                    : misfit.evaluate(workspace.records, slot, shot, data, goes_back);
       }
-      if (imaging.gradient) propagator.begin_adjoint(workspace.records);
+      if (goes_back) propagator.begin_adjoint(workspace.records);
     };
-    if (!imaging.gradient) {
-      run_forward(propagator, physics->time().segments, workspace.tick);
+    if (!goes_back) {
+      (imaging.scatters ? run_scattered : run_forward)(propagator, physics->time().segments, workspace.tick);
       compare();
       return;
     }
-    run_forward_and_back(propagator, physics->time().segments, workspace.allocation.storage, compare, workspace.tick);
+    run_forward_and_back(propagator, physics->time().segments, workspace.allocation.storage, compare, workspace.tick,
+                         imaging.scatters);
     for (int slot = 0; slot < count_of(batch); ++slot) {
-      images.add(position + slot, propagator.image(slot, misfits[position + slot].derivative_scale));
+      std::vector<double> image = propagator.image(slot, misfits[position + slot].derivative_scale);
+      linear.on_shot ? linear.on_shot(batch[slot], physics->sensitivity(image, imaging).gradient)
+                     : images.add(position + slot, std::move(image));
     }
-  });
+  };
+  run_batches(*physics, shots, &band, imaging, work, linear.change);
 
   Evaluation evaluation;
   for (const BandMisfit::Result& misfit : misfits) evaluation.misfit += misfit.value;

@@ -8,6 +8,13 @@
 
 namespace anisofwi {
 
+/// What a run of the Jacobian does otherwise than a gradient.
+struct LinearRun {
+  const Fields* change = nullptr;  ///< The records are those that it scatters.
+  bool goes_back = true;
+  Jacobian::OnPart on_shot{};  ///< It gets each shot's gradient, and they are not summed.
+};
+
 /// Runs the shots of a time-domain survey on a workforce, for any physics. Progress is counted in forward runs of one
 /// shot.
 class ShotRunner {
@@ -25,7 +32,7 @@ class ShotRunner {
   /// The misfit of all shots, summed over all processes. `observed` need hold only this process's share.
   /// Without `on_host`, it is least squares.
   Evaluation evaluate(const Model& model, const RecordSource& observed, const Band& band, const Imaging& imaging,
-                      const HostMisfit& on_host = {});
+                      const HostMisfit& on_host = {}, const LinearRun& linear = {});
 
   /// The work of an adjoint run with its imaging, in forward runs.
   static constexpr double adjoint_work = 1.3;
@@ -36,7 +43,7 @@ class ShotRunner {
 
   [[nodiscard]] Demand demand(const TimePhysics& physics, const Band* band, const Imaging& imaging, int shots) const;
   void run_batches(const TimePhysics& physics, std::span<const int> shots, const Band* band, const Imaging& imaging,
-                   const BatchWork& work);
+                   const BatchWork& work, const Fields* change = nullptr);
   void sum_over_processes(Evaluation& evaluation, const Model& model, const Imaging& imaging);
 
   PhysicsFactory make_physics_;

@@ -33,8 +33,8 @@ Samples in_band(Record record, const Shot& shot, const Band& band) {
 
 class TimeModelling final : public Modelling {
  public:
-  TimeModelling(const Dataset& dataset, Needs needs, Workforce& workforce, Progress& progress)
-      : dataset_(dataset),
+  TimeModelling(const Dataset& data, Needs needs, Workforce& workers, Progress& progress)
+      : Modelling(data, workers),
         survey_(dataset.survey),
         needs_(std::move(needs)),
         communicator_(workforce.communicator),
@@ -45,7 +45,7 @@ class TimeModelling final : public Modelling {
         fit_(runner_, survey_, observed(), communicator_, dataset.estimation) {}
 
   void lay_out(Layout& layout) override {
-    const std::unique_ptr<TimePhysics> physics = make_physics_(dataset_.model);
+    const std::unique_ptr<TimePhysics> physics = make_physics_(dataset.model);
     layout.nodes = physics->nodes();
     layout.scheme = physics->describe();
     layout.time = physics->time();
@@ -63,8 +63,24 @@ class TimeModelling final : public Modelling {
   [[nodiscard]] double work(const Objective& objective, int adjoint_runs) const override {
     const double runs = adjoint_runs == 0 ? 1.0
                                           : adjoint_runs * (1.0 + ShotRunner::adjoint_work) +
-                                                SurveyFit::extra_runs(dataset_.estimation, objective, true);
+                                                SurveyFit::extra_runs(dataset.estimation, objective, true);
     return divide_up(count_of(survey_.shots), communicator_.size()) * runs;
+  }
+
+  [[nodiscard]] double linear_work(const Objective& /*objective*/, bool scatters) const override {
+    return divide_up(count_of(survey_.shots), communicator_.size()) *
+           ((scatters ? 2.0 : 1.0) + ShotRunner::adjoint_work);
+  }
+
+  std::unique_ptr<Jacobian> linearise(const Model& model, const Objective& objective) override {
+    return std::make_unique<TimeJacobian>(*this, model, objective);
+  }
+
+  [[nodiscard]] Dataset dataset_on(Model start) const override {
+    return {{dataset.physics, std::move(start), survey_, dataset.wavelet, dataset.free_surface},
+            std::make_unique<BorrowedRecords>(observed()),
+            {},
+            dataset.estimation};
   }
 
   void simulate(const Model& model, const Deliver& deliver) override {
@@ -80,7 +96,7 @@ class TimeModelling final : public Modelling {
 
   Evaluation evaluate(const Model& model, const Objective& objective, const Imaging& imaging) override {
     Evaluation evaluation;
-    const int extra_runs = SurveyFit::extra_runs(dataset_.estimation, objective, imaging.gradient);
+    const int extra_runs = SurveyFit::extra_runs(dataset.estimation, objective, imaging.gradient);
     measured((imaging.gradient ? runs_of_gradient_ : 1.0) + extra_runs,
              [&] { evaluation = fit_.evaluate(model, objective, imaging); });
     if (imaging.illumination) illumination_ = evaluation.sensitivity.illumination;
@@ -110,7 +126,7 @@ class TimeModelling final : public Modelling {
 
   EstimatedWavelet estimate_wavelet(const Model& model, const Objective& objective) override {
     source_ = source_filters(model, objective);
-    return wavelet_in_time(dataset_.wavelet, source_, objective.band, survey_.shots.front().time.step);
+    return wavelet_in_time(dataset.wavelet, source_, objective.band, survey_.shots.front().time.step);
   }
 
   /// Each image takes a run of its own.
@@ -141,7 +157,7 @@ class TimeModelling final : public Modelling {
   }
 
   ExampleShot example(const Model& final_model, const Objective& objective) override {
-    const SourceFilters at_start = source_filters(dataset_.model, objective);
+    const SourceFilters at_start = source_filters(dataset.model, objective);
     ExampleShot result;
     if (!communicator_.is_root()) return result;
     result.shot = own_shots_[own_shots_.size() / 2];
@@ -159,12 +175,51 @@ class TimeModelling final : public Modelling {
         into = shown(source.taps.convolve(source.of(number), simulated, shot.time.samples));
       });
     };
-    predict(dataset_.model, at_start, result.start);
+    predict(dataset.model, at_start, result.start);
     predict(final_model, source_, result.final);
     return result;
   }
 
  private:
+  class TimeJacobian final : public Jacobian {
+   public:
+    TimeJacobian(TimeModelling& owner, Model model, Objective objective)
+        : owner_(owner),
+          model_(std::move(model)),
+          objective_(std::move(objective)),
+          source_(owner.source_filters(model_, objective_)) {
+      objective_.kernel = VelocityImage::exact;
+    }
+
+   private:
+    Gradient run(const Run& run) override {
+      objective_.misfit = custom_misfit([&](const ShotPair& pair) {
+        run.on_traces(pair);
+        return 0.0;
+      });
+      const HostMisfit on_host = [&](int shot, Samples& traces, const Samples& data) {
+        const int length = owner_.survey_.shots[shot].time.samples;
+        traces = source_.taps.convolve(source_.of(shot), traces, length);
+        owner_.fit_.fit_of(shot, objective_, data).measure(traces);
+        traces = source_.taps.correlate(source_.of(shot), traces, length);
+        return 0.0;
+      };
+      Imaging imaging = imaging_for(objective_, objective_.update);
+      imaging.scatters = run.change != nullptr;
+      Evaluation found;
+      owner_.measured((run.goes_back ? owner_.runs_of_gradient_ : 1.0) + (imaging.scatters ? 1.0 : 0.0), [&] {
+        found = owner_.runner_.evaluate(model_, owner_.observed(), objective_.band, imaging, on_host,
+                                        {run.change, run.goes_back, run.on_part});
+      });
+      return std::move(found.sensitivity.gradient);
+    }
+
+    TimeModelling& owner_;
+    Model model_;
+    Objective objective_;
+    SourceFilters source_;
+  };
+
   /// Counts the time and work of some runs of the whole survey.
   template <class Work>
   void measured(double runs, const Work& work) {
@@ -176,7 +231,7 @@ class TimeModelling final : public Modelling {
 
   void simulate_with_noise(const Model& model, std::span<const int> shots, const Deliver& deliver) {
     runner_.simulate(model, shots, [&](int shot, Record record) {
-      add_noise(std::span(record), dataset_.noise, shot);
+      add_noise(std::span(record), dataset.noise, shot);
       deliver(shot, std::move(record));
     });
   }
@@ -188,7 +243,7 @@ class TimeModelling final : public Modelling {
   /// Only the root writes, so the processes take a few batches each at a time and send it the records.
   void simulate_through_root(const Model& model, const Deliver& deliver) {
     constexpr int shots_per_round = 64;  // The same in every process, whatever its devices.
-    const int shots = count_of(dataset_.survey.shots);
+    const int shots = count_of(dataset.survey.shots);
     const int ranks = communicator_.size();
     const int most_owned = divide_up(shots, ranks);
     for (int first = 0; first < most_owned; first += shots_per_round) {
@@ -208,12 +263,12 @@ class TimeModelling final : public Modelling {
   }
 
   [[nodiscard]] const RecordSource& observed() const {
-    return dataset_.records ? *dataset_.records : static_cast<const RecordSource&>(simulated_);
+    return dataset.records ? *dataset.records : static_cast<const RecordSource&>(simulated_);
   }
 
   SourceFilters source_filters(const Model& model, const Objective& objective) {
     SourceFilters source;
-    if (dataset_.estimation.kind != WaveletEstimate::none)
+    if (dataset.estimation.kind != WaveletEstimate::none)
       measured(1.0, [&] { source = fit_.estimate(model, objective); });
     return source;
   }
@@ -224,14 +279,13 @@ class TimeModelling final : public Modelling {
     const Samples data = in_band(observed().read(number), shot, objective.band);
     Samples predicted = in_band(std::move(record), shot, objective.band);
     const ShotFit fit = fit_.fit_of(number, objective, data);
-    if (dataset_.estimation.kind != WaveletEstimate::none) {
-      const Taps taps(dataset_.estimation, objective.band, shot.time.step);
+    if (dataset.estimation.kind != WaveletEstimate::none) {
+      const Taps taps(dataset.estimation, objective.band, shot.time.step);
       predicted = taps.convolve(best_filter(taps, {&fit, 1}, {&predicted, 1}).values(), predicted, shot.time.samples);
     }
     return anisofwi::count_skips(fit.weighted(std::move(predicted)), fit.weighted(data), shot.time.samples);
   }
 
-  const Dataset& dataset_;
   const Survey& survey_;
   Needs needs_;
   Communicator& communicator_;

@@ -127,6 +127,19 @@ double density_image_difference(std::unique_ptr<Device>& device) {
       }));
 }
 
+/// With the medium's own stiffness as the change, it is a step of the stresses.
+template <int Radius>
+double scattering_difference(Device& device) {
+  const ElasticFixture fixture(device, {2 * Radius, true});
+  Reference::State state = fixture.random_state(100);
+  const Buffer<float> snapshot = fixture.upload(state, k::displacement_fields);
+  const Buffer<float> wave = fixture.upload(state, k::wave_fields);
+  device.run(k::ScatterStiffness<Radius>{fixture.padded().layout.extent(1), fixture.medium.view(), fixture.active(),
+                                         snapshot.data(), wave.data()});
+  fixture.reference.step_stress(state);
+  return relative_difference(wave.to_host(), fixture.strips_of(state, k::wave_fields));
+}
+
 double snapshot_difference(std::unique_ptr<Device>& device) {
   const ElasticFixture fixture(*device, {});
   const Reference::State state = fixture.random_state(90);
@@ -144,6 +157,7 @@ void add_stencil_checks(std::vector<Check>& checks) {
   add(k::Steps<Radius>::name, "", [](auto& device) { return steps_difference<Radius>(*device, false); });
   add(k::Steps<Radius>::name, ", free surface", [](auto& device) { return steps_difference<Radius>(*device, true); });
   add(k::ImageStiffness<Radius>::name, "", [](auto& device) { return stiffness_image_difference<Radius>(*device); });
+  add(k::ScatterStiffness<Radius>::name, "", [](auto& device) { return scattering_difference<Radius>(*device); });
 }
 
 /// A force in a full space, or an explosion under a free surface.

@@ -21,17 +21,43 @@ std::array<std::size_t, 4> corners(const PaddedGrid& padded, int row, int column
           padded.user_node(row + 1, column + 1)};
 }
 
-double harmonic_c55(const std::vector<Stiffness<double>>& nodes, const std::array<std::size_t, 4>& corner) {
-  double compliance = 0.0;
+template <class T>
+T harmonic_c55(const std::vector<Stiffness<T>>& nodes, const std::array<std::size_t, 4>& corner) {
+  T compliance = 0.0;
   for (const std::size_t node : corner) {
-    if (nodes[node].c55 == 0.0) return 0.0;
-    compliance += 1.0 / nodes[node].c55;
+    if (Dual(nodes[node].c55).value == 0.0) return 0.0;
+    compliance = compliance + 1.0 / nodes[node].c55;
   }
   return 4.0 / compliance;
 }
 
 bool on_free_surface(const PaddedGrid& padded, int column) {
   return column == 0 && padded.boundary.is_free();
+}
+
+/// Calls `stiffness(place, value)` and `buoyancy(place, value)` for every entry of those two arrays of strips.
+template <class T, class SetStiffness, class SetBuoyancy>
+void stagger(const std::vector<Stiffness<T>>& nodes, const PaddedGrid& padded, const SetStiffness& stiffness,
+             const SetBuoyancy& buoyancy) {
+  for (int row = 0; row < padded.rows(); ++row) {
+    for (int column = 0; column < padded.columns(); ++column) {
+      const std::array<std::size_t, 4> corner = corners(padded, row, column);
+      Stiffness<T> c = nodes[corner[0]];
+      if (on_free_surface(padded, column)) {  // Zero normal stress eliminates the vertical strain.
+        c.c11 = c.c11 - c.c13 * c.c13 / c.c33;
+        c.c13 = c.c33 = 0.0;
+        if constexpr (std::is_same_v<T, double>) c.c11 = std::max(c.c11, 0.0);
+      }
+      stiffness(padded.offset(row, column, k::c11, k::stiffness_fields), c.c11);
+      stiffness(padded.offset(row, column, k::c13, k::stiffness_fields), c.c13);
+      stiffness(padded.offset(row, column, k::c33, k::stiffness_fields), c.c33);
+      stiffness(padded.offset(row, column, k::c55, k::stiffness_fields), harmonic_c55(nodes, corner));
+      buoyancy(padded.offset(row, column, k::ux, k::displacement_fields),
+               2.0 * unit_density / (c.rho + nodes[corner[1]].rho));
+      buoyancy(padded.offset(row, column, k::uz, k::displacement_fields),
+               2.0 * unit_density / (c.rho + nodes[corner[2]].rho));
+    }
+  }
 }
 
 }  // namespace
@@ -41,26 +67,23 @@ Coefficients::Coefficients(const Model& model, const PaddedGrid& padded)
       buoyancy(padded.floats(k::displacement_fields)),
       uniform_density(std::ranges::min(model.stored.at(Property::rho)) ==
                       std::ranges::max(model.stored.at(Property::rho))) {
-  const std::vector<Stiffness<double>> nodes = stiffness_at_nodes(model);
-  for (int row = 0; row < padded.rows(); ++row) {
-    for (int column = 0; column < padded.columns(); ++column) {
-      const auto set = [&](std::vector<float>& array, int field, int fields, double value) {
-        array[padded.offset(row, column, field, fields)] = static_cast<float>(value);
-      };
-      const std::array<std::size_t, 4> corner = corners(padded, row, column);
-      Stiffness<double> c = nodes[corner[0]];
-      if (on_free_surface(padded, column)) {  // Zero normal stress eliminates the vertical strain.
-        c.c11 = std::max(c.c11 - square(c.c13) / c.c33, 0.0);
-        c.c13 = c.c33 = 0.0;
-      }
-      set(stiffness, k::c11, k::stiffness_fields, c.c11);
-      set(stiffness, k::c13, k::stiffness_fields, c.c13);
-      set(stiffness, k::c33, k::stiffness_fields, c.c33);
-      set(stiffness, k::c55, k::stiffness_fields, harmonic_c55(nodes, corner));
-      set(buoyancy, k::ux, k::displacement_fields, 2.0 * unit_density / (c.rho + nodes[corner[1]].rho));
-      set(buoyancy, k::uz, k::displacement_fields, 2.0 * unit_density / (c.rho + nodes[corner[2]].rho));
-    }
-  }
+  stagger(
+      stiffness_at_nodes(model), padded,
+      [&](std::size_t at, double value) { stiffness[at] = static_cast<float>(value); },
+      [&](std::size_t at, double value) { buoyancy[at] = static_cast<float>(value); });
+}
+
+CoefficientChange::CoefficientChange(const Model& model, const Fields& change, const PaddedGrid& padded, double factor,
+                                     double stiffness_scale)
+    : stiffness(padded.floats(k::stiffness_fields)), buoyancy(padded.floats(k::displacement_fields)) {
+  const NodeReader node(model.stored);
+  const NodeReader slope(change);
+  std::vector<Stiffness<Dual>> nodes(model.grid.size());
+  for (std::size_t i = 0; i < nodes.size(); ++i) nodes[i] = stiffness_of(with_slope(node(i), slope(i)));
+  stagger(
+      nodes, padded,
+      [&](std::size_t at, Dual c) { stiffness[at] = static_cast<float>(factor * stiffness_scale * c.slope); },
+      [&](std::size_t at, Dual b) { buoyancy[at] = static_cast<float>(factor * b.slope / b.value); });
 }
 
 void Coefficients::scale_stiffness(double factor) {

@@ -22,7 +22,16 @@ struct Coefficients {
   void scale_stiffness(double factor);
 };
 
-/// The transpose of the linearised Coefficients: from derivatives with respect to stiffness in Pa and density in kg/m³,
+/// What a change of the model's fields makes of the coefficients, to first order and times `factor`.
+struct CoefficientChange {
+  std::vector<float> stiffness;  ///< In Pa, times `stiffness_scale`.
+  std::vector<float> buoyancy;   ///< Relative to itself.
+
+  CoefficientChange(const Model& model, const Fields& change, const PaddedGrid& padded, double factor,
+                    double stiffness_scale);
+};
+
+/// The transpose of that: from derivatives with respect to stiffness in Pa and density in kg/m³,
 /// per cell at the staggered positions, to the gradient at the user's nodes. The layers' share goes to the edge nodes
 /// that they repeat. `by_density` may be empty.
 Gradient gradient_at_nodes(const Model& model, const PaddedGrid& padded, std::span<const double> by_stiffness,

@@ -19,8 +19,10 @@ k::Taps after_steps(k::Taps taps, int steps) {
 template <int Radius>
 class ElasticPropagator final : public Propagator {
  public:
-  ElasticPropagator(const Scheme& scheme, Device& device, int batch, const Imaging& imaging, const Storage& storage)
-      : scheme_(scheme),
+  ElasticPropagator(const Model& model, const Scheme& scheme, Device& device, int batch, const Imaging& imaging,
+                    const Storage& storage)
+      : model_(model),
+        scheme_(scheme),
         padded_(scheme.padded),
         device_(device),
         batch_(batch),
@@ -68,6 +70,7 @@ class ElasticPropagator final : public Propagator {
     receivers_.assign(receivers, shots_, recorder_.columns());
     active_.assign(device_, active);
     restore(none);
+    if (imaging_.scatters) adjoint_.clear();
   }
 
   void forward(int segment, int snapshot, bool record) override {
@@ -82,6 +85,31 @@ class ElasticPropagator final : public Propagator {
     }
     if (snapshot != none) copy_displacement(wave_, snapshot_at(snapshot, 0));
     if (record) receivers_.end_sampling(stride_, recorder_.row(first_step));
+  }
+
+  void set_change(const Fields& change) override {
+    const CoefficientChange staggered(model_, change, padded_, stride_, scheme_.stiffness_scale);
+    stiffness_change_.assign(device_, staggered.stiffness);
+    if (imaging_.density) buoyancy_change_.assign(device_, staggered.buoyancy);
+  }
+
+  // The scattered wave borrows the adjoint's memory. It steps first, so that `filtered_` ends as the forward wave's.
+  void scatter(int segment, int snapshot) override {
+    const k::Taps receivers = receivers_.begin_sampling();
+    advance(adjoint_, segment, stride_, {}, receivers);
+    forward(segment, snapshot, false);
+    const kernels::Extent extent = padded_.layout.extent(shots_);
+    if (imaging_.density) {
+      device_.run(k::ScatterDensity{extent, padded_.layout, active_in(segment), snapshot_at(snapshot, 0),
+                                    snapshot_at(snapshot, 1), filtered_.data(), buoyancy_change_.data(),
+                                    adjoint_.data()});
+      device_.run(k::SampleTaps{{receivers.count}, receivers, adjoint_.data(), stride_ - 1});
+    }
+    receivers_.end_sampling(stride_, recorder_.row(segment * stride_));
+    k::Medium change = medium_.view();
+    change.stiffness = stiffness_change_.data();
+    device_.run(
+        k::ScatterStiffness<Radius>{extent, change, active_in(segment), snapshot_at(snapshot, 0), adjoint_.data()});
   }
 
   void save(int checkpoint) override { device_.copy(checkpoint_at(checkpoint), wave_.data(), state_bytes()); }
@@ -165,6 +193,7 @@ class ElasticPropagator final : public Propagator {
     device_.run(k::Snapshot{padded_.layout.extent(shots_), padded_.layout, wave.data(), to});
   }
 
+  const Model& model_;
   const Scheme& scheme_;
   const PaddedGrid& padded_;
   Device& device_;
@@ -182,6 +211,8 @@ class ElasticPropagator final : public Propagator {
   Buffer<float> stiffness_image_;
   Buffer<float> density_image_;
   Buffer<float> illumination_;
+  Buffer<float> stiffness_change_;
+  Buffer<float> buoyancy_change_;
   Buffer<kernels::RowRange> active_;  ///< [segment][shot][strip]
   PointOperator sources_;
   PointOperator receivers_;
@@ -216,7 +247,7 @@ class ElasticPhysics final : public TimePhysics {
 
     const double closing_strips = bytes(fields + k::wave_fields + k::displacement_fields) / padded.layout.strips;
     Footprint footprint{
-        .shared = bytes(k::stiffness_fields + k::displacement_fields) + closing_strips,
+        .shared = (imaging.scatters ? 2 : 1) * bytes(k::stiffness_fields + k::displacement_fields) + closing_strips,
         .per_shot =
             bytes(fields) + PointOperator::bytes(padded, 2, scheme_.time.stride) +
             PointOperator::bytes(padded, survey.components.size() * survey.most_receivers(), scheme_.time.stride) +
@@ -232,8 +263,8 @@ class ElasticPhysics final : public TimePhysics {
   [[nodiscard]] std::unique_ptr<Propagator> make_propagator(Device& device, int batch, const Imaging& imaging,
                                                             const Storage& storage) const override {
     if (scheme_.padded.radius == 2)
-      return std::make_unique<ElasticPropagator<2>>(scheme_, device, batch, imaging, storage);
-    return std::make_unique<ElasticPropagator<4>>(scheme_, device, batch, imaging, storage);
+      return std::make_unique<ElasticPropagator<2>>(model_, scheme_, device, batch, imaging, storage);
+    return std::make_unique<ElasticPropagator<4>>(model_, scheme_, device, batch, imaging, storage);
   }
 
   [[nodiscard]] Sensitivity sensitivity(const std::vector<double>& image, const Imaging& imaging) const override {

@@ -102,6 +102,21 @@ class BlockSolver final : public ShotSolver {
     }
   }
 
+  void correlate_by_shot(const Traces& v, std::span<const Perturbation> perturbations,
+                         const std::function<void(int, std::vector<Field>)>& deliver) override {
+    for (Group& group : groups_) {
+      const Wave wave = wave_of(group);
+      const Extension e{back_propagate(group, v, work_->first), 1.0};
+      std::vector<std::vector<Field>> by_shot(group.shots.size());
+      for (const auto& [unit_change, auxiliary_weight] : perturbations) {
+        system_.set_change(unit_change);
+        std::vector<Field> images = system_.correlate_each(wave, e, auxiliary_weight, work_->second);
+        for (std::size_t lane = 0; lane < images.size(); ++lane) by_shot[lane].push_back(std::move(images[lane]));
+      }
+      for (std::size_t lane = 0; lane < by_shot.size(); ++lane) deliver(group.shots[lane], std::move(by_shot[lane]));
+    }
+  }
+
   void correlate_reflections(const Coefficients& reflectivity, const Traces& v, Image& into) override {
     for (Group& group : groups_) {
       const Wave wave = wave_of(group);

@@ -90,6 +90,15 @@ Gradient Form::gradient(const Model& model, const Fields& by_unknown) const {
   return result;
 }
 
+Field Form::unknown_change(const Model& model, const Fields& change, Property member) const {
+  const NodeReader node_at(model.stored);
+  const NodeReader slope_at(change);
+  Field result(model.grid.size());
+  for (std::size_t i = 0; i < result.size(); ++i)
+    result[i] = unknown_of(parameterization, member, value_of(member, with_slope(node_at(i), slope_at(i)))).slope;
+  return result;
+}
+
 double Form::unknown(Property member, double value) const {
   return unknown_of(parameterization, member, value);
 }

@@ -33,6 +33,7 @@ class Form final : public LinearForm {
   [[nodiscard]] Coefficients coefficients(const Model& model) const override;
   [[nodiscard]] Coefficients change(const Model& model, const Fields& of_unknowns) const override;
   [[nodiscard]] Gradient gradient(const Model& model, const Fields& by_unknown) const override;
+  [[nodiscard]] Field unknown_change(const Model& model, const Fields& change, Property member) const override;
   [[nodiscard]] double unknown(Property member, double value) const override;
   [[nodiscard]] double value(Property member, double unknown) const override;
   [[nodiscard]] bool is_anelliptic(const Coefficients& coefficients) const override;

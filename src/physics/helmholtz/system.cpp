@@ -215,6 +215,20 @@ void System::correlate(const Wave& wave, const Extension& e, double q_weight) {
       {Block::granule, mesh_.z.count, mesh_.x.count}, medium(), wave, e, change_.data(), q_weight, sums_.block()});
 }
 
+std::vector<Field> System::correlate_each(const Wave& wave, const Extension& e, double q_weight, BlockBuffer& scratch) {
+  const Block sums = scratch.zeros(wave.y.count);
+  device_.run(
+      k::Correlate{{sums.width, mesh_.z.count, mesh_.x.count}, medium(), wave, e, change_.data(), q_weight, sums});
+  std::vector<double> packed(product(2, mesh_.size(), sums.width));
+  device_.download(packed.data(), sums.data, sizeof(double) * packed.size());
+  std::vector<Field> result(sums.count, Field(mesh_.grid.size()));
+  for (int node = 0; node < mesh_.size(); ++node) {
+    const std::size_t user = mesh_.user_node(node);
+    for (int lane = 0; lane < sums.count; ++lane) result[lane][user] += packed[product(2, node, sums.width) + lane];
+  }
+  return result;
+}
+
 void System::collect(Image& into) {
   device_.run(k::CollectSums{{mesh_.z.count, mesh_.x.count}, sums_.block(), as_coefficients(totals_.data())});
   const std::vector<Complex> totals = totals_.to_host();

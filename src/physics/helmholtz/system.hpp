@@ -67,6 +67,9 @@ class System {
   /// Adds to the sums of an image for an unknown whose unit is the change. `collect` returns and clears them.
   void correlate(const Wave& wave, const Extension& e, double q_weight);
   void collect(Image& into);
+  /// The correlation of each vector on its own, on the user's grid.
+  [[nodiscard]] std::vector<Field> correlate_each(const Wave& wave, const Extension& e, double q_weight,
+                                                  BlockBuffer& scratch);
 
   [[nodiscard]] const CheckedSolver& solver() const { return solver_; }
 

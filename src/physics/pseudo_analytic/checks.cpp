@@ -38,29 +38,68 @@ struct OperatorCase {
     const FieldStack sums(device, scheme.domain, 1, 4);
     Wave forward(waves.view());
     const Wave backward(waves.view().from(Wave::fields));
-    for (const auto& [to, from] : {std::pair{forward.now, &now}, {forward.before, &before}, {backward.now, &adjoint}}) {
-      device.upload(to, std::vector<float>(from->begin(), from->end()).data(), op.field_bytes());
-    }
-    const auto download = [&](const float* from) {
-      std::vector<float> values(now.size());
-      device.download(values.data(), from, op.field_bytes());
-      return Field(values.begin(), values.end());
-    };
+    for (const auto& [to, from] : {std::pair{forward.now, &now}, {forward.before, &before}, {backward.now, &adjoint}})
+      upload(device, op, to, *from);
+    const auto read = [&](const float* from) { return download(device, op, from); };
 
     op.correlate_slopes(forward.now, backward.now, sums[3]);
     op.resume(forward);
     op.apply(forward);
     op.advance(forward, sums[0]);
     op.apply_transpose(backward, forward.earlier_spectrum, sums.view().from(1));
-    const Field transposed = download(op.result());
-    const std::array found = {download(sums[0]), download(forward.now), download(sums[1]), download(sums[2]),
-                              download(sums[3])};
+    const Field transposed = read(op.result());
+    const std::array found = {read(sums[0]), read(forward.now), read(sums[1]), read(sums[2]), read(sums[3])};
     // Relative to the product of two random fields.
     double largest =
         std::abs(dot_product(transposed, now) - both_ways) / std::sqrt(dot_product(transposed, transposed) / 3.0);
     for (std::size_t i = 0; i < found.size(); ++i)
       largest = std::max(relative_difference(found[i], expected[i]), largest);
     return largest;
+  }
+
+  /// The sources of Born modelling, for a change of all three fields. They are the transpose of
+  /// the imaging, so the reference's images give their product with any wave.
+  [[nodiscard]] double scattering_difference(Device& device) const {
+    Fields change = zero_gradient(setup.model);
+    int pattern = 0;
+    for (Field& field : std::views::values(change))
+      std::copy_n(before.begin() + ++pattern, field.size(), field.begin());
+    change.at(Property::vp) = times(change.at(Property::vp), setup.model.stored.at(Property::vp));
+    WaveOperator op(device, scheme, Workload(scheme, {.gradient = true, .scatters = true}), 1);
+    op.set_change(change, 1.0);
+    op.begin(std::array{0});
+    const FieldStack waves(device, scheme.domain, 1, 2 * Wave::fields + 1);
+    Wave forward(waves.view());
+    Wave scattered(waves.view().from(Wave::fields));
+    float* kept = waves[2 * Wave::fields];
+    upload(device, op, forward.now, now);
+    upload(device, op, forward.before, before);
+    op.resume(forward);
+    op.apply(forward);
+    op.advance(forward, kept);
+    op.apply_scattered(scattered, kept, forward.earlier_spectrum);
+    op.advance(scattered, kept);
+
+    const NodeReader slope(change);
+    double wanted = 0.0;
+    std::size_t i = 0;
+    scheme.domain.for_each_node(scheme.domain.origins[0], [&](const PerAxis<int>& /*place*/, std::size_t user) {
+      wanted += 2.0 * slope(user).vp / scheme.node(user).vp * adjoint[i] * expected[0][i] +
+                slope(user).epsilon * expected[2][i] + slope(user).delta * expected[3][i];
+      ++i;
+    });
+    const Field sources = download(device, op, kept);
+    return std::abs(dot_product(sources, adjoint) - wanted) / std::sqrt(dot_product(sources, sources) / 3.0);
+  }
+
+  static void upload(Device& device, const WaveOperator& op, float* to, const Field& from) {
+    device.upload(to, std::vector<float>(from.begin(), from.end()).data(), op.field_bytes());
+  }
+
+  static Field download(Device& device, const WaveOperator& op, const float* from) {
+    std::vector<float> values(op.field_bytes() / sizeof(float));
+    device.download(values.data(), from, op.field_bytes());
+    return {values.begin(), values.end()};
   }
 
   Setup setup;
@@ -76,7 +115,8 @@ Check operator_check(const std::array<int, 3>& nodes, bool turning) {
   const auto known = std::make_shared<std::optional<OperatorCase>>();
   return {fmt::format("pure-P operator, {}D, {}", nodes[1] > 1 ? 3 : 2, turning ? "turning axis" : "one axis"), 5e-6,
           [=](std::unique_ptr<Device>& device) {
-            return (*known ? **known : known->emplace(nodes, turning)).difference(*device);
+            const OperatorCase& test = *known ? **known : known->emplace(nodes, turning);
+            return std::max(test.difference(*device), test.scattering_difference(*device));
           }};
 }
 

@@ -51,6 +51,7 @@ class PurePPropagator final : public Propagator {
     sources_.assign(sources, 1);
     receivers_.assign(receivers, recorder_.columns());
     restore(none);
+    if (imaging_.scatters) adjoint_memory_.clear();
   }
 
   void forward(int segment, int snapshot, bool record) override {
@@ -63,6 +64,20 @@ class PurePPropagator final : public Propagator {
       if (keeps && workload_.anisotropy) copy(kept_spectrum(snapshot), wave_.spectrum);
       if (keeps && workload_.slopes) copy(kept_wave(snapshot), wave_.now);
       operator_.advance(wave_, keeps ? kept(snapshot)[0] : nullptr);
+    }
+  }
+
+  void set_change(const Fields& change) override { operator_.set_change(change, scheme_.time.stride); }
+
+  // The scattered wave borrows the adjoint's memory.
+  void scatter(int segment, int snapshot) override {
+    forward(segment, snapshot, false);
+    const int first = segment * scheme_.time.stride;
+    for (int step = first; step < first + scheme_.time.stride; ++step) {
+      receivers_.sample(adjoint_.now, recorder_.row(step));
+      step == first ? operator_.apply_scattered(adjoint_, kept(snapshot)[0], kept_spectrum(snapshot))
+                    : operator_.apply(adjoint_);
+      operator_.advance(adjoint_, nullptr);
     }
   }
 
@@ -219,10 +234,10 @@ class PseudoAnalyticPhysics final : public TimePhysics {
     const Shot& busiest =
         *std::ranges::max_element(scheme_.survey.shots, {}, [](const Shot& shot) { return shot.receivers.size(); });
     const double points = PointMap::bytes(domain, busiest.receivers) + PointMap::bytes(domain, {busiest.source});
-    const int own_medium = domain.moves() ? workload.medium : 0;
+    const int own_medium = domain.moves() ? workload.medium + workload.change : 0;
 
     Footprint footprint{
-        .shared = field * (workload.symbols + workload.medium - own_medium) + 32.0 * domain.rows() +
+        .shared = field * (workload.symbols + workload.medium + workload.change - own_medium) + 32.0 * domain.rows() +
                   sizeof(float) * count_of(scheme_.source),
         .per_shot = field * ((imaging.gradient ? 2 : 1) * Wave::fields + workload.work + workload.sums + own_medium +
                              transform) +

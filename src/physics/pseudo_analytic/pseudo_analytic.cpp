@@ -23,6 +23,7 @@ Physics pure_p_declaration() {
           .has_3d = true,
           .has_free_surface = true,
           .has_long_wavelength_kernel = true,
+          .has_born = true,
           .keys = {{"absorbing_nodes", type::whole(6, 10'000), Usually{"by the wavelength"},
                     "The least thickness of each [absorbing layer](pseudo-analytic.md#the-scheme)."},
                    {"aperture", type::not_negative(), Usually{"all that the records can hear"},

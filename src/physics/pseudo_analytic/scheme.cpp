@@ -87,6 +87,8 @@ Workload::Workload(const Scheme& scheme, const Imaging& imaging)
   }
   medium = terms + (strains > 0 || slopes ? 2 + dimensions : 0);
   if (!imaging.gradient) return;
+  if (imaging.scatters) change = 1 + (anisotropy ? 2 + (strains > 0 ? dimensions : 0) : 0);
+  if (imaging.scatters && anisotropy && scheme.axis) work = terms + 2;
   snapshot = 1 + (anisotropy ? 1 : 0) + (slopes ? 1 : 0);
   image = 1 + (anisotropy ? 2 : 0) + (imaging.illumination ? 1 : 0);
   sums = image + (slopes ? 1 : 0);

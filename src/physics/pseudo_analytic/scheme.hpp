@@ -55,6 +55,7 @@ struct Workload {
   bool slopes;      ///< It images ∇S·∇R.
   int work = 0;     ///< Fields of scratch.
   int medium = 0;   ///< m and the weights of the terms, then ε, δ and the axis if they are needed.
+  int change = 0;   ///< For Born modelling: 2·δvp/vp, then the changes of ε and δ, in the form that the medium has.
   int symbols = 0;
   int snapshot = 0;  ///< t, then the spectrum for anisotropy, then the wave for slopes.
   int sums = 0;      ///< For vp, then ε and δ, slopes and illumination.

@@ -21,12 +21,23 @@ void run_in(int dimensions, Device& device, const Arguments&... arguments) {
 
 }  // namespace
 
+auto WaveOperator::uploader(Stack fields, int slot, const PerAxis<int>& origin) {
+  return [=, this, field = 0, values = std::vector<float>(scheme_.domain.size())](const auto& formula) mutable {
+    float* next = values.data();
+    scheme_.domain.for_each_node(origin, [&](const PerAxis<int>& place, std::size_t user) {
+      *next++ = static_cast<float>(formula(place, user));
+    });
+    device_.upload(fields[field++] + slot * values.size(), values.data(), sizeof(float) * values.size());
+  };
+}
+
 WaveOperator::WaveOperator(Device& device, const Scheme& scheme, const Workload& workload, int batch)
     : device_(device),
       scheme_(scheme),
       workload_(workload),
       moves_(scheme.domain.moves()),
       medium_(device, scheme.domain, moves_ ? batch : 1, workload.medium),
+      change_(device, scheme.domain, moves_ ? batch : 1, workload.change),
       symbols_(device, scheme.domain, 1, workload.symbols),
       work_(device, scheme.domain, batch, workload.work) {
   const auto& [x, y, z] = scheme.domain.axes;
@@ -44,7 +55,10 @@ WaveOperator::WaveOperator(Device& device, const Scheme& scheme, const Workload&
 
 void WaveOperator::begin(std::span<const int> shots) {
   const Domain& domain = scheme_.domain;
-  for (int slot = 0; slot < count_of(shots) && moves_; ++slot) upload_medium(slot, domain.origins[shots[slot]]);
+  for (int slot = 0; slot < count_of(shots) && moves_; ++slot) {
+    upload_medium(slot, domain.origins[shots[slot]]);
+    if (change_on_host_ != nullptr) upload_change(slot, domain.origins[shots[slot]]);
+  }
   if (fft_ && shots_ == count_of(shots)) return;
   shots_ = count_of(shots);
   fft_.reset();
@@ -63,24 +77,36 @@ void WaveOperator::begin(std::span<const int> shots) {
 void WaveOperator::upload_medium(int slot, const PerAxis<int>& origin) {
   using Place = const PerAxis<int>&;
   const NodeReader& node = scheme_.node;
-  std::vector<float> values(scheme_.domain.size());
-  int field = 0;
-  const auto add = [&](const auto& formula) {
-    float* next = values.data();
-    scheme_.domain.for_each_node(
-        origin, [&](Place place, std::size_t user) { *next++ = static_cast<float>(formula(place, user)); });
-    device_.upload(medium_[field++] + slot * values.size(), values.data(), sizeof(float) * values.size());
-  };
+  auto add = uploader(medium_.view(), slot, origin);
   add([&](Place place, std::size_t user) { return scheme_.step_factor(place, user); });
   for (int term = 1; term < workload_.terms; ++term) {
     add([&](Place, std::size_t user) { return scheme_.terms.weight(scheme_.terms.directions[term - 1], node(user)); });
   }
-  if (field == workload_.medium) return;
+  if (workload_.terms == workload_.medium) return;
   add([&](Place, std::size_t user) { return 2.0 * node(user).epsilon; });
   add([&](Place, std::size_t user) { return node(user).delta; });
   for (int i = 0; i < scheme_.dimensions(); ++i) {
     add([&](Place place, std::size_t user) { return scheme_.axis_at(place, user)[kernel_axes[i]]; });
   }
+}
+
+void WaveOperator::set_change(const Fields& change, double factor) {
+  change_on_host_ = &change;
+  change_factor_ = factor;
+  if (!moves_) upload_change(0, scheme_.domain.origins.front());
+}
+
+void WaveOperator::upload_change(int slot, const PerAxis<int>& origin) {
+  using Place = const PerAxis<int>&;
+  const NodeReader change(*change_on_host_);
+  const bool is_tilted = workload_.strains > 0;
+  auto add = uploader(change_.view(), slot, origin);
+  add([&](Place, std::size_t user) { return 2.0 * change_factor_ * change(user).vp / scheme_.node(user).vp; });
+  if (!workload_.anisotropy) return;
+  add([&](Place, std::size_t user) { return (is_tilted ? 2.0 : 1.0) * change_factor_ * change(user).epsilon; });
+  add([&](Place, std::size_t user) { return change_factor_ * change(user).delta; });
+  for (int i = 0; is_tilted && i < scheme_.dimensions(); ++i)
+    add([&](Place place, std::size_t user) { return scheme_.axis_at(place, user)[kernel_axes[i]]; });
 }
 
 void WaveOperator::expand(const float* spectrum, int first_symbol, int count, int first_work) {
@@ -120,6 +146,27 @@ void WaveOperator::apply(const Wave& wave) {
   gather(wave, 0);
   expand(wave.spectrum, first_term_symbol, workload_.terms - 1, 1);
   pending_terms_ = workload_.terms;
+}
+
+void WaveOperator::apply_scattered(const Wave& wave, float* forward_t, const float* forward_spectrum) {
+  const int strains = workload_.strains;
+  if (workload_.anisotropy && strains > 0) {  // The stress is linear in ε and δ.
+    fft_->forward(wave.now, wave.spectrum);
+    expand(wave.spectrum, first_term_symbol, strains, 1);
+    expand(forward_spectrum, first_term_symbol, strains, 1 + strains);
+    run_in<k::TiltedStress>(scheme_.dimensions(), device_, extent(), work_.view().from(1), medium(workload_.terms));
+    run_in<k::TiltedStress>(scheme_.dimensions(), device_, extent(), work_.view().from(1 + strains), change(1));
+    for (int i = 1; i <= strains; ++i)
+      device_.run(k::AddTerms{extent(), 1, work_.view().from(strains + i), {}, work_[i]});
+    gather(wave, strains);
+  } else {
+    apply(wave);
+  }
+  if (workload_.anisotropy && strains == 0) {
+    expand(forward_spectrum, workload_.symbols - 2, 2, workload_.terms);
+    device_.run(k::AddTerms{extent(), 2, work_.view().from(workload_.terms), change(1), result()});
+  }
+  device_.run(k::AddTerms{extent(), 1, {forward_t}, change(0), result()});
 }
 
 void WaveOperator::apply_transpose(const Wave& wave, const float* forward_spectrum, const Stack& sums) {

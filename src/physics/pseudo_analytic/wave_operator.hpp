@@ -56,6 +56,10 @@ class WaveOperator {
   /// After `now` and `before` have been set.
   void resume(const Wave& wave) { fft_->forward(wave.before, wave.earlier_spectrum); }
   void apply(const Wave& wave);
+  /// Comes before `begin`, for a workload that has a change. It is multiplied by `factor`, and must outlive this.
+  void set_change(const Fields& change, double factor);
+  /// As `apply`, plus what the change makes of a forward wave, of which `advance` kept t and `apply` left the spectrum.
+  void apply_scattered(const Wave& wave, float* forward_t, const float* forward_spectrum);
   /// Given the spectrum of a forward wave, it also adds to `sums` the derivatives of wave · A forward by ε and δ.
   void apply_transpose(const Wave& wave, const float* forward_spectrum, const Stack& sums);
   [[nodiscard]] float* result() const { return work_[0]; }
@@ -66,6 +70,12 @@ class WaveOperator {
 
  private:
   void upload_medium(int slot, const PerAxis<int>& origin);
+  void upload_change(int slot, const PerAxis<int>& origin);
+  /// Returns a function that uploads the next of some fields, from a formula of a node's place and its user's node.
+  [[nodiscard]] auto uploader(Stack fields, int slot, const PerAxis<int>& origin);
+  [[nodiscard]] kernels::pseudo_analytic::Medium change(int first) const {
+    return {change_.view().from(first), moves_ ? 1 : 0};
+  }
   [[nodiscard]] kernels::pseudo_analytic::Medium medium(int first) const {
     return {medium_.view().from(first), moves_ ? 1 : 0};
   }
@@ -80,6 +90,9 @@ class WaveOperator {
   Workload workload_;
   bool moves_;
   FieldStack medium_;
+  FieldStack change_;
+  const Fields* change_on_host_ = nullptr;
+  double change_factor_ = 0.0;
   FieldStack symbols_;
   FieldStack work_;
   Buffer<float> row_damping_;
