@@ -118,7 +118,8 @@ void bind_jobs(nb::module_& module) {
   for (const auto& [name, task] : {std::pair("model", &anisofwi::model),
                                    {"gradient", &anisofwi::gradient},
                                    {"invert", &anisofwi::invert},
-                                   {"migrate", &anisofwi::migrate}}) {
+                                   {"migrate", &anisofwi::migrate},
+                                   {"uncertainty", &anisofwi::uncertainty}}) {
     module.def(name, [run = task](const Job& job, const Options& options) {
       return released([&] { return run(job, options).summary; });
     });
@@ -136,6 +137,16 @@ void bind_jobs(nb::module_& module) {
       .def("unknowns", &Problem::unknowns)
       .def("misfit",
            [](const Problem& self, const NdArrays& fields) { return released([&] { return self.misfit(fields); }); })
+      .def("born", [](const Problem& self, const NdArrays& change,
+                      const NdArrays& fields) { return released([&] { return self.born(change, fields); }); })
+      .def("born_adjoint",
+           [](const Problem& self, const anisofwi::SurveyData& records, const NdArrays& fields) {
+             return released([&] { return self.born_adjoint(records, fields); });
+           })
+      .def("gauss_newton",
+           [](const Problem& self, const NdArrays& change, const NdArrays& fields) {
+             return released([&] { return self.gauss_newton(change, fields); });
+           })
       .def("gradient", [](const Problem& self, const NdArrays& fields) {
         anisofwi::MisfitAndGradient found = released([&] { return self.gradient(fields); });
         return std::pair(found.misfit, std::move(found.gradient));

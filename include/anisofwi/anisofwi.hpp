@@ -65,7 +65,8 @@ struct Options {
   bool resume = false;
   /// For `invert`, in the calling thread. What it throws ends the run, and leaves the last checkpoint.
   std::function<void(const Iteration&)> on_iteration{};
-  /// For `gradient`, `invert` and Problem: takes the place of every stage's misfit. The stages must be FWI.
+  /// For `gradient`, `invert` and Problem: takes the place of every stage's misfit. The stages must be FWI, with no
+  /// prior.
   MisfitFunction misfit{};
 };
 
@@ -89,6 +90,8 @@ Result gradient(const Job& job, const Options& options = {});
 Result invert(const Job& job, const Options& options = {});
 /// Migrates the data in [model], and writes image.h5.
 Result migrate(const Job& job, const Options& options = {});
+/// Estimates how well the data fix each field of the last stage at [model], and writes uncertainty.h5.
+Result uncertainty(const Job& job, const Options& options = {});
 /// Validates a job, and returns a description of its time step, sampling, memory and expected time. Writes nothing.
 std::string check(const Job& job, const Options& options = {});
 
@@ -118,12 +121,20 @@ class Problem {
   /// As `gradient` writes it, for each of `fields`; without any, for those in `update`.
   [[nodiscard]] MisfitAndGradient gradient(const NdArrays& fields = {}) const;
 
+  /// Born modelling: J·change, for a change of some members. The records have the stage's band and weights, and an
+  /// estimated wavelet is held fixed.
+  [[nodiscard]] SurveyData born(const NdArrays& change, const NdArrays& fields = {}) const;
+  /// Jᵀ·records, for the members that `gradient` would have. The records have the shape of those of `born`.
+  [[nodiscard]] NdArrays born_adjoint(const SurveyData& records, const NdArrays& fields = {}) const;
+  /// The Gauss-Newton Hessian of least squares times a change: Jᵀ·J·change, and in time that times dt.
+  [[nodiscard]] NdArrays gauss_newton(const NdArrays& change, const NdArrays& fields = {}) const;
+
  private:
   struct State;
   std::shared_ptr<State> state_;
 };
 
-/// Makes the `model`, `gradient`, `invert` or `migrate` that is running, or else the next, throw RunError soon. An
+/// Makes the command on a job that is running, or else the next, throw RunError soon. An
 /// inversion leaves its last checkpoint. Any thread or signal handler may call it; the library installs none itself.
 void interrupt() noexcept;
 /// Takes back an `interrupt` that no command has met yet.

@@ -15,19 +15,8 @@ void require_finite(std::string_view name, std::span<const double> values) {
     refuse("{} holds NaN or infinity, or is too large for float32; mend it", printable(name));
 }
 
-void append_coordinates(std::vector<double>& to, const Point& point, bool in_3d) {
-  to.push_back(point.x);
-  if (in_3d) to.push_back(point.y);
-  to.push_back(point.z);
-}
-
 Point point_of(std::span<const double> coordinates) {
   return {coordinates.front(), coordinates.size() == 3 ? coordinates[1] : 0.0, coordinates.back()};
-}
-
-std::vector<std::size_t> component_shape(const Shot& shot, std::size_t frequencies) {
-  if (frequencies > 0) return {shot.receivers.size(), frequencies, 2};
-  return {shot.receivers.size(), product(shot.time.samples)};
 }
 
 /// It must have the coordinates and components of the survey's first shot.
@@ -110,15 +99,12 @@ SurveyData read_records(const std::filesystem::path& file, const Options& option
     }
     for (const Shot& shot : files.shots()) {
       const Record record = files.read(count_of(data.shots));
-      ShotData& added = data.shots.emplace_back(ShotData{.t0 = shot.time.start});
-      append_coordinates(added.source, shot.source, files.is_3d());
-      added.receivers.shape = {shot.receivers.size(), added.source.size()};
-      for (const Point& at : shot.receivers) append_coordinates(added.receivers.values, at, files.is_3d());
+      ShotData& added =
+          data.shots.emplace_back(silent_shot(shot, files.components(), data.frequencies.size(), files.is_3d()));
       const std::size_t size = record.size() / files.components().size();
       const float* first = record.data();
       for (const Component component : files.components()) {
-        added.components[std::string(component_names[component])] = {component_shape(shot, data.frequencies.size()),
-                                                                     {first, first + size}};
+        added.components.at(std::string(component_names[component])).values.assign(first, first + size);
         first += size;
       }
     }

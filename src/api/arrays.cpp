@@ -10,6 +10,33 @@
 
 namespace anisofwi {
 
+namespace {
+
+void append_coordinates(std::vector<double>& to, const Point& point, bool in_3d) {
+  to.push_back(point.x);
+  if (in_3d) to.push_back(point.y);
+  to.push_back(point.z);
+}
+
+}  // namespace
+
+std::vector<std::size_t> component_shape(const Shot& shot, std::size_t frequencies) {
+  if (frequencies > 0) return {shot.receivers.size(), frequencies, 2};
+  return {shot.receivers.size(), product(shot.time.samples)};
+}
+
+ShotData silent_shot(const Shot& shot, const std::vector<Component>& components, std::size_t frequencies, bool in_3d) {
+  ShotData result{.t0 = shot.time.start};
+  append_coordinates(result.source, shot.source, in_3d);
+  result.receivers.shape = {shot.receivers.size(), result.source.size()};
+  for (const Point& at : shot.receivers) append_coordinates(result.receivers.values, at, in_3d);
+  const std::size_t size = shot.receivers.size() * (frequencies > 0 ? 2 * frequencies : product(shot.time.samples));
+  for (const Component component : components)
+    result.components[std::string(component_names[component])] = {component_shape(shot, frequencies),
+                                                                  std::vector<double>(size)};
+  return result;
+}
+
 NdArrays to_arrays(const Grid& grid, Fields fields) {
   NdArrays arrays;
   for (auto& [property, field] : fields)

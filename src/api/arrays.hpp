@@ -4,11 +4,17 @@
 
 #include "anisofwi/arrays.hpp"
 #include "earth/model.hpp"
+#include "survey/survey.hpp"
 
 namespace anisofwi {
 
 NdArrays to_arrays(const Grid& grid, Fields fields);
 GridData to_grid_data(const Model& model);
+
+/// Of one component's record, in time or at so many frequencies.
+std::vector<std::size_t> component_shape(const Shot& shot, std::size_t frequencies);
+/// A shot with records of zeros.
+ShotData silent_shot(const Shot& shot, const std::vector<Component>& components, std::size_t frequencies, bool in_3d);
 
 /// Refuses an array that has not that shape, or as many values as its shape says.
 void require_shape(std::string_view name, const NdArray& array, const std::vector<std::size_t>& shape);

@@ -43,7 +43,8 @@ std::string check(const Job& job, const Options& options) {
       facts.emplace_back("one gradient",
                          format_bytes(Execution(plan, workforce, session.progress).layout().host_bytes));
     }
-    return session.communicator.is_root() ? as_lines(facts) : std::string();
+    const std::string stages = "\n# These stages can take the place of the workflow.\n" + plan.workflow;
+    return session.communicator.is_root() ? as_lines(facts) + (plan.workflow.empty() ? "" : stages) : std::string();
   });
 }
 

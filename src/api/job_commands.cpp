@@ -29,6 +29,13 @@ void announce_end(const Run& run, const OutputDirectory& directory, Progress& pr
     }
   }
   if (run.plan.task == Task::gradient) progress.note(fmt::format("misfit: {:.6g}", run.outcome.misfit.value_or(0.0)));
+  if (const std::optional<Uncertainty>& found = run.outcome.uncertainty) {
+    for (const auto& [field, values] : found->deviations) {
+      const std::string size = std::string(trim(fmt::format("{:.3g} {}", median(values), unit_of(field))));
+      progress.note(fmt::format("{}: the median standard deviation is {}, and the data fix {:.0f}% of the nodes",
+                                property_names[field], size, 100.0 * found->fixed_share(field)));
+    }
+  }
   if (run.outcome.migration)
     progress.note(fmt::format("flatness of the gathers: {:.3f}", run.outcome.migration->flatness));
   const double rate = run.outcome.node_updates / run.outcome.seconds_in_shots;
@@ -155,6 +162,10 @@ Result invert(const Job& job, const Options& options) {
 
 Result migrate(const Job& job, const Options& options) {
   return run_task(Task::migrate, job, options);
+}
+
+Result uncertainty(const Job& job, const Options& options) {
+  return run_task(Task::uncertainty, job, options);
 }
 
 void cancel_interrupt() noexcept {

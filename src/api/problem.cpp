@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "api/arrays.hpp"
+#include "api/born_records.hpp"
 #include "api/session.hpp"
 #include "earth/plausibility.hpp"
 #include "run/execution.hpp"
@@ -10,13 +11,15 @@ namespace anisofwi {
 namespace {
 
 JobSpec with_stage_first(JobSpec job, int stage) {
+  job.first_stage = job.workflow ? stage : 0;
+  if (job.workflow) return job;
   if (stage < 0 || stage >= std::max(count_of(job.stages), 1))
     refuse("{}: there is no stage {}; the job has {}, counted from 0", job.name, stage, job.stages.size());
   if (stage > 0) job.stages.erase(job.stages.begin(), job.stages.begin() + stage);
   return job;
 }
 
-/// The member that an array is for, once it is found fit to be that.
+/// The member that an array is for, once it is found to have the grid's shape.
 Property checked_member(const std::string& name, const NdArray& array, const Model& start,
                         Parameterization parameterization) {
   const Property member = property_names.parse(name);
@@ -26,7 +29,6 @@ Property checked_member(const std::string& name, const NdArray& array, const Mod
            parameterization_names[parameterization], property_names.list(members));
   }
   require_shape(name, array, start.grid.shape());
-  check_field(start.grid, member, array.values);
   return member;
 }
 
@@ -50,9 +52,11 @@ struct Problem::State {
     if (fields.empty()) return plan.model;
     stage.update.clear();
     Fields members;
-    for (const auto& [name, array] : fields)
-      members[stage.update.emplace_back(checked_member(name, array, plan.model, stage.parameterization))] =
-          array.values;
+    for (const auto& [name, array] : fields) {
+      const Property member =
+          stage.update.emplace_back(checked_member(name, array, plan.model, stage.parameterization));
+      check_field(plan.model.grid, member, members[member] = array.values);
+    }
     Model model = with_members(plan.model, stage.parameterization, members);
     for (const Property field : {Property::epsilon, Property::delta})
       check_field(model.grid, field, model.field(field));
@@ -68,6 +72,33 @@ struct Problem::State {
       auto [misfit, gradient] =
           execution->differentiate(model, stage, differentiate ? stage.update : std::vector<Property>{});
       return MisfitAndGradient{misfit, to_arrays(model.grid, std::move(gradient))};
+    });
+  }
+
+  /// Calls `work(jacobian, stage, change of the stored fields)`, and returns the members' part of what that returns.
+  /// A `change` decides which members those are.
+  template <class Work>
+  NdArrays linearised(const NdArrays* change, const NdArrays& fields, const Work& work) {
+    const std::scoped_lock lock(mutex);
+    return session.together([&] {
+      if (!plan.physics.has_born) refuse("the {} physics has no Born modelling", plan.physics.name);
+      if (change != nullptr && change->empty()) refuse("the change has no field; give at least one");
+      Stage stage = plan.stages.front();
+      stage.holds_all_frequencies = true;
+      const Model model = model_with(fields, stage);
+      Fields of_members;
+      if (change != nullptr) stage.update.clear();
+      for (const auto& [name, array] : change != nullptr ? *change : NdArrays{}) {
+        of_members[stage.update.emplace_back(checked_member(name, array, model, stage.parameterization))] =
+            array.values;
+        if (!all_finite(array.values)) refuse("the change of {} holds NaN or infinity; mend it", name);
+      }
+      const Gradient found = work(*execution->modelling().linearise(model, stage), stage,
+                                  change_of_fields(model, stage.parameterization, of_members));
+      Fields result;
+      for (const Property member : found.empty() ? std::vector<Property>{} : stage.update)
+        result[member] = member_gradient(model, found, stage.parameterization, member);
+      return to_arrays(model.grid, std::move(result));
     });
   }
 
@@ -106,6 +137,32 @@ double Problem::misfit(const NdArrays& fields) const {
 
 MisfitAndGradient Problem::gradient(const NdArrays& fields) const {
   return state_->evaluate(fields, true);
+}
+
+SurveyData Problem::born(const NdArrays& change, const NdArrays& fields) const {
+  SurveyData result;
+  state_->linearised(&change, fields, [&](Jacobian& jacobian, const Stage& stage, const Fields& of_fields) {
+    BornRecords records(state_->plan, stage);
+    jacobian.born(of_fields, [&](const ShotPair& pair) { records.take_from(pair); });
+    result = records.gathered(state_->session.communicator);
+    return Gradient{};
+  });
+  return result;
+}
+
+NdArrays Problem::born_adjoint(const SurveyData& records, const NdArrays& fields) const {
+  return state_->linearised(nullptr, fields, [&](Jacobian& jacobian, const Stage& stage, const Fields& /*change*/) {
+    BornRecords given(state_->plan, stage, records);
+    return jacobian.adjoint([&](const ShotPair& pair) { given.give_to(pair); });
+  });
+}
+
+NdArrays Problem::gauss_newton(const NdArrays& change, const NdArrays& fields) const {
+  return state_->linearised(&change, fields, [&](Jacobian& jacobian, const Stage& /*stage*/, const Fields& of_fields) {
+    return jacobian.product(of_fields, [](const ShotPair& pair) {
+      for (double& value : pair.predicted) value *= sample_weight(pair);
+    });
+  });
 }
 
 }  // namespace anisofwi

@@ -1,5 +1,7 @@
 #include "config/job.hpp"
 
+#include <sstream>
+
 #include "config/sections.hpp"
 
 namespace anisofwi {
@@ -43,11 +45,31 @@ void parse_bounds(const Value& table, JobSpec& job) {
   }
 }
 
+/// The job with its overrides. A workflow's stages are not written yet, so their overrides are set aside. A workflow
+/// that is itself an override takes the place of the file's stages.
+toml::table parse_document(JobSpec& job) {
+  std::vector<std::string> others;
+  std::vector<std::string> of_stages;
+  for (const std::string& assignment : job.overrides) {
+    const std::string_view key = trim(std::string_view(assignment).substr(0, assignment.find_first_of(".[=")));
+    (key == "stage" ? of_stages : others).push_back(assignment);
+  }
+  toml::table document = parse_toml(job.name, job.text, others);
+  if (!document.contains("workflow")) return parse_toml(job.name, job.text, job.overrides);
+  if (!parse_toml(job.name, job.text, {}).contains("workflow")) document.erase("stage");
+  job.workflow_overrides = std::move(of_stages);
+  return document;
+}
+
 }  // namespace
 
 KeyList top_level_keys() {
   const KeyType table{"a table"};
   return {{"physics", physics_registry().choice(), {}, "The wave equation; see [choosing](choosing.md)."},
+          {"workflow",
+           type::choice(workflow_names),
+           {},
+           "[Stages that are chosen for you](anisotropy.md#workflows), in place of `[[stage]]`."},
           {"grid", table, Usually{"that of the model's file"}, "The nodes."},
           {"numerics", table, {}, "The physics' own keys."},
           {"model", table, {}, "The earth to simulate in, or to start from."},
@@ -59,7 +81,14 @@ KeyList top_level_keys() {
           {"bounds", table, {}, "The lowest and highest value of any field."},
           {"stage", {"tables"}, {}, "The steps of an inversion."},
           {"migration", table, {}, "How `migrate` makes its image."},
-          {"well", {"tables"}, {}, "Logs to compare the result with."}};
+          {"uncertainty", table, {}, "How `uncertainty` samples the Hessian."},
+          {"well", {"tables"}, {}, "Logs to compare the result with, or to fit."}};
+}
+
+KeyList uncertainty_keys() {
+  return {
+      {"samples", type::whole(1, 20'000), Usually{"by the cost of the stages"},
+       "The rank of the [sampled Hessian](anisotropy.md#uncertainty). More make the result smaller and more exact."}};
 }
 
 KeyList grid_keys() {
@@ -68,14 +97,14 @@ KeyList grid_keys() {
 
 JobSpec parse_job(const std::string& name, const std::string& text, const std::filesystem::path& directory,
                   const std::vector<std::string>& overrides) {
-  const toml::table document = parse_toml(name, text, overrides);
-  const Value root(document, "", directory);
-  static_cast<void>(root.read(top_level_keys()));
-
   JobSpec job{};
   job.name = name;
   job.text = text;
   job.overrides = overrides;
+  const toml::table document = parse_document(job);
+  const Value root(document, "", directory);
+  const Settings given = root.read(top_level_keys());
+
   job.keys = flatten_keys(document);
   job.physics = physics_registry().make(root.require("physics", "physics = \"elastic\"").text());
   parse_grid(root.section("grid"), job);
@@ -95,7 +124,28 @@ JobSpec parse_job(const std::string& name, const std::string& text, const std::f
   if (const std::optional<Value> stages = root.find("stage")) {
     for (const Value& stage : stages->list()) job.stages.push_back({stage.place(), parse_stage(stage, job)});
   }
+  job.workflow = given.choice("workflow", workflow_names);
+  if (job.workflow) {
+    const Value workflow = root.require("workflow", "");
+    job.workflow_place = workflow.place();
+    if (!job.stages.empty()) workflow.refuse("it takes the place of [[stage]]; remove one or the other");
+    if (job.workflow == Workflow::anisotropy && !job.physics.has(Property::eta))
+      workflow.must_be(fmt::format("\"velocity\", since the {} physics has {}", job.physics.name, job.physics.waves));
+  }
+  const Settings sampling = root.section("uncertainty").read(uncertainty_keys());
+  if (sampling.has("samples")) job.uncertainty_samples = sampling.whole("samples");
   return job;
+}
+
+std::vector<StageSpec> parse_workflow_stages(std::string& text, JobSpec job, Progress& progress) {
+  const toml::table document = parse_toml("workflow", text, job.workflow_overrides);
+  if (!job.workflow_overrides.empty()) text = (std::ostringstream() << document << "\n").str();
+  const std::filesystem::path nowhere;
+  std::vector<StageSpec> stages;
+  for (const Value& stage : Value(document, "", nowhere).require("stage", "").list())
+    stages.push_back({job.workflow_place, parse_stage(stage, job)});
+  for (const std::string& warning : job.warnings) progress.warn(warning);
+  return stages;
 }
 
 }  // namespace anisofwi

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "config/file_keys.hpp"
+#include "core/progress.hpp"
 #include "earth/generated.hpp"
 #include "inversion/stage.hpp"
 #include "inversion/update_rules.hpp"
@@ -108,7 +109,12 @@ struct WellSpec {
   std::filesystem::path file;
   double x;
   std::optional<double> y;
+  std::optional<double> error{};  ///< With it, the log is data.
 };
+
+enum class Workflow : std::uint8_t { velocity, anisotropy };
+
+inline constexpr Names<Workflow, 2> workflow_names{"workflow", {"velocity", "anisotropy"}};
 
 struct StageSpec {
   std::string place;
@@ -137,11 +143,19 @@ struct JobSpec {
   std::string bounds_place;
   std::map<Property, Interval> bounds;
   std::vector<StageSpec> stages;
+  std::optional<Workflow> workflow;  ///< In place of stages.
+  std::string workflow_place;
+  std::vector<std::string> workflow_overrides;  ///< Those of `stage` keys, which change the workflow's stages.
+  int first_stage = 0;                          ///< A gradient is that of this one.
+  std::optional<int> uncertainty_samples;
   Stage plain_stage;  ///< With the job's processing, and every key at its default.
 };
 
 /// Parses a job. Paths in it are relative to `directory`, and each override is "key=value".
 JobSpec parse_job(const std::string& name, const std::string& text, const std::filesystem::path& directory,
                   const std::vector<std::string>& overrides);
+
+/// The stages that a workflow has written out for a job. Any overrides of them change `text` too.
+std::vector<StageSpec> parse_workflow_stages(std::string& text, JobSpec job, Progress& progress);
 
 }  // namespace anisofwi

@@ -42,9 +42,13 @@ KeyList migration_keys() {
 }
 
 KeyList well_keys() {
-  return {{"file", {"a path"}, {}, "The [log](field-data.md#well-logs)."},
-          {"x", type::number(), {}, "Where the vertical well is."},
-          {"y", type::number(), {}, "Likewise, in 3D."}};
+  const KeyType share =
+      type::number("a share from 1e-4 to 1", [](double value) { return value >= 1e-4 && value <= 1.0; });
+  return {
+      {"file", {"a path"}, {}, "The [log](field-data.md#well-logs)."},
+      {"x", type::number(), {}, "Where the vertical well is."},
+      {"y", type::number(), {}, "Likewise, in 3D."},
+      {"error", share, {}, "With it, stages with a prior [fit the log](anisotropy.md#well-logs) to within so much."}};
 }
 
 Band parse_band(const Value& table) {
@@ -97,7 +101,7 @@ MigrationSpec parse_migration(const Value& table, const Physics& physics) {
 WellSpec parse_well(const Value& table) {
   const Settings given = table.read(well_keys());
   return {table.place(), table.require("file", "file = \"well.csv\"").path(), table.require("x", "x = 1200.0").number(),
-          given.find("y")};
+          given.find("y"), given.find("error")};
 }
 
 }  // namespace anisofwi

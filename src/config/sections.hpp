@@ -23,6 +23,8 @@ SurveySpec parse_survey(const Value& table, const Physics& physics);
 WaveletSpec parse_wavelet(const Value& table);
 /// In Hz, ascending: from a number, a list, or a table of from, to and step. Empty if the table has no `frequencies`.
 std::vector<double> parse_frequencies(const Value& table, const Physics& physics);
+/// Likewise for a stage, whose list may also hold groups.
+void parse_groups(const Value& table, const Physics& physics, const Method& method, Stage& stage);
 
 /// The band and the weights, which [processing] and a stage share.
 KeyList weight_keys();
@@ -41,6 +43,13 @@ WellSpec parse_well(const Value& table);
 KeyList stage_keys();
 /// The job has its physics and its processing, and may get warnings.
 Stage parse_stage(const Value& table, JobSpec& job);
+
+KeyList prior_keys();
+KeyList prior_part_keys();
+/// The stage has its fields.
+std::optional<Prior> parse_prior(const Value& table, const Stage& stage, const Method& method);
+
+KeyList uncertainty_keys();
 
 /// Checks a table's keys of the `chosen` module, and gives it their values. For a key that only another module has, it
 /// calls `foreign(value, that module)`.

@@ -76,11 +76,20 @@ void parse_method(const Value& table, const Settings& given, JobSpec& job, Stage
     if (!suits(owner)) value.refuse("it applies to frequency-domain inversion; remove the key");
     job.warnings.push_back(fmt::format("{}: it is not used by method = \"{}\"", value.place(), method.name));
   });
+  if (method.needs_prior && !job.physics.has_born)
+    table.find("method")->refuse("it needs Born modelling, which the {} physics lacks; use \"fwi\"", job.physics.name);
+  parse_groups(table, job.physics, method, stage);
+  stage.prior = parse_prior(table, stage, method);
+  if (method.needs_frequencies && !stage.prior && table.find("precondition") && !given.flag("precondition"))
+    job.warnings.push_back(
+        fmt::format("{}: it is not used by method = \"{}\"", table.find("precondition")->place(), method.name));
   at_place(table.find("update").value_or(table).place(), [&] { stage.use(std::move(method)); });
 }
 
 void parse_misfit(const Value& table, const Settings& given, const Physics& physics, Stage& stage) {
   stage.misfit = misfit_registry().make(given.text("misfit"));
+  if (stage.prior && !stage.misfit.is_least_squares)
+    refuse_keys(table, {"misfit"}, "a prior is weighed against the noise of least squares");
   if (stage.method.needs_least_squares && !stage.misfit.is_least_squares)
     table.find("misfit")->refuse("{} rests on least squares; use method = \"fwi\", or remove the key",
                                  stage.method.name);
@@ -99,7 +108,8 @@ void parse_misfit(const Value& table, const Settings& given, const Physics& phys
 KeyList stage_keys() {
   const KeyType per_field{"a number for each field"};
   return {
-      {"method", method_registry().choice(), "fwi", "How the model is updated. All but FWI need the frequency domain."},
+      {"method", method_registry().choice(), "fwi",
+       "How the model is updated. EWI, WRI and REWI need the frequency domain."},
       {"misfit", misfit_registry().choice(), "least-squares", "[How records are compared](field-data.md#misfits)."},
       {"parameterization", type::choice(parameterization_names), Usually{"the first that has the `update` fields"},
        "Its other members are held fixed."},
@@ -118,13 +128,16 @@ KeyList stage_keys() {
        "[What updates the P velocity](pseudo-analytic.md#the-long-wavelength-kernel)."},
       {"compare_without_tv", type::flag(), false, "Run all stages again without `tv`, for the report and the summary."},
       {"compare_with_fwi", type::flag(), false, "In the frequency domain, run all stages but REWI's again by FWI."},
-      {"frequencies", {"frequencies"}, Usually{"the survey's or the data's"}, "In the frequency domain."},
+      {"frequencies",
+       {"frequencies, or a list of groups"},
+       Usually{"the survey's or the data's"},
+       "In the frequency domain. Those of a group are inverted at once, as in `[[2.0, 3.0], [3.0, 4.0]]`."},
       {"solver", type::choice(solver_names), "auto", "In the frequency domain; cusolver and cudss are for GPUs."}};
 }
 
 Stage parse_stage(const Value& table, JobSpec& job) {
   const Physics& physics = job.physics;
-  KeyList known = joined({stage_keys(), weight_keys()});
+  KeyList known = joined({stage_keys(), weight_keys(), prior_keys()});
   for (const Misfit& misfit : misfit_registry().all()) known = joined({known, misfit.keys});
   for (const Method& method : method_registry().all()) known = joined({known, method.keys});
   table.allow_keys(names_of(known));
@@ -141,11 +154,12 @@ Stage parse_stage(const Value& table, JobSpec& job) {
   if (stage.band.min >= stage.band.max)
     table.refuse("its band lies outside that of [processing], {}; widen one of them", job.processing.band.describe());
   stage.processing = parse_weights(table, job.processing.weights);
-  stage.frequencies = parse_frequencies(table, physics);
   stage.solver = given.choice("solver", solver_names).value();
   stage.kernel = given.choice("kernel", kernel_names).value();
   if (stage.kernel != VelocityImage::exact && !physics.has_long_wavelength_kernel)
     table.find("kernel")->must_be(fmt::format("\"exact\" for the {} physics", physics.name));
+  if (stage.kernel != VelocityImage::exact && stage.prior)
+    table.find("kernel")->must_be("\"exact\" in a stage with a prior");
 
   const std::optional<Value> iterations = table.find("iterations");
   stage.iterations = iterations ? parse_iterations(*iterations, stage.update) : std::vector{given.whole("iterations")};

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "config/sections.hpp"
+#include "survey/spectra.hpp"
 
 namespace anisofwi {
 namespace {
@@ -94,6 +95,16 @@ std::vector<double> parse_frequency_range(const Value& table) {
   return frequencies;
 }
 
+std::vector<double> parse_frequency_set(const Value& value) {
+  if (value.is_table()) return parse_frequency_range(value);
+  std::vector<double> frequencies;
+  for (const Value& entry : value.list()) frequencies.push_back(entry.number(type::positive()));
+  std::ranges::sort(frequencies);
+  if (const auto twice = std::ranges::adjacent_find(frequencies); twice != frequencies.end())
+    value.refuse("{:g} Hz is listed twice", *twice);
+  return frequencies;
+}
+
 }  // namespace
 
 KeyList survey_keys() {
@@ -147,13 +158,23 @@ std::vector<double> parse_frequencies(const Value& table, const Physics& physics
   if (!value) return {};
   if (!physics.in_frequency())
     value->refuse("it applies to the frequency domain, and this physics works in time; remove the key");
-  if (value->is_table()) return parse_frequency_range(*value);
-  std::vector<double> frequencies;
-  for (const Value& entry : value->list()) frequencies.push_back(entry.number(type::positive()));
-  std::ranges::sort(frequencies);
-  if (const auto twice = std::ranges::adjacent_find(frequencies); twice != frequencies.end())
-    value->refuse("{:g} Hz is listed twice", *twice);
-  return frequencies;
+  return parse_frequency_set(*value);
+}
+
+void parse_groups(const Value& table, const Physics& physics, const Method& method, Stage& stage) {
+  const std::optional<Value> value = table.find("frequencies");
+  const auto is_group = [](const Value& entry) { return entry.is_list() || entry.is_table(); };
+  if (!value || !physics.in_frequency() || !value->is_list() || std::ranges::none_of(value->list(), is_group)) {
+    stage.frequencies = parse_frequencies(table, physics);
+    return;
+  }
+  if (!method.takes_groups) value->refuse("method = \"{}\" takes no groups; give one list of frequencies", method.name);
+  for (const Value& entry : value->list()) {
+    for (const double frequency : stage.groups.emplace_back(parse_frequency_set(entry))) {
+      if (!find_frequency(stage.frequencies, frequency)) stage.frequencies.push_back(frequency);
+    }
+  }
+  std::ranges::sort(stage.frequencies);
 }
 
 SurveySpec parse_survey(const Value& table, const Physics& physics) {

@@ -4,32 +4,10 @@
 #include <cmath>
 #include <utility>
 
+#include "core/blend.hpp"
+
 namespace anisofwi {
 namespace {
-
-/// One output node as a weighted sum of consecutive input nodes.
-struct Blend {
-  int first = 0;
-  std::vector<double> weights;
-};
-
-/// Applies `blends` along the middle axis of an (outer, count, inner) array.
-Field blend_along_axis(const Field& field, int count, std::size_t inner, const std::vector<Blend>& blends) {
-  const std::size_t outer = field.size() / product(count, inner);
-  Field result(product(outer, blends.size(), inner));
-  double* out = result.data();
-  for (std::size_t slab = 0; slab < outer; ++slab) {
-    for (const Blend& blend : blends) {
-      const double* in = &field[(slab * count + blend.first) * inner];
-      for (const double weight : blend.weights) {
-        for (std::size_t i = 0; i < inner; ++i) out[i] += weight * in[i];
-        in += inner;
-      }
-      out += inner;
-    }
-  }
-  return result;
-}
 
 /// Which node stands in for a position beyond the `count` nodes of an axis.
 using EdgeRule = int (*)(int node, int count);

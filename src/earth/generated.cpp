@@ -90,6 +90,40 @@ Thomsen<double> lens_node(double across, double down) {
   return {vp, vp / 1.8, 0.0, 0.0, 2000.0};
 }
 
+/// Delta is zero, so depths are those that surface data give.
+Thomsen<double> rock_with_eta(double vnmo, double eta) {
+  return to_thomsen<double>(Parameterization::nmo, {vnmo, vnmo / 1.75, eta, 0.0, 2000.0});
+}
+
+/// Folded sands and shales. The shales are slower, and grow more anisotropic as they compact.
+Thomsen<double> folds_node(double across, double down) {
+  const double horizon =
+      down + 0.13 * std::sqrt(down) * std::sin(2.0 * pi * (1.15 * across - 0.2)) * soft_step(down - 0.1, 0.2);
+  double shale = 0.0;
+  for (const auto& [middle, half] : {std::pair(0.21, 0.07), {0.47, 0.09}, {0.74, 0.07}, {1.0, 0.08}})
+    shale += soft_box(horizon - middle, half, 0.012);
+  const double beds = 0.02 * std::sin(2.0 * pi * horizon / 0.075);
+  return rock_with_eta((1850.0 + 1500.0 * horizon + 400.0 * down) * (1.04 - 0.11 * shale + beds),
+                       0.02 + 0.04 * horizon + shale * (0.07 + 0.08 * horizon));
+}
+
+/// Dipping beds under a normal fault, and a slow lens. Anisotropy grows toward one side, whatever the velocity.
+Thomsen<double> fault_node(double across, double down) {
+  const double hanging = soft_step(across - 0.42 - 0.16 * down, 0.004);
+  const double horizon = down - 0.12 * down * (across - 0.5) - 0.09 * hanging * soft_step(down - 0.15, 0.15);
+  double vnmo = 1700.0 + 1100.0 * down;
+  for (const auto& [depth, jump] : {std::pair(0.12, 160.0),
+                                    {0.25, 240.0},
+                                    {0.34, -150.0},
+                                    {0.45, 380.0},
+                                    {0.6, -120.0},
+                                    {0.69, 420.0},
+                                    {0.86, 250.0}})
+    vnmo += jump * soft_step(horizon - depth, 0.012);
+  const double lens = std::exp(-square((across - 0.7) / 0.07) - square((down - 0.27) / 0.06));
+  return rock_with_eta(vnmo * (1.0 - 0.1 * lens), 0.02 + (0.06 + 0.1 * across) * soft_box(horizon - 0.46, 0.3, 0.12));
+}
+
 Thomsen<double> generated_node(GeneratedModel which, double across, double along, double down) {
   switch (which) {
     case GeneratedModel::leakage:
@@ -100,6 +134,10 @@ Thomsen<double> generated_node(GeneratedModel which, double across, double along
       return anomalies_node(across, down);
     case GeneratedModel::lens:
       return lens_node(across, down);
+    case GeneratedModel::folds:
+      return folds_node(across, down);
+    case GeneratedModel::fault:
+      return fault_node(across, down);
     case GeneratedModel::valhall:
       break;
   }

@@ -56,6 +56,17 @@ bool changes_eta(Parameterization parameterization, Property member) {
          std::abs(value_of(Property::eta, perturbed(parameterization, rock, member)).slope) > 1e-12;
 }
 
+double logarithmic_slope(Property field, Parameterization parameterization, Property member) {
+  constexpr Thomsen<double> rock{3000.0, 1500.0, 0.2, 0.1, 2000.0};
+  const auto by_logarithm = [&](Property property) {
+    const double value = value_of(property, rock);
+    const Normalization scale{property, value};
+    return scale.slope(value) * scale.normalized(value);
+  };
+  return std::round(value_of(field, perturbed(parameterization, rock, member)).slope * by_logarithm(member) /
+                    by_logarithm(field));
+}
+
 double member_derivative(const Thomsen<double>& node, const Thomsen<double>& gradient,
                          Parameterization parameterization, Property member) {
   const Thomsen<Dual> change = perturbed(parameterization, node, member);
@@ -86,6 +97,11 @@ Fields change_of_fields(const Model& model, Parameterization parameterization, c
     }
   }
   return result;
+}
+
+double field_slope(const Model& model, std::size_t node, Property field, Property stored) {
+  if (!is_thomsen(field)) return stored == field ? 1.0 : 0.0;
+  return value_of(field, with_slope(model.node(node), unit_node(stored))).slope;
 }
 
 Thomsen<double> thomsen_gradient(const Thomsen<double>& node, const Stiffness<double>& gradient) {

@@ -75,6 +75,9 @@ Thomsen<Dual> perturbed(Parameterization parameterization, const Thomsen<double>
 /// Whether a change of the member, with the others held fixed, changes η.
 bool changes_eta(Parameterization parameterization, Property member);
 
+/// d(ln `field`) / d(ln `member`) of their normalised values, which is −1, 0 or 1 in any rock.
+double logarithmic_slope(Property field, Parameterization parameterization, Property member);
+
 /// ∂misfit/∂field for each of a model's invertible fields, the others held fixed: what every physics returns.
 using Gradient = Fields;
 
@@ -97,8 +100,24 @@ inline Thomsen<Dual> with_slope(const Thomsen<double>& node, const Thomsen<doubl
           {node.rho, change.rho}};
 }
 
+/// ∂`field`/∂`stored` at a node of a model, with its other stored fields held fixed.
+double field_slope(const Model& model, std::size_t node, Property field, Property stored);
+
 /// The chain rule from the derivatives with respect to a node's stiffnesses and density to its Thomsen gradient.
 Thomsen<double> thomsen_gradient(const Thomsen<double>& node, const Stiffness<double>& gradient);
+
+/// What a prior describes: ln v, ½·ln(1 + 2η) or ln ρ. A small change of it is a relative change of a velocity or a
+/// density, and an absolute one of anisotropy.
+template <class T>
+T logarithm_of(Property field, const T& value) {
+  using std::log;
+  return is_anisotropy(field) ? 0.5 * log(1.0 + 2.0 * value) : log(value);
+}
+
+/// d(value) / d(its logarithm)
+inline double per_logarithm(Property field, double value) {
+  return is_anisotropy(field) ? 1.0 + 2.0 * value : value;
+}
 
 /// A member in the dimensionless form of Kamath, Tsvankin and Díaz (2017), which gives all members one order of
 /// magnitude: (v / v_start)² for a velocity, 1 + 2ε for an anisotropy coefficient, and ρ / ρ_start.

@@ -42,6 +42,13 @@ T value_of(Property property, const Thomsen<T>& node) {
   }
 }
 
+/// 1 in one of the five stored fields, and 0 in the others.
+constexpr Thomsen<double> unit_node(Property field) {
+  const auto one_if = [field](Property other) { return field == other ? 1.0 : 0.0; };
+  using enum Property;
+  return {one_if(vp), one_if(vs), one_if(epsilon), one_if(delta), one_if(rho)};
+}
+
 /// What P and SV waves in a VTI medium depend on: four stiffnesses in Pa, and density.
 template <class T>
 struct Stiffness {

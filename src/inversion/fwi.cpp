@@ -1,7 +1,7 @@
 // Full-waveform inversion: a descent on the misfit, one leg of fields after another.
 
 #include "inversion/optimisers/descent.hpp"
-#include "inversion/stages.hpp"
+#include "inversion/posterior/descent.hpp"
 
 namespace anisofwi {
 namespace {
@@ -15,8 +15,9 @@ double gradients_from(const Stage& stage, int first) {
   return count;
 }
 
-/// Runs the legs of `part`, which is the whole stage in time, and one visit of a frequency otherwise. A visit has a
-/// `history` of its own, since its misfits are not those of other frequencies, and total variation is anchored anew.
+/// Runs the legs of `part`, which is the whole stage in time, and one visit of a frequency or group otherwise. A visit
+/// has a `history` of its own, since its misfits are not those of other frequencies, and total variation is anchored
+/// anew.
 void descend(StageRun& run, const Stage& part, StageHistory& history, const std::string& place) {
   const InversionProblem& problem = run.problem;
   const bool is_visit = &history != &run.history;
@@ -40,7 +41,7 @@ void descend(StageRun& run, const Stage& part, StageHistory& history, const std:
                                history.misfits.back()));
       if (iteration == 0 || !accepted || !problem.watcher.on_iteration) return;
       run.announce(run.history.iterations() + (is_visit ? history.iterations() : 0), history.misfits.back(),
-                   is_visit ? part.frequencies.front() : 0.0, accepted());
+                   is_visit ? part.frequencies.back() : 0.0, accepted());
     };
     const UpdateRules rules = run.rules();
     const Descent descent{
@@ -55,23 +56,31 @@ void descend(StageRun& run, const Stage& part, StageHistory& history, const std:
 }
 
 void run_fwi(StageRun& run) {
+  if (run.stage.prior) return descend_on_posterior(run);
   if (run.stage.frequencies.empty()) return descend(run, run.stage, run.history, "");
   run.sweep([](const Archive& /*archive*/) {},
             [&](const Stage& visit, const std::string& place) {
               StageHistory own;
               descend(run, visit, own, place + ", ");
               for (std::size_t i = 0; i + 1 < own.misfits.size(); ++i)
-                run.note(own.misfits[i], visit.frequencies.front());
+                run.note(own.misfits[i], visit.frequencies.back());
               run.history.evaluations += own.evaluations;
             });
 }
 
 double fwi_work(const Stage& stage, const Evaluator& evaluator) {
-  return gradients_from(stage, 0) * evaluator.work(stage, 1);
+  if (stage.prior) return posterior_work(stage, evaluator);
+  double gradient = stage.groups.empty() ? evaluator.work(stage, 1) : 0.0;
+  for (std::size_t i = 0; i < stage.groups.size(); ++i) gradient += evaluator.work(stage.visits()[i], 1);
+  return gradients_from(stage, 0) * gradient;
 }
 
-const bool fwi_is_registered =
-    method_registry().add({.name = "fwi", .run = run_fwi, .work = fwi_work, .tolerated_skips = 0.3});
+const bool fwi_is_registered = method_registry().add({.name = "fwi",
+                                                      .run = run_fwi,
+                                                      .work = fwi_work,
+                                                      .takes_prior = true,
+                                                      .takes_groups = true,
+                                                      .tolerated_skips = 0.3});
 
 }  // namespace
 

@@ -11,7 +11,8 @@ Registry<Method>& method_registry() {
 
 void Stage::use(Method chosen) {
   method = std::move(chosen);
-  extends_sources = holds_all_frequencies = false;
+  extends_sources = scatters = false;
+  holds_all_frequencies = prior.has_value();
   if (method.prepare != nullptr) method.prepare(*this);
 }
 
@@ -19,6 +20,16 @@ std::vector<Stage::Leg> Stage::legs() const {
   if (iterations.size() == 1) return {{update, iterations.front()}};
   std::vector<Leg> result(update.size());
   for (std::size_t i = 0; i < update.size(); ++i) result[i] = {{update[i]}, iterations[i]};
+  return result;
+}
+
+std::vector<Stage> Stage::visits() const {
+  std::vector<Stage> result(groups.empty() ? frequencies.size() : groups.size(), *this);
+  for (std::size_t i = 0; i < result.size(); ++i) {
+    result[i].frequencies = groups.empty() ? std::vector{frequencies[i]} : groups[i];
+    result[i].groups = {result[i].frequencies};
+    result[i].sweeps = 1;
+  }
   return result;
 }
 

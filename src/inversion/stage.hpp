@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "inversion/spaces/prior.hpp"
 #include "modelling/objective.hpp"
 
 namespace anisofwi {
@@ -24,6 +25,9 @@ struct Method {
   Settings settings{};
   bool needs_frequencies = false;
   bool needs_least_squares = false;
+  bool takes_prior = false;
+  bool needs_prior = false;
+  bool takes_groups = false;        ///< Of frequencies.
   bool has_fwi_counterpart = true;  ///< Otherwise a comparison with FWI leaves its stages out.
   /// The share of cycle-skipped traces from which it is likely to go astray. Extended sources bear more than FWI.
   double tolerated_skips = 0.0;
@@ -43,6 +47,9 @@ struct Stage : Objective {
   /// One count for all fields together, or one for each in turn.
   std::vector<int> iterations;
   int sweeps = 0;
+  /// Those of `frequencies` that are inverted at once, in turn. Without any, it takes one at a time.
+  std::vector<std::vector<double>> groups;
+  std::optional<Prior> prior;         ///< A plan gives it parts for every updated field.
   std::map<Property, double> smooth;  ///< Gaussian σ of a field's update, in m.
   std::map<Property, double> tv;      ///< The strength of a field's total variation.
   double freeze_above = -HUGE_VAL;
@@ -54,6 +61,8 @@ struct Stage : Objective {
   void use(Method chosen);
   /// The runs of the optimiser that one sweep consists of.
   [[nodiscard]] std::vector<Leg> legs() const;
+  /// One sweep in the frequency domain: the stage, cut down to each group or frequency in turn.
+  [[nodiscard]] std::vector<Stage> visits() const;
 };
 
 /// The same stages run in another way, which one of them may ask for.

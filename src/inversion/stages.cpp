@@ -1,5 +1,7 @@
 #include "inversion/stages.hpp"
 
+#include "survey/spectra.hpp"
+
 namespace anisofwi {
 namespace {
 
@@ -39,7 +41,8 @@ void run_stage(const InversionProblem& problem, int index, Inversion& result) {
 
   problem.progress.note(fmt::format("{}: misfit {:.4g} -> {:.4g} in {} {}", run.title, history.misfits.front(),
                                     history.misfits.back(), history.iterations(),
-                                    in_frequency ? "updates" : "iterations"));
+                                    in_frequency ? "updates" : "iterations") +
+                        (history.noise && history.noise->was_reached ? ", down to the noise" : ""));
   if (!run.remedy_for_rise.empty() && history.misfits.back() > 1.5 * history.misfits.front()) {
     problem.progress.warn(fmt::format("{}: the misfit rose, so its result is likely worse than its start; {}",
                                       run.title, run.remedy_for_rise));
@@ -49,12 +52,11 @@ void run_stage(const InversionProblem& problem, int index, Inversion& result) {
 }  // namespace
 
 void StageRun::sweep(const Journal::State& state, const std::function<void(const Stage&, const std::string&)>& visit) {
-  const int count = count_of(stage.frequencies);
+  const std::vector<Stage> visits = stage.visits();
+  const int count = count_of(visits);
   problem.journal.loop("visits", stage.sweeps * count, state, [&](int number) {
-    Stage one = stage;
-    one.frequencies = {stage.frequencies[number % count]};
-    one.sweeps = 1;
-    visit(one, fmt::format("sweep {}/{}, {:g} Hz", number / count + 1, stage.sweeps, one.frequencies.front()));
+    const Stage& one = visits[number % count];
+    visit(one, fmt::format("sweep {}/{}, {}", number / count + 1, stage.sweeps, describe_frequencies(one.frequencies)));
     return true;
   });
 }

@@ -6,6 +6,7 @@
 
 #include "core/progress.hpp"
 #include "inversion/history.hpp"
+#include "inversion/posterior/log_data.hpp"
 #include "inversion/update_rules.hpp"
 
 namespace anisofwi {
@@ -20,6 +21,8 @@ struct InversionProblem {
   Progress& progress;
   double work_afterward = 0.0;
   Watcher watcher{};
+  std::span<const LogDatum> logs{};  ///< For stages with a prior.
+  double host_bytes = 0.0;           ///< What the process holds meanwhile.
 };
 
 /// The one loop over stages: each starts from the model that the last one left. In frequency, a stage's history begins
@@ -46,11 +49,13 @@ struct StageRun {
     return {stage, problem.bounds, stage.frequencies.empty() ? result.model : problem.start, problem.device};
   }
 
-  /// Calls `visit` for each frequency of each sweep, with the stage cut down to that, and words that say which it is.
+  /// Calls `visit` for each frequency or group of each sweep, with the stage cut down to that, and words that say which
+  /// it is.
   void sweep(const Journal::State& state, const std::function<void(const Stage&, const std::string&)>& visit);
 
   void describe(std::string_view activity) const { problem.progress.describe(fmt::format("{}, {}", title, activity)); }
-  /// Adds a misfit to the history of a stage in frequency. Zero stands for all its frequencies.
+  /// Adds a misfit to the history of a stage in frequency. Zero stands for all its frequencies, and its highest for a
+  /// group.
   void note(double misfit, double frequency) {
     history.misfits.push_back(misfit);
     history.frequencies.push_back(frequency);

@@ -30,18 +30,6 @@ double logarithm(Property field, double value) {
   return std::log(std::max(normalized, 1e-300));
 }
 
-/// d(logarithm of `field`) / d(logarithm of `member`), which is −1, 0 or 1 in any rock.
-double logarithmic_slope(Property field, Parameterization parameterization, Property member) {
-  constexpr Thomsen<double> rock{3000.0, 1500.0, 0.2, 0.1, 2000.0};
-  const auto per_logarithm = [&](Property property) {
-    const double value = value_of(property, rock);
-    const Normalization scale{property, value};
-    return scale.slope(value) * scale.normalized(value);
-  };
-  return std::round(value_of(field, perturbed(parameterization, rock, member)).slope * per_logarithm(member) /
-                    per_logarithm(field));
-}
-
 double dot(const MemberValues<double>& a, const MemberValues<double>& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
@@ -193,29 +181,48 @@ Model Unknowns::model(std::span<const double> changes) const {
   return result;
 }
 
+void Unknowns::add_derivatives(std::span<const Entry> at_node, const Move& made, const Thomsen<double>& gradient,
+                               std::vector<double>& result) const {
+  MemberValues<double> by_logarithm{};
+  for (const auto& [node, member, scale] : at_node) {
+    const double value = value_of(scale.member, made.node);
+    by_logarithm[member] = made.share * scale.slope(value) * scale.normalized(value) *
+                           member_derivative(made.node, gradient, parameterization_, scale.member);
+  }
+  for (std::size_t k = made.projections.size(); k-- > 0;) {
+    add_scaled(by_logarithm, -dot(made.projections[k], by_logarithm), made.projections[k]);
+  }
+  for (const auto& [node, member, scale] : at_node) {
+    result.push_back(by_logarithm[member] / (scale.normalized(scale.start) * std::exp(made.requested[member])));
+  }
+}
+
 std::vector<double> Unknowns::derivatives(std::span<const double> changes, const Gradient& gradient) const {
   std::vector<double> result;
   result.reserve(entries_.size());
   const NodeReader gradient_at(gradient);
   while (result.size() < coupled_) {
     const std::span<const Entry> at_node = entries_from(result.size());
-    const Move made = move(result.size(), changes);
-    MemberValues<double> by_logarithm{};
-    for (const auto& [node, member, scale] : at_node) {
-      const double value = value_of(scale.member, made.node);
-      by_logarithm[member] = made.share * scale.slope(value) * scale.normalized(value) *
-                             member_derivative(made.node, gradient_at(node), parameterization_, scale.member);
-    }
-    for (std::size_t k = made.projections.size(); k-- > 0;) {
-      add_scaled(by_logarithm, -dot(made.projections[k], by_logarithm), made.projections[k]);
-    }
-    for (const auto& [node, member, scale] : at_node) {
-      result.push_back(by_logarithm[member] / (scale.normalized(scale.start) * std::exp(made.requested[member])));
-    }
+    add_derivatives(at_node, move(result.size(), changes), gradient_at(at_node.front().node), result);
   }
   for (std::size_t i = coupled_; i < size(); ++i)
     result.push_back(gradient.at(member(i))[entries_[i].node] *
                      entries_[i].normalization.slope(moved_alone(i, changes)));
+  return result;
+}
+
+Fields Unknowns::slopes(std::span<const double> changes) const {
+  Fields result;
+  for (const Property field : base_.invertible()) result[field].reserve(size());
+  for (std::size_t first = 0; first < coupled_; first += entries_from(first).size()) {
+    const Move made = move(first, changes);
+    for (auto& [field, slopes] : result) {
+      if (is_thomsen(field)) add_derivatives(entries_from(first), made, unit_node(field), slopes);
+    }
+  }
+  for (Field& slopes : std::views::values(result)) slopes.resize(size());
+  for (std::size_t i = coupled_; i < size(); ++i)
+    result[member(i)][i] = entries_[i].normalization.slope(moved_alone(i, changes));
   return result;
 }
 

@@ -24,6 +24,8 @@ class Unknowns {
   [[nodiscard]] Model model(std::span<const double> changes) const;
   /// The derivative with respect to each unknown, from the gradient at `model(changes)`.
   [[nodiscard]] std::vector<double> derivatives(std::span<const double> changes, const Gradient& gradient) const;
+  /// For each invertible field of that model, its derivative with respect to each unknown, at the unknown's node.
+  [[nodiscard]] Fields slopes(std::span<const double> changes) const;
   /// The value of a field at each unknown's node.
   [[nodiscard]] std::vector<double> at_nodes(const Field& field) const;
   /// Smooths the values of each member that the stage names. The operator is symmetric.
@@ -33,6 +35,10 @@ class Unknowns {
   /// The changes that lead from the base to another model.
   [[nodiscard]] std::vector<double> changes_to(const Model& other) const;
   [[nodiscard]] Property member(std::size_t unknown) const { return entries_[unknown].normalization.member; }
+  [[nodiscard]] std::size_t node(std::size_t unknown) const { return entries_[unknown].node; }
+  [[nodiscard]] const Normalization& normalization(std::size_t unknown) const {
+    return entries_[unknown].normalization;
+  }
 
  private:
   struct Entry {
@@ -65,6 +71,8 @@ class Unknowns {
   [[nodiscard]] Move move(std::size_t first, std::span<const double> changes) const;
   [[nodiscard]] double moved_alone(std::size_t unknown, std::span<const double> changes) const;
   void project(std::span<const Entry> at_node, MemberValues<double>& logarithms, Move& result) const;
+  void add_derivatives(std::span<const Entry> at_node, const Move& made, const Thomsen<double>& gradient,
+                       std::vector<double>& result) const;
   [[nodiscard]] bool admits(const Thomsen<double>& node, const Thomsen<double>& base) const;
 
   const Model& base_;

@@ -55,8 +55,9 @@ struct Physics {
   bool has_forces = false;  ///< Otherwise every source is one of pressure.
   bool has_free_surface = false;
   bool has_long_wavelength_kernel = false;
-  bool has_born = false;  ///< Gauss-Newton steps need it.
-  KeyList keys{};         ///< Those of [numerics].
+  bool has_born = false;             ///< Gauss-Newton steps need it.
+  bool has_grid_dispersion = false;  ///< Its waves' speeds depend on the spacing, as with finite differences.
+  KeyList keys{};                    ///< Those of [numerics].
   Settings settings{};
   /// The nodes per shortest wavelength below which a job is warned of dispersion.
   double (*nodes_per_wavelength)(const Settings&);

@@ -28,11 +28,9 @@ class FrequencyPlanner {
       all = plan_.stages.emplace_back(completed_stage(stage_to_migrate())).frequencies;
       plan_.peak_frequency = 0.5 * (all.front() + all.back());
     } else {
-      const std::vector<StageSpec> by_default = {default_stage()};
-      for (const StageSpec& spec : job_.stages.empty() ? by_default : job_.stages) {
+      for (const StageSpec& spec : stages_for_task(job_, plan_.task, stages())) {
         plan_.stages.push_back(completed_stage(spec));
         std::ranges::copy(plan_.stages.back().frequencies, std::back_inserter(all));
-        if (plan_.task == Task::gradient) break;
       }
     }
     std::ranges::sort(all);
@@ -79,10 +77,17 @@ class FrequencyPlanner {
     }
   }
 
+  [[nodiscard]] std::vector<StageSpec> stages() const {
+    if (!job_.workflow) return job_.stages.empty() ? std::vector{default_stage()} : job_.stages;
+    return workflow_stages(job_, plan_, resolved_, progress_,
+                           job_.survey.frequencies.empty() ? held_ : job_.survey.frequencies);
+  }
+
   [[nodiscard]] std::vector<double> frequencies_to_simulate() const {
     std::vector<double> all = job_.survey.frequencies;
     if (!all.empty()) return all;
-    for (const StageSpec& spec : job_.stages) std::ranges::copy(spec.stage.frequencies, std::back_inserter(all));
+    for (const StageSpec& spec : job_.workflow ? stages() : job_.stages)
+      std::ranges::copy(spec.stage.frequencies, std::back_inserter(all));
     if (all.empty()) all = held_;
     std::erase(all, 0.0);
     if (all.empty())
@@ -152,6 +157,8 @@ class FrequencyPlanner {
       if (lost.size() == stage.frequencies.size()) refuse("{}; widen it, or choose others", cause);
       progress_.warn(cause + "; they are left out");
       std::erase_if(stage.frequencies, is_filtered_out);
+      for (std::vector<double>& group : stage.groups) std::erase_if(group, is_filtered_out);
+      std::erase(stage.groups, std::vector<double>{});
     }
     for (const double frequency : stage.frequencies) {
       if (!held_.empty() && !find_frequency(held_, frequency)) {

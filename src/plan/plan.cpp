@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "config/sections.hpp"
 #include "core/error.hpp"
 #include "inversion/optimisers/lbfgsb.hpp"
+#include "inversion/posterior/descent.hpp"
+#include "plan/scales.hpp"
 #include "plan/steps.hpp"
 
 namespace anisofwi {
@@ -42,7 +45,7 @@ std::vector<StageSpec> default_stages(const JobSpec& job, const Plan& plan) {
 
 void check_something_can_change(const StageSpec& spec, const Plan& plan) {
   const Stage& stage = spec.stage;
-  if (plan.task == Task::invert && stage.freeze_above > plan.model.grid.z.end()) {
+  if (stage.freeze_above > plan.model.grid.z.end()) {
     refuse("{}: freeze_above is {:g} m, below the grid's last node at {:g} m, so nothing could change; raise it",
            spec.place, stage.freeze_above, plan.model.grid.z.end());
   }
@@ -138,16 +141,45 @@ void plan_in_time(const JobSpec& job, Plan& plan, double resolved, Progress& pro
   }
   plan_records_in_time(job, plan, resolved, progress);
   std::vector<StageSpec> stages = job.stages.empty() ? default_stages(job, plan) : job.stages;
+  if (job.workflow && plan.task != Task::migrate) stages = workflow_stages(job, plan, resolved, progress);
   if (plan.task == Task::migrate) stages = {{job.processing.place, migration_stage(job)}};
-  if (plan.task == Task::gradient) stages.resize(1);
-  for (const StageSpec& spec : stages) {
+  for (const StageSpec& spec : stages_for_task(job, plan.task, stages)) {
     check_stage(spec, plan);
     plan.stages.push_back(weighted_stage(spec, plan));
     if (plan.data_spectrum) check_data_hold_band(spec.place, spec.stage.band, *plan.data_spectrum, progress);
   }
 }
 
+/// The last stage gets a prior if it has none. It stands for what is known without the data.
+void prepare_uncertainty(const JobSpec& job, Plan& plan) {
+  if (!plan.physics.has_born)
+    refuse("{}: an uncertainty needs Born modelling, which the {} physics lacks", job.name, plan.physics.name);
+  Stage& last = plan.stages.back();
+  if (!last.misfit.is_least_squares)
+    refuse("{}: an uncertainty rests on least squares, and the last stage's misfit is \"{}\"; remove that key",
+           job.name, last.misfit.name);
+  if (!last.prior) last.prior = Prior{.noise_floor = Settings(prior_keys()).number("noise_floor")};
+  last.kernel = VelocityImage::exact;
+}
+
+void take_logs_as_data(const JobSpec& job, Plan& plan, Progress& progress) {
+  const bool has_prior = std::ranges::any_of(plan.stages, [](const Stage& stage) { return stage.prior.has_value(); });
+  for (std::size_t i = 0; i < plan.wells.size(); ++i) {
+    const std::optional<double>& error = job.wells[i].error;
+    if (error && !has_prior)
+      progress.warn(fmt::format("{}: its error is not used, since no stage has a prior", job.wells[i].place));
+    if (error && has_prior) std::ranges::copy(plan.wells[i].data(plan.model, *error), std::back_inserter(plan.logs));
+  }
+}
+
 }  // namespace
+
+std::vector<StageSpec> stages_for_task(const JobSpec& job, Task task, std::vector<StageSpec> stages) {
+  if (task != Task::gradient) return stages;
+  if (job.first_stage < 0 || job.first_stage >= count_of(stages))
+    refuse("{}: there is no stage {}; the job has {}, counted from 0", job.name, job.first_stage, stages.size());
+  return {stages[job.first_stage]};
+}
 
 Task intended_task(const JobSpec& job) {
   return job.data || job.truth ? Task::invert : Task::model;
@@ -169,7 +201,8 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
   plan.noise = job.survey.noise;
   plan.model = build_model(job.model, job.physics, grid, progress);
   if (compares && job.truth) plan.truth = build_model(*job.truth, job.physics, grid, progress);
-  if (task == Task::invert) {
+  plan.uncertainty_samples = job.uncertainty_samples;
+  if (task == Task::invert || task == Task::uncertainty) {
     for (const StageSpec& spec : job.stages) check_something_can_change(spec, plan);
     at_place(job.bounds_place, [&] { plan.bounds.emplace(plan.model, job.bounds); });
     for (const WellSpec& well : job.wells) plan.wells.push_back(read_well_log(well, plan.model));
@@ -184,12 +217,17 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
     plan_in_time(job, plan, resolved, progress);
     check_sampling(job, plan, slowest, progress);
   }
+  if (task == Task::uncertainty) prepare_uncertainty(job, plan);
+  complete_priors(plan);
+  take_logs_as_data(job, plan, progress);
   return plan;
 }
 
 void use_misfit(Plan& plan, const MisfitFunction& misfit) {
   if (!misfit || plan.task == Task::model || plan.task == Task::migrate) return;
   for (Stage& stage : plan.stages) {
+    if (plan.task == Task::uncertainty || (plan.task == Task::invert && stage.prior))
+      refuse("a misfit of your own has no model of the noise, which a prior, a workflow and an uncertainty need");
     if (plan.task == Task::invert && stage.method.needs_least_squares) {
       refuse("a misfit of your own needs method = \"fwi\" in every stage, and one has \"{}\"", stage.method.name);
     }
@@ -200,21 +238,33 @@ void use_misfit(Plan& plan, const MisfitFunction& misfit) {
 Needs Plan::needs() const {
   // Copies of the model: the start and its coefficients; then the truth and the gradient with its sums; then the
   // optimiser's base, trial and accepted models. A migration has a smooth model in their place.
-  constexpr std::array copies = {2.0, 5.0, 9.0, 7.0};
+  constexpr std::array copies = {2.0, 5.0, 9.0, 7.0, 12.0};
   double per_node = copies.at(static_cast<std::size_t>(task)) * sizeof(double) * count_of(model.stored);
   Needs result{{stages.begin(), stages.end()}, {.anisotropy = false}};
-  std::size_t together = 0;
+  double for_optimiser = 0.0;
   for (const Stage& stage : stages) {
     const Imaging own = imaging_for(stage, stage.update);
     const Imaging& most = result.imaging;
-    result.imaging = {true, most.density || own.density, task == Task::invert, most.anisotropy || own.anisotropy,
-                      std::max(most.velocity, own.velocity)};
+    result.imaging = {true,
+                      most.density || own.density,
+                      task == Task::invert,
+                      most.anisotropy || own.anisotropy,
+                      std::max(most.velocity, own.velocity),
+                      most.scatters || stage.scatters};
     if (task != Task::invert) continue;
-    together = std::max(together, stage.legs().front().fields.size());
+    constexpr double bookkeeping = 72.0;
+    for_optimiser = std::max(for_optimiser, stage.prior ? posterior_bytes_per_node(stage, model.grid)
+                                                        : count_of(stage.legs().front().fields) *
+                                                              (Lbfgsb::bytes_per_variable + bookkeeping));
     per_node += 2.0 * sizeof(double) * count_of(stage.update);  // Its history.
   }
-  constexpr double bookkeeping = 72.0;
-  per_node += static_cast<double>(together) * (Lbfgsb::bytes_per_variable + bookkeeping);
+  per_node += for_optimiser;
+  if (task == Task::uncertainty) {
+    result.objectives = {stages.back()};
+    result.objectives.front().holds_all_frequencies = true;
+    result.objectives.front().extends_sources = result.imaging.scatters = false;
+    per_node += 0.5 * posterior_bytes_per_node(stages.back(), model.grid);
+  }
   if (task == Task::gradient) result.objectives.front().holds_all_frequencies = false;
   if (task == Task::migrate) {
     result.imaging = migration_imaging;

@@ -13,9 +13,9 @@
 namespace anisofwi {
 
 /// What a job is run for.
-enum class Task : std::uint8_t { model, gradient, invert, migrate };
+enum class Task : std::uint8_t { model, gradient, invert, migrate, uncertainty };
 
-inline constexpr Names<Task, 4> task_names{"task", {"model", "gradient", "invert", "migrate"}};
+inline constexpr Names<Task, 5> task_names{"task", {"model", "gradient", "invert", "migrate", "uncertainty"}};
 
 /// A job with its files read and everything checked that can be before the long work.
 struct Plan : Dataset {
@@ -26,8 +26,11 @@ struct Plan : Dataset {
   Processing processing{};
   MigrationOptions migration{};
   std::vector<WellLog> wells{};
-  std::vector<Stage> stages{};     ///< Those that the task runs.
-  std::optional<Bounds> bounds{};  ///< For an inversion.
+  std::vector<LogDatum> logs{};  ///< Of the wells that are data.
+  std::string workflow{};        ///< Its stages, as TOML.
+  std::optional<int> uncertainty_samples{};
+  std::vector<Stage> stages{};     ///< Those that the task runs; all of them for an uncertainty.
+  std::optional<Bounds> bounds{};  ///< For an inversion and its uncertainty.
   double peak_frequency = 0.0;     ///< Of the wavelet, or else of the data.
   double nodes_per_wavelength = 0.0;
   double highest_frequency = 0.0;  ///< The one that `nodes_per_wavelength` is for.

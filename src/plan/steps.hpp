@@ -111,6 +111,14 @@ void check_data_hold_band(const std::string& place, const Band& band, const Data
 /// Its band is that of [processing], or else that of all the stages together.
 Stage migration_stage(const JobSpec& job);
 
+/// The stages of a job's workflow, for a plan that has its survey and wavelet. It gets their text. In the frequency
+/// domain they take their frequencies from `choices`, unless that is empty.
+std::vector<StageSpec> workflow_stages(const JobSpec& job, Plan& plan, double resolved, Progress& progress,
+                                       std::vector<double> choices = {});
+
+/// Those of a job's stages that its task runs.
+std::vector<StageSpec> stages_for_task(const JobSpec& job, Task task, std::vector<StageSpec> stages);
+
 /// Completes the plan of a frequency-domain job, which has its models: the survey, the frequencies of each stage, and
 /// the data at those. `resolved` is the highest frequency that the grid carries well.
 void plan_frequencies(const JobSpec& job, Plan& plan, double resolved, Progress& progress);

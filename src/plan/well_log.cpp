@@ -71,6 +71,25 @@ double WellLog::difference(const Model& model, Property property) const {
   return std::sqrt(size > 0.0 ? apart / size : apart / count_of(readings.depths));
 }
 
+std::vector<LogDatum> WellLog::data(const Model& start, double error) const {
+  const Grid& grid = start.grid;
+  std::vector<LogDatum> result;
+  for (const auto& [property, readings] : fields) {
+    const auto is_possible = [&declared = declaration_of(property)](double value) {
+      return value > declared.above && value <= declared.at_most;
+    };
+    std::map<std::size_t, std::pair<double, double>> sums;
+    for (std::size_t i = 0; i < readings.depths.size(); ++i) {
+      const std::size_t node = grid.index(ix, iy, static_cast<int>(std::lround(grid.z.node_of(readings.depths[i]))));
+      if (!is_possible(readings.values[i]) || !is_possible(start.value(property, node))) continue;
+      sums[node].first += logarithm_of(property, readings.values[i]);
+      sums[node].second += 1.0;
+    }
+    for (const auto& [node, sum] : sums) result.push_back({property, node, sum.first / sum.second, error});
+  }
+  return result;
+}
+
 WellLog read_well_log(const WellSpec& spec, const Model& model) {
   const Grid& grid = model.grid;
   if (grid.is_3d() && !spec.y) refuse("{}: the grid is 3D; give the well's y", spec.place);

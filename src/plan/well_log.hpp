@@ -1,7 +1,7 @@
 #pragma once
 
 #include "config/job.hpp"
-#include "earth/model.hpp"
+#include "inversion/posterior/log_data.hpp"
 
 namespace anisofwi {
 
@@ -19,6 +19,8 @@ struct WellLog {
 
   /// ‖model − log‖₂ / ‖log‖₂ over the readings, with the model interpolated linearly in depth.
   [[nodiscard]] double difference(const Model& model, Property property) const;
+  /// The mean of the readings around each node, with `error` in its logarithm. Values that no rock has are left out.
+  [[nodiscard]] std::vector<LogDatum> data(const Model& start, double error) const;
 };
 
 /// Keeps the model's fields, and the readings within its depths. Refuses a log of which that leaves nothing.

@@ -101,6 +101,19 @@ void add_convergence(HtmlPage& page, const Plan& plan, const std::vector<StageHi
   page.paragraph(fmt::format(
       "The last column is the share of traces that are more than half a cycle off at the stage's start, {}.",
       plan.in_frequency() ? "at its lowest frequency" : "in its band and in up to four shots"));
+
+  HtmlPage::Table noise = {{"stage", "white noise", "residual", "share of the grid's error", "stopped at the noise"}};
+  for (std::size_t i = 0; i < histories.size(); ++i) {
+    const std::optional<NoiseEstimate>& found = histories[i].noise;
+    if (!found) continue;
+    noise.push_back({std::to_string(i + 1), fmt::format("{:.1f}%", 100.0 * found->white),
+                     fmt::format("{:.1f}%", 100.0 * found->residual), fmt::format("{:.2f}", found->grid_error),
+                     found->was_reached ? "yes" : "no"});
+  }
+  if (noise.size() == 1) return;
+  page.paragraph(
+      "Each stage with a prior last estimated this noise. The first two figures are shares of the data's RMS.");
+  page.table(noise);
 }
 
 void add_data_fit(HtmlPage& page, const Plan& plan, const ExampleShot& example) {

@@ -98,6 +98,11 @@ std::vector<std::string> section_panels(const Grid& grid, Property property,
   return sections(grid, fields, *fields.back().value, name + ", ", colours, Palette::sequential);
 }
 
+std::vector<std::string> scaled_panels(const Grid& grid, const Labelled<Field>& field, const Field& guide,
+                                       const Scale& colours, Palette palette) {
+  return sections(grid, {field}, guide, "", colours, palette);
+}
+
 std::vector<std::string> signed_panels(const Grid& grid, const std::vector<Labelled<Field>>& fields,
                                        const std::string& unit) {
   double clip = 0.0;

@@ -21,6 +21,10 @@ namespace anisofwi {
 std::vector<std::string> section_panels(const Grid& grid, Property property,
                                         const std::vector<Labelled<Field>>& fields);
 
+/// One field on a given scale, cut where `guide` varies most. Its nodes of NaN are grey.
+std::vector<std::string> scaled_panels(const Grid& grid, const Labelled<Field>& field, const Field& guide,
+                                       const Scale& colours, Palette palette);
+
 /// Signed fields on one colour scale, which is clipped a little so that a few large values do not hide the rest.
 std::vector<std::string> signed_panels(const Grid& grid, const std::vector<Labelled<Field>>& fields,
                                        const std::string& unit);

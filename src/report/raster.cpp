@@ -70,13 +70,22 @@ std::string base64(std::string_view bytes) {
 }  // namespace
 
 std::string png_image_of(int width, int height, Palette palette, const std::function<double(int, int)>& level) {
-  std::vector<png_byte> pixels;
-  pixels.reserve(product(width, height));
+  // The last entry of the palette is that grey, if a picture needs it.
+  std::vector<double> levels;
+  levels.reserve(product(width, height));
   for (int row = 0; row < height; ++row) {
-    for (int column = 0; column < width; ++column) {
-      pixels.push_back(
-          static_cast<png_byte>(std::lround((palette_size - 1) * std::clamp(level(column, row), 0.0, 1.0))));
-    }
+    for (int column = 0; column < width; ++column) levels.push_back(level(column, row));
+  }
+  const bool has_grey = std::ranges::any_of(levels, [](double value) { return std::isnan(value); });
+  std::vector<png_byte> colours = srgb_table(palette);
+  if (has_grey) std::fill(colours.end() - 3, colours.end(), 190);
+  std::vector<png_byte> pixels;
+  pixels.reserve(levels.size());
+  for (const double value : levels) {
+    const double entry = std::isnan(value)
+                             ? palette_size - 1.0
+                             : std::clamp((palette_size - 1) * value, 0.0, palette_size - (has_grey ? 2.0 : 1.0));
+    pixels.push_back(static_cast<png_byte>(std::lround(entry)));
   }
 
   png_image image{};
@@ -88,7 +97,7 @@ std::string png_image_of(int width, int height, Palette palette, const std::func
   image.colormap_entries = palette_size;
   png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
   std::string file(size, '\0');
-  if (png_image_write_to_memory(&image, file.data(), &size, 0, pixels.data(), 0, srgb_table(palette).data()) == 0) {
+  if (png_image_write_to_memory(&image, file.data(), &size, 0, pixels.data(), 0, colours.data()) == 0) {
     fail("a picture could not be encoded: {}", static_cast<const char*>(image.message));
   }
   file.resize(size);

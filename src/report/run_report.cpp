@@ -80,6 +80,9 @@ void add_job(HtmlPage& page, const Run& run) {
   page.paragraph("This repeats the run, with the job below in that file:");
   page.listing(command);
   page.listing(run.job.text);
+  if (run.plan.workflow.empty()) return;
+  page.paragraph("Its workflow stands for these stages:");
+  page.listing(run.plan.workflow);
 }
 
 }  // namespace
@@ -91,6 +94,8 @@ HtmlPage run_page(const Run& run) {
     add_inversion(page, run);
   } else if (run.outcome.migration) {
     add_migration(page, run.plan, *run.outcome.migration);
+  } else if (run.outcome.uncertainty) {
+    add_uncertainty(page, run.plan, *run.outcome.uncertainty);
   } else if (run.plan.task == Task::gradient) {
     add_gradient(page, run);
   } else {

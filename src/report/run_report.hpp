@@ -14,6 +14,8 @@ HtmlPage run_page(const Run& run);
 /// The parts of a report that only an inversion has, as far as it has come.
 void add_inversion(HtmlPage& page, const Run& run);
 
+void add_uncertainty(HtmlPage& page, const Plan& plan, const Uncertainty& found);
+
 /// "Shot 3, at x = 100 m, z = 25 m"
 std::string describe_shot(const Plan& plan, int shot);
 std::string describe_band(const Stage& stage);

@@ -9,7 +9,7 @@
 namespace anisofwi {
 
 std::string result_name(Task task) {
-  constexpr std::array names = {"data.h5", "gradient.h5", "model.h5", "image.h5"};
+  constexpr std::array names = {"data.h5", "gradient.h5", "model.h5", "image.h5", "uncertainty.h5"};
   return names.at(static_cast<std::size_t>(task));
 }
 
@@ -29,6 +29,16 @@ Execution::Execution(const Plan& plan, Workforce& workforce, Progress& progress)
   if (!plan.records) layout_.work = modelling_->work({}, 0);
   if (plan.task == Task::gradient) layout_.work += modelling_->work(plan.stages.front(), 1);
   if (plan.task == Task::migrate) layout_.work += modelling_->work(plan.stages.front(), plan.migration.offsets);
+  if (plan.task == Task::uncertainty) {
+    // Every process must choose the same number of samples.
+    std::vector<double> free_bytes(layout_.ranks);
+    free_bytes[workforce.communicator.rank()] = workforce.host_memory - layout_.host_bytes;
+    workforce.communicator.sum(free_bytes);
+    const HessianSampling& sampling =
+        sampling_.emplace(*modelling_, plan.stages, plan.uncertainty_samples, std::ranges::min(free_bytes));
+    layout_.work += sampling.work(*modelling_, plan.stages.back());
+    layout_.host_bytes += sampling.bytes;
+  }
   if (plan.task != Task::invert) return;
   layout_.work += expected_work(plan.stages, *modelling_);
   for (const Rerun& rerun : reruns_of(plan.stages)) layout_.work += expected_work(rerun.stages, *modelling_);
@@ -63,6 +73,7 @@ Outcome Execution::run(const std::filesystem::path& file, Journal& journal,
     if (!file.empty()) write_model_file(file, plan_.model.grid, outcome.gradient);
   }
   if (plan_.task == Task::migrate) migrate(file, outcome);
+  if (plan_.task == Task::uncertainty) find_uncertainty(file, journal, outcome);
   if (plan_.task == Task::invert)
     invert(file, journal, {[this](int index, const Model& model) { return skipped_share(index, model); }, on_iteration},
            outcome);
@@ -104,6 +115,39 @@ void Execution::migrate(const std::filesystem::path& file, Outcome& outcome) {
                {{"offset0", result.offsets[0]}, {"doffset", result.offsets[1] - result.offsets[0]}});
 }
 
+void Execution::find_uncertainty(const std::filesystem::path& file, Journal& journal, Outcome& outcome) {
+  const Uncertainty& found = outcome.uncertainty.emplace(estimate_uncertainty({plan_.model,
+                                                                               plan_.stages,
+                                                                               plan_.bounds.value(),
+                                                                               *modelling_,
+                                                                               *workforce_.devices.front(),
+                                                                               journal,
+                                                                               progress_,
+                                                                               0.0,
+                                                                               {},
+                                                                               plan_.logs,
+                                                                               layout_.host_bytes},
+                                                                              sampling_.value()));
+  outcome.misfit = found.misfit;
+  constexpr double poor_fit = 0.5;
+  if (square(found.noise.residual) - square(found.noise.white) > square(poor_fit)) {
+    progress_.warn(fmt::format(
+        "[model] leaves {:.0f}% of the data unexplained, and an uncertainty holds only near a model that fits; "
+        "give an inversion's result, as in --set model.file=result/model.h5",
+        100.0 * found.noise.residual));
+  }
+  if (file.empty()) return;
+  std::map<Property, std::string> prior_names;
+  NamedArrays arrays;
+  for (const auto& [field, values] : found.deviations) {
+    arrays.emplace_back(property_names[field], &values);
+    arrays.emplace_back(prior_names[field] = fmt::format("prior_{}", property_names[field]),
+                        &found.prior_deviations.at(field));
+  }
+  if (!found.correlation.empty()) arrays.emplace_back("correlation", &found.correlation);
+  write_arrays(file, plan_.model.grid, arrays);
+}
+
 std::optional<double> Execution::skipped_share(int index, const Model& model) {
   const Stage& stage = plan_.stages[index];
   const SkipCount count = modelling_->count_skips(model, stage);
@@ -130,9 +174,10 @@ void Execution::invert(const std::filesystem::path& file, Journal& journal, cons
   };
   journal.loop("runs", count_of(results), state, [&](int turn) {
     if (turn > 0) progress_.note("once more, " + reruns[turn - 1].label);
-    results[turn] = run_stages({plan_.model, turn == 0 ? plan_.stages : reruns[turn - 1].stages, plan_.bounds.value(),
-                                *modelling_, *workforce_.devices.front(), journal, progress_,
-                                runs_afterward * modelling_->work(last, 0) + 2.0, turn == 0 ? watcher : Watcher{}});
+    results[turn] =
+        run_stages({plan_.model, turn == 0 ? plan_.stages : reruns[turn - 1].stages, plan_.bounds.value(), *modelling_,
+                    *workforce_.devices.front(), journal, progress_, runs_afterward * modelling_->work(last, 0) + 2.0,
+                    turn == 0 ? watcher : Watcher{}, plan_.logs, layout_.host_bytes});
     return true;
   });
   for (std::size_t i = 0; i < reruns.size(); ++i) reruns[i].model = std::move(results[i + 1].model);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "inversion/history.hpp"
+#include "inversion/posterior/uncertainty.hpp"
 #include "plan/plan.hpp"
 
 namespace anisofwi {
@@ -20,6 +21,7 @@ struct Outcome {
   Field illumination;  ///< Of an inversion, or empty.
   Fields gradient;
   std::optional<Migration> migration;
+  std::optional<Uncertainty> uncertainty;
   std::optional<EstimatedWavelet> wavelet;
   ExampleShot example;
   double seconds_in_shots = 0.0;
@@ -39,6 +41,7 @@ class Execution {
   Execution(const Plan& plan, Workforce& workforce, Progress& progress);
 
   [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] Modelling& modelling() const { return *modelling_; }
 
   /// Simulates the data in the truth, unless the plan has its own.
   void observe();
@@ -53,6 +56,7 @@ class Execution {
  private:
   void write_records(const std::filesystem::path& file, ExampleShot& example);
   void migrate(const std::filesystem::path& file, Outcome& outcome);
+  void find_uncertainty(const std::filesystem::path& file, Journal& journal, Outcome& outcome);
   void invert(const std::filesystem::path& file, Journal& journal, const Watcher& watcher, Outcome& outcome);
   std::optional<double> skipped_share(int index, const Model& model);
   std::optional<EstimatedWavelet> wavelet_in(const Model& model);
@@ -62,6 +66,7 @@ class Execution {
   Progress& progress_;
   std::unique_ptr<Modelling> modelling_;
   Layout layout_;
+  std::optional<HessianSampling> sampling_;
 };
 
 }  // namespace anisofwi

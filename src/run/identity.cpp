@@ -4,6 +4,7 @@
 
 #include <cstdint>
 
+#include "config/value.hpp"
 #include "core/interruption.hpp"
 
 namespace anisofwi {
@@ -77,9 +78,19 @@ std::vector<std::string> changed_keys(std::map<std::string, std::string> now, st
 }  // namespace
 
 Identity::Identity(const JobSpec& job, const Plan& plan) : keys_(job.keys) {
-  std::erase_if(keys_, [](const auto& entry) {
-    return entry.first.starts_with("well") || entry.first.starts_with("migration.");  // No inversion depends on them.
-  });
+  std::erase_if(keys_,
+                [](const auto& entry) {  // An inversion depends on none of these keys, but on logs that are data.
+                  return entry.first.starts_with("well") || entry.first.starts_with("migration.") ||
+                         entry.first.starts_with("uncertainty.");
+                });
+  if (!plan.workflow.empty()) keys_.merge(flatten_keys(parse_toml("workflow", plan.workflow, {})));
+  if (!plan.logs.empty()) {
+    std::vector<double> values;
+    for (const LogDatum& datum : plan.logs)
+      values.insert(values.end(), {1e-3 * static_cast<double>(datum.node), datum.value, datum.error});
+    keys_["well.error"] = "given";
+    add_print(inputs_.emplace_back(Input{"wells", "the wells that have an error", {}}).prints, values, 1e-10);
+  }
   if (plan.stages.front().misfit.name == custom_misfit_name) keys_["misfit"] = "a function";
   add_model("model", plan.model);
   if (plan.truth && !plan.data) add_model("truth", *plan.truth);

@@ -10,6 +10,36 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
+Json prior_json(const Prior& prior) {
+  Json result;
+  for (const auto& [field, parts] : prior.fields) {
+    for (const PriorPart& part : parts) {
+      Json& json =
+          result[std::string(property_names[field])].emplace_back(Json{{"std", part.std},
+                                                                       {"across", part.across},
+                                                                       {"down", part.down},
+                                                                       {"adapt", part.adapt},
+                                                                       {"follows_velocity", part.follows_velocity}});
+      if (part.mean) json["mean"] = {{"top", part.mean->top}, {"bottom", part.mean->bottom}};
+    }
+  }
+  return result;
+}
+
+Json noise_json(const NoiseEstimate& noise) {
+  return {{"white_noise", noise.white}, {"residual", noise.residual}, {"grid_error", noise.grid_error}};
+}
+
+Json uncertainty_json(const Uncertainty& found, const Prior& prior) {
+  Json result = noise_json(found.noise);
+  result.update({{"samples", found.samples}, {"prior", prior_json(prior)}});
+  for (const auto& [field, values] : found.deviations) {
+    result["median"][std::string(property_names[field])] = median(values);
+    result["fixed_share"][std::string(property_names[field])] = found.fixed_share(field);
+  }
+  return result;
+}
+
 Json stage_json(const Stage& stage, const StageHistory& history) {
   Json update = Json::array();
   for (const Property field : stage.update) update.push_back(property_names[field]);
@@ -23,6 +53,11 @@ Json stage_json(const Stage& stage, const StageHistory& history) {
                  {"gradients", history.evaluations},
                  {"misfits", history.misfits}};
   if (stage.extends_sources) result["seconds_in_updates"] = history.seconds_in_updates;
+  if (stage.scatters) result["products"] = history.products;
+  if (!stage.groups.empty()) result["groups"] = stage.groups;
+  if (stage.prior) result.update({{"prior", prior_json(*stage.prior)}, {"vertical_time", stage.prior->vertical_time}});
+  if (history.noise) result.update(noise_json(*history.noise));
+  if (history.noise) result["reached_noise"] = history.noise->was_reached;
   if (history.skipped_share) result["cycle_skipped"] = *history.skipped_share;
   if (!stage.frequencies.empty())
     result.update({{"frequencies", stage.frequencies}, {"misfit_frequencies", history.frequencies}});
@@ -64,6 +99,8 @@ std::string summary_json(const Run& run) {
                   {"shots", run.plan.survey.shots.size()},
                   {"nodes", layout.nodes},
                   {"nodes_per_wavelength", run.plan.nodes_per_wavelength}};
+  if (run.job.workflow && !run.plan.workflow.empty())
+    summary.update({{"workflow", workflow_names[*run.job.workflow]}, {"workflow_stages", run.plan.workflow}});
   if (layout.transforms_per_step > 0) summary["transforms_per_step"] = layout.transforms_per_step;
   if (run.plan.in_frequency()) {
     summary.erase("node_updates");
@@ -90,6 +127,8 @@ std::string summary_json(const Run& run) {
       summary["stages"].push_back(stage_json(run.plan.stages[i], outcome.inversion->stages[i]));
     }
   }
+  if (outcome.uncertainty)
+    summary["uncertainty"] = uncertainty_json(*outcome.uncertainty, run.plan.stages.back().prior.value());
   if (outcome.migration)
     summary.update({{"flatness", outcome.migration->flatness}, {"offsets", outcome.migration->offsets}});
   for (const WellLog& well : run.plan.wells) {

@@ -133,6 +133,25 @@ TEST_P(BackendTest, TwoIterationsEndAtTheModelOfThePlainCpu) {
   EXPECT_LT(relative_difference(update(tested()), update(cpu)), 1e-4);
 }
 
+TEST_P(BackendTest, GaussNewtonWithAPriorEndsAtTheModelOfThePlainCpu) {
+  const FrequencyProbe probe(7, 5, 3, 4);
+  Dataset dataset{probe};
+  dataset.survey.frequencies = {20.0, 30.0};
+  const Model& start = dataset.model = smoothed(probe.model, 60.0);
+  const std::vector stages = {
+      stage_of("helmholtz", {"method=gauss-newton", "iterations=1", "products=2", "frequencies=[[20, 30]]",
+                             "prior.vh={std=0.1,across=20,down=20}"})};
+  const auto update = [&](Workforce& workforce) {
+    const std::unique_ptr<Modelling> modelling = make_modelling(dataset, {{stages.front()}}, workforce, progress);
+    modelling->observe(probe.model);
+    return plus_scaled(run_quietly(start, stages, *modelling).model.field(Property::vh), -1.0,
+                       start.field(Property::vh));
+  };
+  if (tested().devices.front()->solvers().empty()) GTEST_SKIP() << "this build has no sparse solver for the device";
+  Workforce cpu = plain_cpu(alone);
+  EXPECT_LT(relative_difference(update(tested()), update(cpu)), 1e-6);
+}
+
 TEST_P(BackendTest, EverySparseSolverMatchesTheDenseReference) {
   std::unique_ptr<Device>& device = tested().devices.back();
   std::vector<Check> checks = all_checks(device->solvers());

@@ -131,11 +131,15 @@ TEST_F(Program, OnATerminalProgressIsABarWithTheTimeLeft) {
 }
 
 TEST_F(Program, TheDemoNeedsNoFilesAndTakesOverrides) {
-  const json summary =
-      succeed("anisofwi demo --set stage.iterations=1 --set survey.sources.count=1 --set survey.duration=1", "demo");
+  const json summary = succeed(
+      "anisofwi demo valhall --set stage.iterations=1 --set survey.sources.count=1 --set survey.duration=1", "demo");
   EXPECT_EQ(summary["stages"].size(), 3U);
   EXPECT_LT(summary["misfit"], summary["misfit_start"]);
   EXPECT_EQ(read_model_file(scratch / "demo/model.h5").fields.size(), 8U);
+  const json usual =
+      succeed("anisofwi demo --set stage.iterations=1 --set survey.sources.count=1 --set survey.duration=1", "usual");
+  EXPECT_EQ(usual["workflow"], "anisotropy");
+  EXPECT_EQ(usual["stages"].back()["iterations"], 1);
 }
 
 TEST_F(Program, RadiationPrintsATableAndDrawsIt) {

@@ -59,6 +59,27 @@ TEST_F(Mpi, RanksThatShareFrequenciesOrShotsEndAtTheModelOfOneProcess) {
   }
 }
 
+TEST_F(Mpi, PriorsAndUncertaintiesEqualThoseOfOneProcess) {
+  const auto compare = [&](const std::string& keys) {
+    for (const std::string command : {"invert", "uncertainty"}) {
+      const std::string run =
+          command +
+          " job.toml --overwrite --set uncertainty.samples=36 --set survey.noise=0.05 --set stage.grid_error=true " +
+          keys;
+      const std::string file = command == "invert" ? "/model.h5" : "/uncertainty.h5";
+      succeed("anisofwi " + run, "alone");
+      for (const int ranks : {2, 4}) {
+        succeed(on_ranks(ranks, run), "ranks");
+        EXPECT_LT(file_difference("ranks" + file, "alone" + file), 1e-4) << run << " on " << ranks;
+      }
+    }
+  };
+  compare("--set stage.method=gauss-newton --set stage.products=2 --set stage.iterations=2");
+  scratch.write("job.toml", small_frequency_job());
+  compare("--set stage.prior=auto --set 'stage.frequencies=[[6,9]]'");
+  compare("--set stage.method=gauss-newton --set 'stage.frequencies=[[6,9]]' --set stage.products=2");
+}
+
 TEST_F(Mpi, AStopEndsAllRanksAndTheyResumeWithOneWaveletToTheLastBit) {
   const std::string inversion =
       "invert job.toml --set wavelet.estimate=true --set stage.misfit=huber --set stage.iterations=8";

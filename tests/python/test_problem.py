@@ -64,3 +64,34 @@ def test_the_torch_function_agrees_with_finite_differences(job):
     ]
     print("measured: gradient and differences", weights.grad.tolist(), differences)
     assert weights.grad.tolist() == pytest.approx(differences, rel=0.01)
+
+
+def test_born_modelling_has_its_adjoint_and_gives_the_gauss_newton_product(any_job):
+    problem = anisofwi.Problem(any_job)
+    bump = (problem.truth["vp"] - problem.model["vp"]) / 150
+    change = {"vp": 10 * bump, "epsilon": 0.01 * bump}
+    born = problem.born(change)
+
+    def simulated(sign):
+        moved = {name: problem.model[name] + sign * values for name, values in change.items()}
+        return anisofwi.simulate(
+            any_job | {"model": any_job["model"] | moved, "stage": [any_job["stage"][0] | {"update": ["vp"]}]}
+        )
+
+    up, down = simulated(1), simulated(-1)
+    energy = 0.0
+    for shot, above, below in zip(born, up, down, strict=True):
+        for name, values in shot.data.items():
+            assert np.linalg.norm((above[name] - below[name]) / 2 - values) < 2e-3 * np.linalg.norm(values)
+            energy += np.sum(abs(values) ** 2)
+
+    back = problem.born_adjoint(born, {name: problem.model[name] for name in change})
+    assert sum(np.sum(back[name] * change[name]) for name in change) == pytest.approx(energy, rel=1e-5, abs=0)
+    for name, values in problem.gauss_newton(change).items():
+        assert np.linalg.norm(values - (born.dt or 1) * back[name]) < 1e-5 * np.linalg.norm(values)
+
+    del born.shots[-1]
+    with pytest.raises(anisofwi.InputError, match="2 shots"):
+        problem.born_adjoint(born)
+    with pytest.raises(anisofwi.InputError, match="NaN"):
+        problem.born({"vp": bump * np.nan})

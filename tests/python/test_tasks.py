@@ -132,3 +132,10 @@ def test_the_command_comes_with_the_package():
     done = subprocess.run([sys.executable, "-m", "anisofwi", "init", "helmholtz"], check=False)
     assert done.returncode == 0
     assert "estimated time" in anisofwi.check("job.toml")
+
+
+def test_an_uncertainty_has_each_field_and_its_prior(any_job):
+    result = anisofwi.uncertainty(any_job | {"model": any_job["truth"]}, changes={"uncertainty.samples": 30})
+    assert set(result.model) == {"vp", "prior_vp"}
+    assert 0 < np.median(result["vp"] / result["prior_vp"]) < 0.8
+    assert result.summary["uncertainty"]["samples"] == 30

@@ -15,7 +15,7 @@ from ._data import Model, Records, Shot, read_model, read_records
 from ._hooks import Iteration, Misfit, ShotInfo
 from ._job import JobLike, demo, starter
 from ._problem import Problem
-from ._tasks import Options, Result, check, gradient, invert, migrate, radiation, simulate
+from ._tasks import Options, Result, check, gradient, invert, migrate, radiation, simulate, uncertainty
 
 __version__ = _core.version()
 __all__ = [
@@ -41,4 +41,5 @@ __all__ = [
     "read_records",
     "simulate",
     "starter",
+    "uncertainty",
 ]

@@ -152,21 +152,45 @@ class Records:
 
     def save(self, file: PathName, *, component: str = "", overwrite: bool = False) -> None:
         """Writes float32, in the format of the extension: all components, or one."""
-        frequencies = real_array("frequencies", self.frequencies).ravel().tolist()
-        shots = [
-            _core.ShotData(
-                real_array("source", shot.source).ravel().tolist(),
-                real_array("receivers", shot.receivers),
-                {name: as_pairs(data) if frequencies else real_array(name, data) for name, data in shot.data.items()},
-                shot.t0,
-            )
-            for shot in self.shots
-        ]
-        if isinstance(self.force, str) and self.force != "explosion":
-            raise _core.InputError(f"force is {self.force!r}; give a direction (x, z), 'explosion' or None")
-        direction = [] if self.force is None or isinstance(self.force, str) else list(self.force)
-        survey = _core.SurveyData(shots, self.dt, frequencies, isinstance(self.force, str), direction)
+        survey = survey_of(self)
         _save(lambda path, options: _core.write_records(path, survey, options), file, component, overwrite)
+
+
+def survey_of(records: Records) -> _core.SurveyData:
+    frequencies = real_array("frequencies", records.frequencies).ravel().tolist()
+    shots = [
+        _core.ShotData(
+            real_array("source", shot.source).ravel().tolist(),
+            real_array("receivers", shot.receivers),
+            {name: as_pairs(data) if frequencies else real_array(name, data) for name, data in shot.data.items()},
+            shot.t0,
+        )
+        for shot in records.shots
+    ]
+    if isinstance(records.force, str) and records.force != "explosion":
+        raise _core.InputError(f"force is {records.force!r}; give a direction (x, z), 'explosion' or None")
+    direction = [] if records.force is None or isinstance(records.force, str) else list(records.force)
+    return _core.SurveyData(shots, records.dt, frequencies, isinstance(records.force, str), direction)
+
+
+def records_of(survey: _core.SurveyData, precision: type[np.floating[Any]]) -> Records:
+    frequencies = np.array(survey.frequencies)
+
+    def stored(values: Array) -> NDArray[Any]:
+        if frequencies.size:
+            return as_complex(values).astype(np.result_type(precision, np.complex64))
+        return values.astype(precision)
+
+    shots = [
+        Shot(
+            np.array(shot.source),
+            shot.receivers,
+            {name: stored(data) for name, data in shot.components.items()},
+            shot.t0,
+        )
+        for shot in survey.shots
+    ]
+    return Records(shots, survey.dt, frequencies, "explosion" if survey.explosion else tuple(survey.force) or None)
 
 
 def read_model(file: PathName, *, field: str = "", **keys: object) -> Model:
@@ -180,19 +204,4 @@ def read_records(file: PathName, **keys: object) -> Records:
         with tempfile.TemporaryDirectory() as folder:
             _core.convert(file, Path(folder) / "data.h5", _assignments(keys), "", _quiet())
             return read_records(Path(folder) / "data.h5")
-    survey = _core.read_records(file)
-    frequencies = np.array(survey.frequencies)
-
-    def stored(values: Array) -> NDArray[Any]:
-        return as_complex(values).astype(np.complex64) if frequencies.size else values.astype(np.float32)
-
-    shots = [
-        Shot(
-            np.array(shot.source),
-            shot.receivers,
-            {name: stored(data) for name, data in shot.components.items()},
-            shot.t0,
-        )
-        for shot in survey.shots
-    ]
-    return Records(shots, survey.dt, frequencies, "explosion" if survey.explosion else tuple(survey.force) or None)
+    return records_of(_core.read_records(file), np.float32)

@@ -22,7 +22,7 @@ file, and Records for [data] or its file.
 
 
 def demo(name: str = "") -> dict[str, Any]:
-    """A built-in job: "valhall", which is the default, "ewi", "rewi", "tv" or "3d"."""
+    """A built-in job: "anisotropy", which is the default, "valhall", "ewi", "rewi", "tv" or "3d"."""
     return tomllib.loads(_core.Job.demo(name, []).text())
 
 

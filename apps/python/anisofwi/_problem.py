@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 from typing import Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._data import Array, Model, model_of, real_array
+from ._data import Array, Model, Records, model_of, real_array, records_of, survey_of
 from ._hooks import Misfit
 from ._job import JobLike
 from ._tasks import Options, prepared
@@ -47,3 +48,17 @@ class Problem:
     def gradient(self, fields: Mapping[str, ArrayLike] | None = None) -> tuple[float, dict[str, Array]]:
         """The misfit, and its derivative by each node of each of `fields`; without any, of those in `update`."""
         return self._engine.gradient(_arrays(fields))
+
+    def born(self, change: Mapping[str, ArrayLike], fields: Mapping[str, ArrayLike] | None = None) -> Records:
+        """J·change: what a change of some members scatters, with the stage's band and weights."""
+        return records_of(self._engine.born(_arrays(change), _arrays(fields)), np.float64)
+
+    def born_adjoint(self, records: Records, fields: Mapping[str, ArrayLike] | None = None) -> dict[str, Array]:
+        """Jᵀ·records, for the members that `gradient` would have."""
+        return self._engine.born_adjoint(survey_of(records), _arrays(fields))
+
+    def gauss_newton(
+        self, change: Mapping[str, ArrayLike], fields: Mapping[str, ArrayLike] | None = None
+    ) -> dict[str, Array]:
+        """The Gauss-Newton Hessian of least squares times a change: Jᵀ·J·change, and in time that times dt."""
+        return self._engine.gauss_newton(_arrays(change), _arrays(fields))

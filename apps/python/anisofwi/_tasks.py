@@ -40,7 +40,7 @@ class Result:
     """What a run found. A notebook shows it as its report. Under MPI, only rank 0's holds anything."""
 
     model: Model
-    """The inverted model; of `gradient` and `migrate`, the fields that they found."""
+    """The inverted model; of `gradient`, `migrate` and `uncertainty`, the fields that they found."""
     summary: dict[str, Any] = field(repr=False)
     """As in summary.json."""
     report: str = field(repr=False)
@@ -125,6 +125,15 @@ def migrate(job: JobLike, **options: Unpack[Options]) -> Result:
     """Migrates the data in [model]: `result["image"]`, and `result["gathers"]` with the offset first."""
     with prepared(job, options) as (parsed, settings):
         return _result(_core.migrate(parsed, settings), settings, "image.h5")
+
+
+def uncertainty(job: JobLike, **options: Unpack[Options]) -> Result:
+    """How well the data fix the last stage's fields at [model]: `result["eta"]` and `result["prior_eta"]`.
+
+    Each is a standard deviation at every node. `result["correlation"]` is that between the P velocity and eta.
+    """
+    with prepared(job, options) as (parsed, settings):
+        return _result(_core.uncertainty(parsed, settings), settings, "uncertainty.h5")
 
 
 def check(job: JobLike, **options: Unpack[Options]) -> str:

@@ -32,29 +32,42 @@ double largest_eigenvalue(int size, const std::vector<Complex>& matrix) {
 
 }  // namespace
 
-DataWeight::DataWeight(SurveySolver& solver, std::span<const Complex> h, double share, int inner)
-    : inner_(inner), batches_(solver.parts()) {
-  const Spread& spread = solver.spread();
+double largest_eigenvalue(const Spread& spread, std::span<const Complex> h) {
   const int middle = middle_layout(spread);
-  alpha_squared_ = share * largest_eigenvalue(spread.layouts[middle].rows(), spread.restrict_to(middle, h));
+  return largest_eigenvalue(spread.layouts[middle].rows(), spread.restrict_to(middle, h));
+}
+
+DataWeight::DataWeight(SurveySolver& solver, std::span<const Complex> h, double share, int inner)
+    : DataWeight(solver, h, share * largest_eigenvalue(solver.spread(), h), {}, inner) {}
+
+DataWeight::DataWeight(SurveySolver& solver, std::span<const Complex> h, double alpha_squared,
+                       std::vector<double> variances, int inner)
+    : alpha_squared_(alpha_squared), variances_(std::move(variances)), inner_(inner), batches_(solver.parts()) {
+  factor(solver, h);
+}
+
+void DataWeight::factor(SurveySolver& solver, std::span<const Complex> h) {
+  const Spread& spread = solver.spread();
   solver.each([&](int number, ShotSolver& part) {
     Batch& batch = batches_[number];
     std::map<int, std::vector<int>> by_layout;
     for (const int shot : part.shots()) {
-      std::vector<int>& alike = by_layout[spread.layout_of_shot[shot]];
+      std::vector<int>& alike = by_layout[variances_.empty() ? spread.layout_of_shot[shot] : shot];
       alike.push_back(shot);
       batch.size = std::max(batch.size, spread.receivers(shot));
       batch.most_shots = std::max(batch.most_shots, count_of(alike));
     }
     if (by_layout.empty()) return;
     std::vector<Complex> matrices(product(by_layout.size(), batch.size, batch.size));
-    for (const auto& [layout, shots] : by_layout) {
+    for (const std::vector<int>& shots : std::views::values(by_layout)) {
+      const int layout = spread.layout_of_shot[shots.front()];
       Complex* matrix = &matrices[product(batch.shots.size(), batch.size, batch.size)];
       const std::vector<Complex> own = spread.restrict_to(layout, h);
       const int size = spread.layouts[layout].rows();
       for (int j = 0; j < size; ++j) std::copy_n(&own[product(j, size)], size, matrix + product(j, batch.size));
       for (int j = 0; j < batch.size; ++j)
-        matrix[product(j, batch.size + 1)] = matrix[product(j, batch.size + 1)].real() + alpha_squared_;
+        matrix[product(j, batch.size + 1)] = matrix[product(j, batch.size + 1)].real() +
+                                             diagonal(spread.first_trace[shots.front()] + std::min(j, size - 1));
       batch.shots.push_back(shots);
     }
     batch.factors = part.device().make_cholesky();
@@ -62,9 +75,9 @@ DataWeight::DataWeight(SurveySolver& solver, std::span<const Complex> h, double 
   });
 }
 
-Traces DataWeight::apply(SurveySolver& solver, const Traces& residual) const {
+void DataWeight::solve(SurveySolver& solver, const Traces& residual,
+                       const std::function<void(int, std::size_t, Complex)>& take) const {
   const Spread& spread = solver.spread();
-  Traces result(residual.size());
   solver.each([&](int number, ShotSolver& /*part*/) {
     const Batch& batch = batches_[number];
     if (!batch.factors) return;
@@ -82,12 +95,24 @@ Traces DataWeight::apply(SurveySolver& solver, const Traces& residual) const {
     for (int term = 0; term < inner_; ++term) {
       batch.factors->solve(vectors);
       for_each_trace([&](std::size_t trace, Complex& value) {
-        result[trace] += value;
-        value *= alpha_squared_;
+        take(term, trace, value);
+        value *= diagonal(trace);
       });
     }
   });
+}
+
+Traces DataWeight::apply(SurveySolver& solver, const Traces& residual) const {
+  Traces result(residual.size());
+  solve(solver, residual, [&](int /*term*/, std::size_t trace, Complex value) { result[trace] += value; });
   solver.sum(result);
+  return result;
+}
+
+std::vector<Traces> DataWeight::terms(SurveySolver& solver, const Traces& residual) const {
+  std::vector<Traces> result(inner_, Traces(residual.size()));
+  solve(solver, residual, [&](int term, std::size_t trace, Complex value) { result[term][trace] = value; });
+  for (Traces& term : result) solver.sum(term);
   return result;
 }
 

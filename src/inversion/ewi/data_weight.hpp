@@ -22,9 +22,14 @@ class DataWeight {
  public:
   /// `h` is between the probes, and α² is `share` times the largest eigenvalue of the middle shot's part.
   DataWeight(SurveySolver& solver, std::span<const Complex> h, double share, int inner);
+  /// With α²·D in place of α², for the traces' relative variances D. Every shot then has a factor of its own.
+  DataWeight(SurveySolver& solver, std::span<const Complex> h, double alpha_squared, std::vector<double> variances,
+             int inner);
 
   /// W·residual, with the solver that it was made with or one of the same devices and shots.
   [[nodiscard]] Traces apply(SurveySolver& solver, const Traces& residual) const;
+  /// The terms of that, one for each inner iteration.
+  [[nodiscard]] std::vector<Traces> terms(SurveySolver& solver, const Traces& residual) const;
   [[nodiscard]] double alpha_squared() const { return alpha_squared_; }
 
  private:
@@ -36,10 +41,22 @@ class DataWeight {
     int most_shots = 0;
   };
 
+  void factor(SurveySolver& solver, std::span<const Complex> h);
+  [[nodiscard]] double diagonal(std::size_t trace) const {
+    return variances_.empty() ? alpha_squared_ : alpha_squared_ * variances_[trace];
+  }
+  /// Calls `take(term, trace, value)` for this process's traces, from several threads.
+  void solve(SurveySolver& solver, const Traces& residual,
+             const std::function<void(int, std::size_t, Complex)>& take) const;
+
   double alpha_squared_;
+  std::vector<double> variances_;
   int inner_;
   std::vector<Batch> batches_;
 };
+
+/// That of the middle shot's part of H.
+double largest_eigenvalue(const Spread& spread, std::span<const Complex> h);
 
 /// The share that explains a residual best, as scattering plus white noise: of covariance s²·(H + α²), by maximum
 /// likelihood. Waves cannot make what varies faster along the receivers than they do, so that part measures the noise.

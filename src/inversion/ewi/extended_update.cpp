@@ -7,13 +7,6 @@
 #include "inversion/unknowns.hpp"
 
 namespace anisofwi {
-namespace {
-
-/// Even clean data hold what the model cannot explain yet, and a lower one passes that on to the wrong field. A higher
-/// one slows convergence. It was chosen on the Marmousi.
-constexpr double least_weight = 3e-2;
-
-}  // namespace
 
 EwiOptions::EwiOptions(const Settings& settings)
     : weight(settings.find("weight")),

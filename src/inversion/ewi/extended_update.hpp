@@ -11,6 +11,10 @@ namespace anisofwi {
 
 /// The keys of a stage, as the methods that extend the sources read them.
 struct EwiOptions {
+  /// Even clean data hold what the model cannot explain yet, and a lower one passes that on to the wrong field. A
+  /// higher one slows convergence. It was chosen on the Marmousi.
+  static constexpr double least_weight = 3e-2;
+
   explicit EwiOptions(const Settings& settings);
   static KeyList keys();
   static Key inner_key();
@@ -19,6 +23,10 @@ struct EwiOptions {
   [[nodiscard]] std::vector<Complex> data_space(SurveySolver& solver, double auxiliary_weight) const;
   /// About what that takes, in solves.
   [[nodiscard]] double data_space_work(double probes) const;
+  /// Likewise, for a gradient of the extended misfit at one frequency.
+  [[nodiscard]] double gradient_work(const FrequencyModelling::Sizes& size) const {
+    return size.factor_work + 1.3 * size.probes + (0.7 + 3.0 * inner) * size.shots;
+  }
   /// The stage's weight, or the one that suits the noise in a residual.
   [[nodiscard]] double weight_share(const Spread& spread, std::span<const Complex> h, const Traces& residual) const;
 

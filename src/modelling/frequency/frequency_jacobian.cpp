@@ -1,5 +1,7 @@
 #include "modelling/frequency/frequency_jacobian.hpp"
 
+#include "modelling/frequency/member_images.hpp"
+
 namespace anisofwi {
 namespace {
 
@@ -14,10 +16,8 @@ class FrequencyJacobian final : public Jacobian {
         observations_(std::move(observations)),
         shot_numbers_(std::move(shot_numbers)),
         strengths_(observations_.size()),
-        progress_(progress) {
-    for (const Property member : members_)
-      perturbations_.push_back({runner.form().change(model, {{member, Field(model.grid.size(), 1.0)}}), 1.0});
-  }
+        images_(runner.form(), model_, members_),
+        progress_(progress) {}
 
  private:
   Gradient run(const Run& run) override {
@@ -28,24 +28,15 @@ class FrequencyJacobian final : public Jacobian {
       for (const Property member : members_) of_unknowns[member] = form.unknown_change(model_, *run.change, member);
       change = form.change(model_, of_unknowns);
     }
-    const std::size_t nodes = model_.grid.size();
     const auto add = [&](SurveySolver& solver, int index, std::span<double> sums) {
       prepare(solver, index);
       Traces traces = change.empty() ? Traces(runner_.spread().traces()) : solver.born({&change, 1}).front();
       visit_shots(run.on_traces, observations_[index], traces);
       progress_.advance((change.empty() || !run.goes_back ? 1.0 : 2.0) * runner_.spread().shots());
       if (run.on_part) return deliver_parts(solver, traces, index, run.on_part);
-      if (!run.goes_back) return;
-      const std::vector<Image> images = solver.correlate(&traces, perturbations_);
-      for (std::size_t k = 0; k < images.size(); ++k)
-        add_scaled(sums.subspan(k * nodes, nodes), 1.0, images[k].correlation);
+      if (run.goes_back) images_.add(solver, traces, 1.0, sums);
     };
-    const std::vector<double> totals =
-        runner_.sum_over_frequencies(count_of(observations_), members_.size() * nodes, true, add);
-    Fields by_unknown;
-    for (std::size_t k = 0; k < members_.size(); ++k)
-      by_unknown[members_[k]].assign(&totals[k * nodes], &totals[k * nodes] + nodes);
-    return form.gradient(model_, by_unknown);
+    return images_.gradient(runner_.sum_over_frequencies(count_of(observations_), images_.size(), true, add));
   }
 
   void prepare(SurveySolver& solver, int index) {
@@ -74,7 +65,7 @@ class FrequencyJacobian final : public Jacobian {
 
   void deliver_parts(SurveySolver& solver, const Traces& traces, int index, const OnPart& deliver) const {
     solver.each([&](int /*number*/, ShotSolver& part) {
-      part.correlate_by_shot(traces, perturbations_, [&](int shot, std::vector<Field> images) {
+      part.correlate_by_shot(traces, images_.perturbations(), [&](int shot, std::vector<Field> images) {
         Fields by_unknown;
         for (std::size_t k = 0; k < members_.size(); ++k) by_unknown[members_[k]] = std::move(images[k]);
         deliver(index * runner_.spread().shots() + shot, runner_.form().gradient(model_, by_unknown));
@@ -89,7 +80,7 @@ class FrequencyJacobian final : public Jacobian {
   std::vector<Observation> observations_;
   std::vector<int> shot_numbers_;
   std::vector<std::vector<Complex>> strengths_;  ///< Of each frequency that this process has worked on.
-  std::vector<Perturbation> perturbations_;
+  MemberImages images_;
   Progress& progress_;
 };
 

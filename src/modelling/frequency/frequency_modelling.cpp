@@ -5,6 +5,7 @@
 
 #include "device/solvers/checked_solver.hpp"
 #include "modelling/frequency/frequency_jacobian.hpp"
+#include "modelling/frequency/member_images.hpp"
 #include "modelling/illumination.hpp"
 #include "survey/processing/prepared_records.hpp"
 #include "survey/records.hpp"
@@ -186,7 +187,6 @@ Evaluation FrequencyModelling::evaluate(const Model& model, const Objective& obj
   const std::size_t nodes = model.grid.size();
   // An operator for elliptical media cannot differentiate for the members that change η.
   std::vector<Property> members;
-  std::vector<Perturbation> perturbations;
   for (const Property member : members_of(objective.parameterization, model.invertible())) {
     if (!imaging.gradient || (changes_eta(objective.parameterization, member) && !runner.solving().anelliptic))
       continue;
@@ -194,8 +194,8 @@ Evaluation FrequencyModelling::evaluate(const Model& model, const Objective& obj
     if (!members.empty() && objective.holds_all_frequencies && std::ranges::count(objective.update, member) == 0)
       continue;
     members.push_back(member);
-    perturbations.push_back({runner.form().change(model, {{member, Field(nodes, 1.0)}}), 1.0});
   }
+  const MemberImages images(runner.form(), model, members);
 
   // The sums are the misfit, the illumination, and the derivative for each member's unknown.
   const auto add = [&](SurveySolver& solver, int index, std::span<double> sums) {
@@ -204,20 +204,15 @@ Evaluation FrequencyModelling::evaluate(const Model& model, const Objective& obj
     sums[0] += measure(objective.misfit, observations[index], traces, imaging.gradient);
     progress_.advance(runner.factor_work() + (imaging.gradient ? 2.0 * runner.spread().shots() : 0.0));
     if (members.empty()) return;
-    const std::vector<Image> images = solver.correlate(&traces, perturbations);
-    add_scaled(sums.subspan(1, nodes), 1.0, images.front().pseudo_hessian);
-    for (std::size_t k = 0; k < images.size(); ++k)
-      add_scaled(sums.subspan(1 + (k + 1) * nodes, nodes), 1.0, images[k].correlation);
+    add_scaled(sums.subspan(1, nodes), 1.0, images.add(solver, traces, 1.0, sums.subspan(1 + nodes)));
   };
   const std::size_t fields = imaging.gradient ? members.size() + 1 : 0;
   const std::vector<double> totals =
       runner.sum_over_frequencies(count_of(observations), 1 + fields * nodes, objective.holds_all_frequencies, add);
   if (!imaging.gradient) return {totals[0], {}};
 
-  const auto field = [&](std::size_t k) { return Field(&totals[1 + k * nodes], &totals[1 + k * nodes] + nodes); };
-  Fields by_unknown;
-  for (std::size_t k = 0; k < members.size(); ++k) by_unknown[members[k]] = field(k + 1);
-  Sensitivity found{runner.form().gradient(model, by_unknown), imaging.illumination ? field(0) : Field{}};
+  Sensitivity found{images.gradient(std::span(totals).subspan(1 + nodes)),
+                    imaging.illumination ? Field(&totals[1], &totals[1] + nodes) : Field{}};
   if (imaging.illumination)
     spread_to_receivers(found.illumination, model, runner.survey(), observations.back().frequency);
   return {totals[0], std::move(found)};

@@ -34,6 +34,8 @@ class SurveySolver {
 
   [[nodiscard]] const Spread& spread() const { return spread_; }
   [[nodiscard]] int parts() const { return count_of(parts_); }
+  /// That of its factors.
+  [[nodiscard]] double frequency() const { return frequency_; }
 
   /// Returns to plain modelling, with one wavelet for all shots. It factors only if the operator is new.
   void prepare(const Coefficients& coefficients, double frequency, Complex wavelet);

@@ -29,6 +29,7 @@ Physics elastic_declaration() {
           .has_forces = true,
           .has_free_surface = true,
           .has_born = true,
+          .has_grid_dispersion = true,
           .keys = {{"order", type::number("4 or 8", [](double order) { return order == 4 || order == 8; }),
                     1.0 * usual.order, "The order of the differences in space."},
                    {"skip_quiet_nodes", type::flag(), usual.skip_quiet_nodes,

@@ -56,6 +56,7 @@ Physics declaration() {
       .usual_components = {Component::p},
       .has_free_surface = true,
       .has_born = true,
+      .has_grid_dispersion = true,
       .keys = {{"equations", type::choice(equations_names), "shear-free",
                 R"(`"paper"` takes [the published ones](frequency-domain.md#the-equations), with their shear mode.)"}},
       // Below this, grid dispersion exceeds about 0.6% of the speed.

@@ -1,0 +1,19 @@
+// The lengths that the usual prior and the workflows take from a job, so that none is a constant in metres.
+#pragma once
+
+#include "plan/plan.hpp"
+
+namespace anisofwi {
+
+/// To three digits, which a job file holds exactly.
+double rounded(double value);
+
+double longest_offset(const Survey& survey);
+
+/// The usual parts of a field's prior, for an inversion that reaches `top_frequency`.
+std::vector<PriorPart> usual_prior(const Plan& plan, Property field, double top_frequency);
+
+/// Gives those parts to every updated field that a stage's prior leaves out.
+void complete_priors(Plan& plan);
+
+}  // namespace anisofwi
