@@ -1,6 +1,6 @@
 """Runs a workflow on three models, from eta = 0, with 5% noise and data from a grid twice as fine.
 
-    python3 anisotropy_study.py folds fault hess [--physics elastic] [--workflow velocity] [--isotropic] [--twice]
+    python3 anisotropy_study.py folds fault hess --uncertainty
 
 It prints the errors down to 2 km, or to 20 m in the small model, and how well the uncertainty covers them. It needs
 the Python package and SciPy. `hess` and `marmousi` need the public data.
@@ -55,9 +55,11 @@ CASES = {
 
 def make_job(case: Case, physics: str, isotropic: bool) -> Table:
     """The job without a workflow, and with its data."""
-    (nx, nz), (x0, z0), dx = case.nodes, case.origin, 50.0 * case.scale
+    coarsening = 2 if physics == "pseudo-analytic" else 1  # It needs the fewest nodes for each wavelength.
+    (nx, nz), (x0, z0) = ((count - 1) // coarsening + 1 for count in case.nodes), case.origin
+    dx = 50.0 * case.scale * coarsening
     in_time = physics != "helmholtz"
-    gap = 14 if in_time else 5
+    gap = 14 // coarsening if in_time else 5
     shear = {"vs": {"ratio": 1.75}, "rho": 2000.0} if physics == "elastic" else {}
     truth = case.truth | shear | ({"eta": 0.0} if isotropic else {})
     if isotropic and "epsilon" in truth:
@@ -68,7 +70,7 @@ def make_job(case: Case, physics: str, isotropic: bool) -> Table:
         "noise": 0.05,
     }
     if in_time:
-        survey |= {"duration": 0.03 * nx * case.scale, "dt": 0.02 * case.scale}
+        survey |= {"duration": nx * dx / 1670.0, "dt": 0.02 * case.scale}
     else:
         survey["frequencies"] = (np.arange(2.0, 7.1, 0.25) / case.scale).tolist()
     job = {
@@ -88,9 +90,9 @@ def with_twice_the_iterations(job: Table) -> Table:
     return others | {"stage": [stage | {"iterations": 2 * stage["iterations"]} for stage in stages]}
 
 
-def describe_errors(model: anisofwi.Model, truth: anisofwi.Model) -> str:
+def describe_errors(model: anisofwi.Model, truth: anisofwi.Model, depth: float) -> str:
     def size(values: NDArray[np.float64]) -> float:
-        return float(np.sqrt(np.mean(values[:, :40] ** 2)))
+        return float(np.sqrt(np.mean(values[:, : round(depth / truth.spacing[-1])] ** 2)))
 
     def error(name: str) -> str:
         if size(truth[name]) < 1e-6:
@@ -100,13 +102,13 @@ def describe_errors(model: anisofwi.Model, truth: anisofwi.Model) -> str:
     return ", ".join(error(name) for name in ("vnmo", "vs", "eta") if name in truth)
 
 
-def describe_uncertainty(job: Table, result: anisofwi.Result, truth: anisofwi.Model) -> str:
+def describe_uncertainty(job: Table, result: anisofwi.Result, truth: anisofwi.Model, depth: float) -> str:
     found = anisofwi.uncertainty(job | {"model": result.model})
     parts = []
     for name in ("vnmo", "eta"):
         if name in found.model:
             covered = np.mean(abs(result[name] - gaussian_filter(truth[name], 1.0)) <= 2 * found[name])
-            ratio = (found[name] / found[f"prior_{name}"])[:, :20]
+            ratio = (found[name] / found[f"prior_{name}"])[:, : round(depth / truth.spacing[-1])]
             parts.append(f"{name} covered at {100 * covered:.0f}% of the nodes, {ratio.mean():.2f} of the prior's")
     return f"{'; '.join(parts)}; {found.summary['seconds']:.0f} s"
 
@@ -123,15 +125,16 @@ def main() -> None:
     arguments = parser.parse_args()
     for name in arguments.models:
         job = make_job(CASES[name], arguments.physics, arguments.isotropic) | {"workflow": arguments.workflow}
+        km = 1000.0 * CASES[name].scale
         problem = anisofwi.Problem(job)
         assert problem.truth is not None
         if arguments.twice:
             job = with_twice_the_iterations(job)
         result = anisofwi.invert(job, out=arguments.out and arguments.out / name, overwrite=True)
-        before, after = (describe_errors(model, problem.truth) for model in (problem.model, result.model))
+        before, after = (describe_errors(model, problem.truth, 2 * km) for model in (problem.model, result.model))
         print(f"{name}: {before} -> {after}; {result.summary['seconds']:.0f} s", flush=True)
         if arguments.uncertainty:
-            print(f"{name}: {describe_uncertainty(job, result, problem.truth)}", flush=True)
+            print(f"{name}: {describe_uncertainty(job, result, problem.truth, km)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -133,7 +133,7 @@ class CommandLine {
     add("migrate", "Reverse-time migration and offset gathers; writes image.h5",
         "job.toml --set model.file=result/model.h5", anisofwi::migrate);
     add("uncertainty", "How well the data fix each field at [model]; writes uncertainty.h5",
-        "job.toml --set model.file=result/model.h5", anisofwi::uncertainty);
+        R"(job.toml --set 'model={file="result/model.h5"}')", anisofwi::uncertainty);
     add("check", "Validate a job; print its time step, sampling, memory and time", "job.toml --set grid.dx=12.5",
         [](const anisofwi::Job& job, const anisofwi::Options& options) { std::cout << anisofwi::check(job, options); });
 

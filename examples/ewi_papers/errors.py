@@ -1,6 +1,6 @@
 """Prints the errors of the results of these jobs, over the whole model and over its top 2 km.
 
-    python3 errors.py JOB.toml RESULT_FOLDER...
+    python3 errors.py JOB.toml RESULT_FOLDER... [--vertical-time]
 
 It needs NumPy and h5py, and the program, which builds the job's true and start models.
 """
@@ -29,12 +29,23 @@ def section_of(job: Path, section: str) -> Fields:
     text = job.read_text()
     body = text.split(f"[{section}]\n")[1].split("\n[")[0]
     text = re.sub(r"\[model\]\n.*?\n\[", lambda _: f"[model]\n{body}\n[", text, count=1, flags=re.DOTALL)
+    text = re.sub(r"^workflow = .*", "", text, flags=re.MULTILINE)
     text = text.split("[bounds]")[0] + "[[stage]]\nfrequencies = [2.0]\niterations = 0\n"
     with tempfile.TemporaryDirectory() as out:
         copy = Path(out) / "job.toml"
         copy.write_text(text.replace(":-../", f":-{job.resolve().parent}/../"))
         subprocess.run([PROGRAM, "invert", copy, "--out", out, "--quiet"], check=True)
         return read(Path(out) / "model.h5")[0]
+
+
+def at_times_of(truth: Fields, model: Fields) -> Fields:
+    """The model, with each column moved in depth so that its vertical travel times are those of the truth."""
+
+    def times(vp: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.cumsum(1 / vp, axis=1) - 0.5 / vp - 0.5 / vp[:, :1]
+
+    wanted, own = times(truth["vp"]), times(model["vp"])
+    return {name: np.array(list(map(np.interp, wanted, own, values))) for name, values in model.items()}
 
 
 def describe(model: Fields, truth: Fields, rows: int) -> str:
@@ -51,12 +62,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("job", type=Path)
     parser.add_argument("results", type=Path, nargs="+")
+    parser.add_argument("--vertical-time", action="store_true", help="for a job whose delta is wrong")
     arguments = parser.parse_args()
     truth = section_of(arguments.job, "truth")
     rows = round(2000.0 / read(arguments.results[0] / "model.h5")[1])
-    print("start:", describe(section_of(arguments.job, "model"), truth, rows))
-    for result in arguments.results:
-        print(f"{result}:", describe(read(result / "model.h5")[0], truth, rows))
+    models = {"start": section_of(arguments.job, "model")}
+    models |= {str(result): read(result / "model.h5")[0] for result in arguments.results}
+    for label, model in models.items():
+        print(f"{label}:", describe(at_times_of(truth, model) if arguments.vertical_time else model, truth, rows))
 
 
 if __name__ == "__main__":

@@ -30,8 +30,9 @@ void announce_end(const Run& run, const OutputDirectory& directory, Progress& pr
   }
   if (run.plan.task == Task::gradient) progress.note(fmt::format("misfit: {:.6g}", run.outcome.misfit.value_or(0.0)));
   if (const std::optional<Uncertainty>& found = run.outcome.uncertainty) {
-    for (const auto& [field, values] : found->deviations) {
-      const std::string size = std::string(trim(fmt::format("{:.3g} {}", median(values), unit_of(field))));
+    for (const Property field : std::views::keys(found->deviations)) {
+      const std::string size =
+          std::string(trim(fmt::format("{:.3g} {}", found->median_deviation(field), unit_of(field))));
       progress.note(fmt::format("{}: the median standard deviation is {}, and the data fix {:.0f}% of the nodes",
                                 property_names[field], size, 100.0 * found->fixed_share(field)));
     }

@@ -180,6 +180,7 @@ void NoiseModel::estimate(std::span<const Sums> cells) {
 
   count_ = 0.0;
   std::array<double, 3> energies{};
+  const std::vector<Component>& components = modelling_.dataset.survey.components;
   const std::size_t frequencies = spectra_.frequencies().size();
   for (std::size_t k = 0; k < rows.size(); ++k) {
     const Row& row = rows[k];
@@ -187,11 +188,17 @@ void NoiseModel::estimate(std::span<const Sums> cells) {
     // Far below a record's strongest frequency, a spectrum holds little but what leaks from that.
     const double strongest =
         std::ranges::max(std::span(rows).subspan(k / frequencies * frequencies, frequencies), {}, &Row::data).data;
+    // Likewise a component far weaker than another of its unit, which may hold nothing but rounding.
+    double level = row.data;
+    for (std::size_t other = 0; other < components.size(); ++other) {
+      if (unit_of(components[other]) == unit_of(components[k / frequencies]))
+        level = std::max(level, 1e-2 * rows[other * frequencies + k % frequencies].data);
+    }
     const bool counts = row.data > (spectra_.in_time() ? 1e-3 * strongest : 0.0);
     for (std::size_t i = k * offset_classes; i < (k + 1) * offset_classes; ++i) {
       // A class with few data leans on the others.
       const double power = (cells[i].whole.at(grid_error_) + row.residual / row.count) / (cells[i].whole.count + 1.0);
-      white_[i] = counts ? std::max(white, square(floor_) * row.data / row.count) : HUGE_VAL;
+      white_[i] = counts ? std::max(white, square(floor_) * level / row.count) : HUGE_VAL;
       variance_[i] = counts ? white_[i] + std::max(power - white, 0.0) : HUGE_VAL;
     }
     if (!counts) continue;

@@ -43,14 +43,6 @@ std::vector<StageSpec> default_stages(const JobSpec& job, const Plan& plan) {
   return stages;
 }
 
-void check_something_can_change(const StageSpec& spec, const Plan& plan) {
-  const Stage& stage = spec.stage;
-  if (stage.freeze_above > plan.model.grid.z.end()) {
-    refuse("{}: freeze_above is {:g} m, below the grid's last node at {:g} m, so nothing could change; raise it",
-           spec.place, stage.freeze_above, plan.model.grid.z.end());
-  }
-}
-
 void check_stage(const StageSpec& spec, const Plan& plan) {
   const Stage& stage = spec.stage;
   constexpr int probes = 400;
@@ -174,6 +166,14 @@ void take_logs_as_data(const JobSpec& job, Plan& plan, Progress& progress) {
 
 }  // namespace
 
+void check_something_can_change(const StageSpec& spec, const Plan& plan) {
+  const Stage& stage = spec.stage;
+  if (stage.freeze_above > plan.model.grid.z.end()) {
+    refuse("{}: freeze_above is {:g} m, below the grid's last node at {:g} m, so nothing could change; raise it",
+           spec.place, stage.freeze_above, plan.model.grid.z.end());
+  }
+}
+
 std::vector<StageSpec> stages_for_task(const JobSpec& job, Task task, std::vector<StageSpec> stages) {
   if (task != Task::gradient) return stages;
   if (job.first_stage < 0 || job.first_stage >= count_of(stages))
@@ -218,6 +218,9 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
     check_sampling(job, plan, slowest, progress);
   }
   if (task == Task::uncertainty) prepare_uncertainty(job, plan);
+  if (plan.workflow.empty() && !job.workflow_overrides.empty())
+    progress.warn(fmt::format("--set {}: it is not used, since this command runs no stages",
+                              in_quotes(job.workflow_overrides.front())));
   complete_priors(plan);
   take_logs_as_data(job, plan, progress);
   return plan;

@@ -79,13 +79,13 @@ double usual_taper(const Plan& plan) {
   return 0.5 / plan.peak_frequency;
 }
 
-double top_of_bands(const JobSpec& job, Task task) {
-  if (task == Task::migrate) return migration_stage(job).band.max;
-  double top = job.stages.empty() ? job.processing.band.max : 0.0;
-  for (const StageSpec& spec : job.stages) {
-    top = std::max(top, spec.stage.band.max);
-    if (task == Task::gradient) break;
-  }
+/// The plan has the data's spectrum, which is all that a workflow needs if the wavelet is estimated.
+double top_of_bands(const JobSpec& job, Plan& plan, double resolved, Progress& progress) {
+  if (plan.task == Task::migrate) return migration_stage(job).band.max;
+  const std::vector<StageSpec> stages = job.workflow ? workflow_stages(job, plan, resolved, progress) : job.stages;
+  if (stages.empty()) return job.processing.band.max;
+  double top = 0.0;
+  for (const StageSpec& spec : stages_for_task(job, plan.task, stages)) top = std::max(top, spec.stage.band.max);
   return top;
 }
 
@@ -170,7 +170,8 @@ void plan_records_in_time(const JobSpec& job, Plan& plan, double resolved, Progr
   const bool estimates = job.wavelet.estimate != WaveletEstimate::none;
   const std::optional<DataSpectrum>& data = plan.data_spectrum;
   plan.wavelet = estimates && data && std::holds_alternative<WaveletSpec::Spike>(job.wavelet.source)
-                     ? spike_for(*data, top_of_bands(job, plan.task), resolved, 0.5 / plan.survey.shots[0].time.step)
+                     ? spike_for(*data, top_of_bands(job, plan, resolved, progress), resolved,
+                                 0.5 / plan.survey.shots[0].time.step)
                      : build_wavelet(job.wavelet, plan.survey, resolved, progress);
   plan.peak_frequency = 0.4 * plan.wavelet.significant_frequency;
   if (estimates && data)

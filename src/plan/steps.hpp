@@ -116,6 +116,9 @@ Stage migration_stage(const JobSpec& job);
 std::vector<StageSpec> workflow_stages(const JobSpec& job, Plan& plan, double resolved, Progress& progress,
                                        std::vector<double> choices = {});
 
+/// Refuses a stage that freezes the whole grid.
+void check_something_can_change(const StageSpec& spec, const Plan& plan);
+
 /// Those of a job's stages that its task runs.
 std::vector<StageSpec> stages_for_task(const JobSpec& job, Task task, std::vector<StageSpec> stages);
 

@@ -74,7 +74,11 @@ Interval usable_band(const JobSpec& job, const Plan& plan, double resolved, std:
   }
   const double nyquist =
       plan.data_spectrum || !plan.in_frequency() ? 0.5 / plan.survey.shots.front().time.step : HUGE_VAL;
-  const double top = std::min({source.above(0.3).high, 0.995 * resolved, kept.max, 0.8 * nyquist});
+  // In time a spike is low-passed to suit the grid, and the data are not.
+  const bool is_filtered = plan.data && !plan.in_frequency() && plan.estimation.kind == WaveletEstimate::none &&
+                           std::holds_alternative<WaveletSpec::Spike>(job.wavelet.source);
+  const double strong = is_filtered ? 0.39 * plan.wavelet.significant_frequency : source.above(0.3).high;
+  const double top = std::min({strong, 0.995 * resolved, kept.max, 0.8 * nyquist});
   if (top <= kept.min) {
     refuse(
         "{}: the grid and the wavelet reach {:.3g} Hz, which is below the band of [processing]; lower min_frequency, "
@@ -97,7 +101,7 @@ std::vector<Rung> ladder(const Interval& band, bool in_time, Workflow workflow) 
 
   // These are counted back from the last stage. The floor falls as the residuals do. In the frequency domain, a
   // Gauss-Newton product needs no factorization and costs half a gradient; in time it costs more than one.
-  const std::array iterations = in_time ? std::array{70, 50, 30, 25, 20} : std::array{14, 12, 10, 6, 5};
+  const std::array iterations = in_time ? std::array{60, 40, 30, 25, 20} : std::array{14, 12, 10, 6, 5};
   constexpr std::array floors = {0.02, 0.04, 0.07};
   const double ratio = in_time ? 1.4 : 1.3;
   const auto steps = static_cast<std::size_t>(std::ceil(std::log(top / first_top) / std::log(ratio) - 1e-6));
@@ -133,11 +137,29 @@ bool has_water_layer(const Model& model) {
   const Field& vp = model.stored.at(Property::vp);
   std::size_t columns = 0;
   for (std::size_t top = 0; top < vp.size(); top += model.grid.z.count) {
-    const bool is_even =
-        water[top + 1] && !water[top + model.grid.z.count - 1] && std::abs(vp[top + 1] - vp[top]) < 1e-3 * vp[top];
-    columns += (model.has(Property::vs) ? water[top] : is_even) ? 1 : 0;
+    const std::size_t bottom = top + model.grid.z.count - 1;
+    const double mean_step = std::abs(vp[bottom] - vp[top]) / (model.grid.z.count - 1);
+    const bool is_even = water[top + 1] && std::abs(vp[top + 1] - vp[top]) < 0.25 * mean_step;
+    columns += !water[bottom] && (model.has(Property::vs) ? water[top] : is_even) ? 1 : 0;
   }
   return 2 * columns * model.grid.z.count > vp.size();
+}
+
+/// The model of an uncertainty is an inversion's result. This is more like the start that set that inversion's band.
+Model laterally_averaged(Model model) {
+  const std::size_t depths = model.grid.z.count;
+  const Field vs = model.field(Property::vs);
+  for (Field& field : std::views::values(model.stored)) {
+    Field sums(2 * depths);  // Rock and water are averaged apart.
+    Field counts(2 * depths);
+    const auto place = [&](std::size_t node) { return node % depths + (vs[node] > 0.0 ? depths : 0); };
+    for (std::size_t node = 0; node < field.size(); ++node) {
+      sums[place(node)] += field[node];
+      counts[place(node)] += 1.0;
+    }
+    for (std::size_t node = 0; node < field.size(); ++node) field[node] = sums[place(node)] / counts[place(node)];
+  }
+  return model;
 }
 
 /// Nearer traces are the strongest, and tell of little but the rock at the source, where no grid resolves the field.
@@ -206,12 +228,17 @@ std::string stage_text(const Plan& plan, const Rung& rung, double top) {
 
 std::vector<StageSpec> workflow_stages(const JobSpec& job, Plan& plan, double resolved, Progress& progress,
                                        std::vector<double> choices) {
+  if (plan.task == Task::uncertainty)
+    resolved *= slowest_speed(laterally_averaged(plan.model)) / slowest_speed(plan.model);
   const Interval band = usable_band(job, plan, resolved, choices);
+  plan.workflow.clear();
   for (Rung& rung : ladder(band, !plan.in_frequency(), job.workflow.value())) {
     choose_frequencies(rung.frequencies, choices);
     plan.workflow += (plan.workflow.empty() ? "" : "\n") + stage_text(plan, rung, band.high);
   }
-  return parse_workflow_stages(plan.workflow, job, progress);
+  std::vector<StageSpec> stages = parse_workflow_stages(plan.workflow, job, progress);
+  for (const StageSpec& spec : stages) check_something_can_change(spec, plan);
+  return stages;
 }
 
 }  // namespace anisofwi

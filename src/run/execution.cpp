@@ -133,7 +133,7 @@ void Execution::find_uncertainty(const std::filesystem::path& file, Journal& jou
   if (square(found.noise.residual) - square(found.noise.white) > square(poor_fit)) {
     progress_.warn(fmt::format(
         "[model] leaves {:.0f}% of the data unexplained, and an uncertainty holds only near a model that fits; "
-        "give an inversion's result, as in --set model.file=result/model.h5",
+        "give an inversion's result, as in --set 'model={{file=\"result/model.h5\"}}'",
         100.0 * found.noise.residual));
   }
   if (file.empty()) return;

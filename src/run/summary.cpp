@@ -33,8 +33,8 @@ Json noise_json(const NoiseEstimate& noise) {
 Json uncertainty_json(const Uncertainty& found, const Prior& prior) {
   Json result = noise_json(found.noise);
   result.update({{"samples", found.samples}, {"prior", prior_json(prior)}});
-  for (const auto& [field, values] : found.deviations) {
-    result["median"][std::string(property_names[field])] = median(values);
+  for (const Property field : std::views::keys(found.deviations)) {
+    result["median"][std::string(property_names[field])] = found.median_deviation(field);
     result["fixed_share"][std::string(property_names[field])] = found.fixed_share(field);
   }
   return result;

@@ -81,8 +81,9 @@ TEST_F(PriorJobs, AWorkflowKeepsToTheDatasFrequenciesAndFreezesALayerOfWater) {
   EXPECT_THAT(stages, mentions("[[2.25]]", "[[2.25, 4.125]]"));
   EXPECT_THAT(stages, testing::Not(testing::ContainsRegex("0\\.1[],]|30\\]|freeze_water")));
   EXPECT_THAT(stages_of({"workflow=velocity", "model.vnmo.top=1500"}), testing::Not(mentions("freeze_water")));
-  const Model wet = model_from({{61, 50.0}, {}, {21, 50.0}},
-                               [](const Point& at) { return Thomsen<double>{at.z < 200.0 ? 1500.0 : 2500.0}; });
+  const Model wet = model_from({{61, 50.0}, {}, {21, 50.0}}, [](const Point& at) {
+    return Thomsen<double>{at.z < 200.0 ? 1510.0 - 0.1 * at.z : 2500.0};
+  });
   write_model_file(scratch / "wet.h5", wet.grid, {{Property::vp, wet.field(Property::vp)}});
   EXPECT_THAT(stages_of({"workflow=velocity", "model={file='wet.h5'}"}), mentions("freeze_water"));
 }
@@ -134,6 +135,34 @@ TEST_F(PriorJobs, AStageStopsAtTheNoiseSoMoreIterationsChangeNothing) {
   EXPECT_EQ(field_in("a", Property::eta), field_in("b", Property::eta));
 }
 
+TEST_F(PriorJobs, AWorkflowInTimeSuitsASpikeAndAnEstimatedWavelet) {
+  const Keys survey = {"physics=pseudo-analytic", "survey.sources.count=1", "survey.duration=1.5", "survey.dt=0.01",
+                       "numerics.absorbing_nodes=8"};
+  model(job(small_folds(), survey + Keys{"model={builtin='folds'}"}), into("data"));
+  const Keys spike = survey + Keys{"data.file=data/data.h5", "wavelet={spike=true}"};
+  EXPECT_THAT(Planned(small_folds(), spike + Keys{"workflow=velocity"}, scratch.path()).progress.warnings(),
+              testing::IsEmpty());
+  const Keys estimated = spike + Keys{"wavelet={estimate=true}"};
+  EXPECT_EQ(
+      gradient(job(small_folds(), estimated + Keys{"workflow=velocity"}), into("out")).misfit,
+      gradient(job(small_folds() + stages_of(estimated + Keys{"workflow=velocity"}), estimated), into("out")).misfit);
+}
+
+TEST_F(PriorJobs, AComponentOfNothingButRoundingDoesNotStopAStage) {
+  const Keys well = {"physics=elastic",
+                     "model={vp=2500,vs=1400}",
+                     "truth={vp=2600,vs=1400}",
+                     "survey.sources=[[1500,0]]",
+                     "survey.duration=1",
+                     "survey.dt=0.01",
+                     "survey.receivers={x=1500,z=200,step_z=50,count=15}",
+                     "wavelet.ricker=3",
+                     "stage.update=['vp']",
+                     "stage.prior=auto"};
+  const nlohmann::json summary = run(well);
+  EXPECT_LT(summary["misfit"], 0.1 * summary["misfit_start"].get<double>());
+}
+
 TEST_F(PriorJobs, AStartThatIsTheTruthStaysSo) {
   for (const std::string method : {"fwi", "gauss-newton", "ewi"}) {
     const nlohmann::json summary = run(
@@ -160,6 +189,7 @@ TEST_F(PriorJobs, BadKeysAreRefusedWithTheirPlaceAndRemedy) {
       {{"workflow=velocity", "stage.40.iterations=3"}, "give an entry from 0"},
       {{"workflow=velocity", "survey.frequencies=[400]"}, "none of the frequencies"},
       {{"workflow=velocity", "processing.min_frequency=50"}, "lower min_frequency"},
+      {{"workflow=velocity", "stage.freeze_above=5000"}, "nothing could change"},
       {{"stage.prior=true"}, "\"auto\", or a table"},
       {{"stage.prior.eta.std=0.1"}, "updates only vh"},
       {{"stage.prior.vh.across=100"}, "std = 0.05"},

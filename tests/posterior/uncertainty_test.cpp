@@ -108,6 +108,16 @@ TEST_F(Uncertainties, AreWrittenWithThePriorsAndReported) {
               mentions("where the data fix it", "correlation of vnmo and eta"));
 }
 
+TEST_F(Uncertainties, KeepTheBandOfAWorkflowWhoseResultHasASlowLens) {
+  const Planned inversion(small_folds(), {"workflow=anisotropy", "survey.frequencies=[3,5,8]"});
+  Model result = inversion.plan.model;
+  result.stored[Property::vp][result.grid.index(30, 5)] = 1500.0;
+  write_model_file(scratch / "result.h5", result.grid, result.stored);
+  const Planned later(small_folds(), {"workflow=anisotropy", "survey.frequencies=[3,5,8]", "model={file='result.h5'}"},
+                      scratch.path(), Task::uncertainty);
+  EXPECT_EQ(later.stage.frequencies, inversion.stage.frequencies);
+}
+
 TEST_F(Uncertainties, WarnOfAModelThatDoesNotFitAndRefuseWhatTheyCannotDo) {
   const Keys keys = {"stage.frequencies=[7]", "stage.min_offset=1000", "uncertainty.samples=8", "model.vnmo=2000"};
   EXPECT_THAT(uncertainty(job(small_folds(), keys), into("out")).summary, mentions("unexplained"));

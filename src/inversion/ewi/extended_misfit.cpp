@@ -8,6 +8,30 @@ namespace {
 /// The auxiliary equation is not relaxed. Its sources depend on the model, and the gradient would miss that.
 constexpr double auxiliary_share = 0.0;
 
+/// The sources' spectra that minimise the extended misfit, so that their change adds nothing to its gradient. The
+/// residual becomes theirs.
+std::vector<Complex> refit_wavelet(SurveySolver& solver, WaveletEstimate estimate, const DataWeight& weight,
+                                   const Traces& predicted, Traces& residual) {
+  const Spread& spread = solver.spread();
+  const Traces weighted = weight.apply(solver, predicted);
+  std::vector<Complex> strengths = solver.strengths();
+  const int together = estimate == WaveletEstimate::per_shot ? 1 : spread.shots();
+  for (int first = 0; first < spread.shots(); first += together) {
+    const auto traces = std::views::iota(static_cast<int>(spread.first_trace[first]),
+                                         static_cast<int>(spread.first_trace[first + together]));
+    Complex overlap;
+    double energy = 0.0;
+    for (const int i : traces) {
+      overlap += std::conj(weighted[i]) * residual[i];
+      energy += (std::conj(weighted[i]) * predicted[i]).real();
+    }
+    const Complex growth = energy > 0.0 ? overlap / energy : 0.0;
+    for (const int i : traces) residual[i] -= growth * predicted[i];
+    for (int shot = first; shot < first + together; ++shot) strengths[shot] *= 1.0 + growth;
+  }
+  return strengths;
+}
+
 }  // namespace
 
 ExtendedMisfit::ExtendedMisfit(FrequencyModelling& modelling, const Stage& visit, Progress& progress)
@@ -38,9 +62,14 @@ NoiseModel::Fit ExtendedMisfit::fit(const NoiseModel& noise, const Model& model)
     solver.prepare(coefficients, observation.frequency, observation.wavelet);
     Traces residual = solver.residual(observation, false);
     sums[1] += 0.5 * real_product(residual, residual);
+    const Traces predicted = plus_scaled(observation.traces, -1.0, residual);
     if (const Traces correction = noise.correction(index); !correction.empty()) add_scaled(residual, -1.0, correction);
     const DataWeight weight(solver, data_space_operator(solver, auxiliary_share), scales_[index],
                             noise.variances(index), options_.inner);
+    if (observation.estimate != WaveletEstimate::none) {
+      const std::vector<Complex> strengths = refit_wavelet(solver, observation.estimate, weight, predicted, residual);
+      solver.resume(coefficients, observation.frequency, strengths);
+    }
     const std::vector<Traces> terms = weight.terms(solver, residual);
     Traces partial_sum(residual.size());
     for (std::size_t k = 0; k < terms.size(); ++k) {

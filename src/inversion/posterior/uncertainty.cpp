@@ -119,6 +119,12 @@ void sample_posterior(const SampledHessian& hessian, const ModelSpace::Linearisa
 
 }  // namespace
 
+double Uncertainty::median_deviation(Property field) const {
+  Field values = deviations.at(field);
+  std::erase(values, 0.0);
+  return median(std::move(values));
+}
+
 double Uncertainty::fixed_share(Property field) const {
   const Field& prior = prior_deviations.at(field);
   double fixed = 0.0;
@@ -134,7 +140,7 @@ HessianSampling::HessianSampling(const Modelling& modelling, std::span<const Sta
   // The least is for jobs whose stages are short. Beyond the most, the dense algebra would take longer than the runs.
   constexpr double least = 400.0;
   constexpr double most = 3000.0;
-  constexpr double share_of_stages = 0.3;
+  constexpr double share_of_stages = 0.2;
   // In the frequency domain, taking a sample through the model space costs as much as ten solves.
   const double per_sample = modelling.linear_work(stage, false) / parts + (stage.frequencies.empty() ? 0.0 : 10.0);
   const double affordable = share_of_stages * expected_work(stages, modelling) / per_sample;
@@ -146,8 +152,7 @@ HessianSampling::HessianSampling(const Modelling& modelling, std::span<const Sta
            2.0 * sizeof(double) * samples_at_once(unknowns) * unknowns;
   };
   while (!wanted && samples > 50 && bytes_for(samples) > 0.5 * free_bytes) samples = samples * 9 / 10;
-  runs = std::max(samples / parts, 1);
-  samples = std::min(samples, runs * parts);
+  runs = divide_up(samples, parts);
   bytes = bytes_for(samples);
   if (bytes > free_bytes) {
     refuse(

@@ -25,7 +25,8 @@ struct Uncertainty {
   [[nodiscard]] bool is_fixed(Property field, std::size_t node) const {
     return square(deviations.at(field)[node]) < 0.5 * square(prior_deviations.at(field)[node]);
   }
-  /// Among the nodes that can change.
+  /// These two are over the nodes that can change.
+  [[nodiscard]] double median_deviation(Property field) const;
   [[nodiscard]] double fixed_share(Property field) const;
 };
 
