@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter  # type: ignore[import-untyped]
+from scipy.ndimage import gaussian_filter
 
 import anisofwi
 
@@ -119,12 +119,15 @@ def main() -> None:
     parser.add_argument("--physics", default="helmholtz")
     parser.add_argument("--workflow", default="anisotropy")
     parser.add_argument("--isotropic", action="store_true", help="set the true eta to zero")
+    parser.add_argument("--zero-delta", action="store_true", help="hold delta at zero, whatever the truth")
     parser.add_argument("--twice", action="store_true", help="double every stage's iterations")
     parser.add_argument("--uncertainty", action="store_true")
     parser.add_argument("--out", type=Path, help="keep each run's files in a folder here")
     arguments = parser.parse_args()
     for name in arguments.models:
         job = make_job(CASES[name], arguments.physics, arguments.isotropic) | {"workflow": arguments.workflow}
+        if arguments.zero_delta:
+            job["model"] |= {"delta": 0.0}
         km = 1000.0 * CASES[name].scale
         problem = anisofwi.Problem(job)
         assert problem.truth is not None

@@ -40,12 +40,9 @@ void add_field_uncertainty(HtmlPage& page, const Model& model, const Uncertainty
 void add_uncertainty(HtmlPage& page, const Plan& plan, const Uncertainty& found) {
   page.paragraph(fmt::format(
       "These are the standard deviations of the posterior, linearised at the job's model, for the data of the last "
-      "stage ({}). "
-      "The residuals are {:.1f}% of the data, and white noise is {:.1f}%. The Hessian has {} samples, and more would "
-      "make "
-      "the deviations smaller. The data are taken to fix a node where they halve the prior's variance. A skipped "
-      "cycle, or an "
-      "error in a field that is held fixed, is not counted.",
+      "stage ({}). The residuals are {:.1f}% of the data, and white noise is {:.1f}%. The Hessian has {} samples, and "
+      "more would make the deviations smaller. The data are taken to fix a node where they halve the prior's "
+      "deviation. A skipped cycle, or an error in a field that is held fixed, is not counted.",
       describe_band(plan.stages.back()), 100.0 * found.noise.residual, 100.0 * found.noise.white, found.samples));
   for (const Property field : std::views::keys(found.deviations)) add_field_uncertainty(page, plan.model, found, field);
   if (found.correlation.empty()) return;

@@ -62,10 +62,9 @@ TEST_F(Mpi, RanksThatShareFrequenciesOrShotsEndAtTheModelOfOneProcess) {
 TEST_F(Mpi, PriorsAndUncertaintiesEqualThoseOfOneProcess) {
   const auto compare = [&](const std::string& keys) {
     for (const std::string command : {"invert", "uncertainty"}) {
-      const std::string run =
-          command +
-          " job.toml --overwrite --set uncertainty.samples=36 --set survey.noise=0.05 --set stage.grid_error=true " +
-          keys;
+      const std::string run = fmt::format(
+          "{} job.toml --overwrite --set uncertainty.samples=36 --set survey.noise=0.05 --set stage.grid_error=true {}",
+          command, keys);
       const std::string file = command == "invert" ? "/model.h5" : "/uncertainty.h5";
       succeed("anisofwi " + run, "alone");
       for (const int ranks : {2, 4}) {

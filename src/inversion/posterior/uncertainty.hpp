@@ -21,9 +21,9 @@ struct Uncertainty {
   NoiseEstimate noise{};
   double misfit = 0.0;
 
-  /// The data are taken to fix a field where they halve the prior's variance.
+  /// The data are taken to fix a field where they halve the prior's standard deviation.
   [[nodiscard]] bool is_fixed(Property field, std::size_t node) const {
-    return square(deviations.at(field)[node]) < 0.5 * square(prior_deviations.at(field)[node]);
+    return deviations.at(field)[node] < 0.5 * prior_deviations.at(field)[node];
   }
   /// These two are over the nodes that can change.
   [[nodiscard]] double median_deviation(Property field) const;
