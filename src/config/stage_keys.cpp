@@ -67,17 +67,18 @@ std::vector<int> parse_iterations(const Value& list, const std::vector<Property>
 
 void parse_method(const Value& table, const Settings& given, JobSpec& job, Stage& stage) {
   const auto suits = [&](const Method& method) { return job.physics.in_frequency() || !method.needs_frequencies; };
+  const auto can_run = [&](const Method& method) {
+    return suits(method) && (job.physics.has_born || !method.needs_born);
+  };
   Method method = method_registry().make(given.text("method"));
-  if (!suits(method)) {
+  if (!can_run(method)) {
     table.find("method")->must_be(
-        fmt::format("\"{}\" for the {} physics", join(method_registry().names(suits), "\" or \""), job.physics.name));
+        fmt::format("\"{}\" for the {} physics", join(method_registry().names(can_run), "\" or \""), job.physics.name));
   }
   configure(method, table, method_registry(), [&](const Value& value, const Method& owner) {
     if (!suits(owner)) value.refuse("it applies to frequency-domain inversion; remove the key");
     job.warnings.push_back(fmt::format("{}: it is not used by method = \"{}\"", value.place(), method.name));
   });
-  if (method.needs_prior && !job.physics.has_born)
-    table.find("method")->refuse("it needs Born modelling, which the {} physics lacks; use \"fwi\"", job.physics.name);
   parse_groups(table, job.physics, method, stage);
   stage.prior = parse_prior(table, stage, method);
   if (method.needs_frequencies && !stage.prior && table.find("precondition") && !given.flag("precondition"))

@@ -19,6 +19,7 @@ const bool gauss_newton_is_registered = method_registry().add(
                "The most conjugate gradients in an iteration. Each costs half a gradient in the frequency domain, and "
                "one and a half in time."}},
      .needs_least_squares = true,
+     .needs_born = true,
      .takes_prior = true,
      .needs_prior = true,
      .takes_groups = true,

@@ -25,6 +25,7 @@ struct Method {
   Settings settings{};
   bool needs_frequencies = false;
   bool needs_least_squares = false;
+  bool needs_born = false;
   bool takes_prior = false;
   bool needs_prior = false;
   bool takes_groups = false;        ///< Of frequencies.

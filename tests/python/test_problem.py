@@ -67,23 +67,28 @@ def test_the_torch_function_agrees_with_finite_differences(job):
 
 
 def test_born_modelling_has_its_adjoint_and_gives_the_gauss_newton_product(any_job):
+    bump = (any_job["truth"]["vp"] - any_job["model"]["vp"]) / 150
+    # The fastest node sets the time step, which a difference of records needs to be the same on both sides.
+    any_job["model"]["vp"][0, 10] = 2100.0
     problem = anisofwi.Problem(any_job)
-    bump = (problem.truth["vp"] - problem.model["vp"]) / 150
     change = {"vp": 10 * bump, "epsilon": 0.01 * bump}
     born = problem.born(change)
 
-    def simulated(sign):
-        moved = {name: problem.model[name] + sign * values for name, values in change.items()}
-        return anisofwi.simulate(
-            any_job | {"model": any_job["model"] | moved, "stage": [any_job["stage"][0] | {"update": ["vp"]}]}
-        )
+    def predicted(sign):
+        seen = {}
 
-    up, down = simulated(1), simulated(-1)
-    energy = 0.0
-    for shot, above, below in zip(born, up, down, strict=True):
-        for name, values in shot.data.items():
-            assert np.linalg.norm((above[name] - below[name]) / 2 - values) < 2e-3 * np.linalg.norm(values)
-            energy += np.sum(abs(values) ** 2)
+        def look(records, observed, info):
+            seen[info.shot, info.frequency] = records.copy()
+            return 0.0, records
+
+        moved = {name: problem.model[name] + sign * values for name, values in change.items()}
+        anisofwi.Problem(any_job, misfit=look).misfit(moved)
+        return np.concatenate([seen[key].ravel() for key in sorted(seen)])
+
+    arrays = [values for shot in born for values in shot.data.values()]
+    flat = np.concatenate([(values if born.dt else values.T).ravel() for values in arrays])
+    assert np.linalg.norm((predicted(1) - predicted(-1)) / 2 - flat) < 1e-3 * np.linalg.norm(flat)
+    energy = np.sum(abs(flat) ** 2)
 
     back = problem.born_adjoint(born, {name: problem.model[name] for name in change})
     assert sum(np.sum(back[name] * change[name]) for name in change) == pytest.approx(energy, rel=1e-5, abs=0)
