@@ -24,7 +24,7 @@ function(add_test_program name)
 endfunction()
 
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} unit/*.cpp physics/*.cpp pseudo_analytic/*.cpp program/*.cpp
-     helmholtz/*.cpp posterior/*.cpp field/*.cpp formats/*.cpp fuzz/targets.cpp)
+     helmholtz/*.cpp posterior/*.cpp field/*.cpp formats/*.cpp fuzz/*targets.cpp)
 add_test_program(anisofwi_tests SOURCES ${sources} backends/real_devices_test.cpp)
 compile_by_folder(anisofwi_tests ${sources})
 

@@ -40,7 +40,7 @@ KeyList record_keys() {
           {"receiver_z", measure(), own, "One depth for all receivers, in m."},
           {"origin", {"[x, y]"}, Usually{"[0, 0]"}, "The map position of x = 0, y = 0."},
           {"line", {R"(two map points, "fit" or "none")"}, {}, "Where x runs on the map."},
-          {"headers", {"a table"}, Usually{"the standard's"}, "Where each [header word](formats.md#seg-y) is."},
+          {"headers", {"a table"}, Usually{"the standard's"}, "Where each [header word](record-files.md#seg-y) is."},
           {"coordinate_scale", positive_measure(), own, "A factor in place of the scalar of coordinates."},
           {"elevation_scale", positive_measure(), own, "A factor in place of the scalar of elevations."},
           {"length_unit", type::choice("unit", {"m", "ft"}), own, "That of the headers."},
@@ -150,16 +150,14 @@ Key unit_key() {
 KeyList data_keys() {
   const KeyType factor =
       type::number("a float32 other than zero", [](double x) { return std::isnormal(static_cast<float>(x)); });
-  return joined({{{"file",
-                   {"a path or pattern, or a list"},
-                   {},
-                   "[Files of records](formats.md#records). Formats may be mixed."}},
-                 record_keys(),
-                 encoding_keys(),
-                 {{"geometry", type::choice("geometry", {"file", "survey"}), "file", "Where the positions come from."},
-                  {"crop", type::flag(), false, "Leave out traces whose source or receiver is beside the grid."},
-                  {"stack", type::flag(), Usually{"true, but for HDF5"}, "Average the records at one source position."},
-                  {"scale", factor, 1.0, "It multiplies the samples; −1 turns the polarity."}}});
+  return joined(
+      {{{"file", {"a path or pattern, or a list"}, {}, "[Files of records](record-files.md). Formats may be mixed."}},
+       record_keys(),
+       encoding_keys(),
+       {{"geometry", type::choice("geometry", {"file", "survey"}), "file", "Where the positions come from."},
+        {"crop", type::flag(), false, "Leave out traces whose source or receiver is beside the grid."},
+        {"stack", type::flag(), Usually{"true, but for HDF5"}, "Average the records at one source position."},
+        {"scale", factor, 1.0, "It multiplies the samples; −1 turns the polarity."}}});
 }
 
 KeyList header_word_keys() {

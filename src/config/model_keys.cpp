@@ -57,7 +57,7 @@ KeyList model_keys() {
 }
 
 KeyList field_keys() {
-  return {{"file", {"a path"}, {}, "A [model file](formats.md#models) in any format."},
+  return {{"file", {"a path"}, {}, "A [model file](model-files.md) in any format."},
           {"top", type::number(), {}, "The value at the first row of nodes."},
           {"bottom", type::number(), {}, "That at the last. The field is linear between them."},
           {"ratio", type::number("vp / vs, above 1", [](double ratio) { return ratio > 1.0; }), {}, "For `vs` alone."},

@@ -45,7 +45,7 @@ KeyList well_keys() {
   const KeyType share =
       type::number("a share from 1e-4 to 1", [](double value) { return value >= 1e-4 && value <= 1.0; });
   return {
-      {"file", {"a path"}, {}, "The [log](field-data.md#well-logs)."},
+      {"file", {"a path"}, {}, "The [log](text-files.md#well-logs)."},
       {"x", type::number(), {}, "Where the vertical well is."},
       {"y", type::number(), {}, "Likewise, in 3D."},
       {"error", share, {}, "With it, stages with a prior [fit the log](anisotropy.md#well-logs) to within so much."}};

@@ -144,7 +144,7 @@ KeyList wavelet_keys() {
   return {
       {"ricker", type::positive(), {}, "The peak frequency f of a Ricker wavelet."},
       {"delay", type::number(), Usually{"1.5/f"}, "The time of its peak. The part before t = 0 is emitted too."},
-      {"file", {"a path"}, {}, "A [table or a single trace](formats.md#wavelets)."},
+      {"file", {"a path"}, {}, "A [table or a single trace](text-files.md#wavelets)."},
       {"dt", type::positive(), Usually{"the records', unless they are resampled"},
        "The interval of a file without times."},
       {"spike", type::flag(), {}, "A unit impulse at t = 0, low-passed to what the grid and the records carry."},

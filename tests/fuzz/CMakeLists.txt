@@ -14,7 +14,7 @@ set(others core/grid.cpp core/text.cpp earth/property.cpp survey/wavelet.cpp io/
 set(keys core/key.cpp config/value.cpp config/toml_reader.cpp config/file_keys.cpp)
 list(TRANSFORM others PREPEND ${root}/src/)
 list(TRANSFORM keys PREPEND ${root}/src/)
-set(harness entry.cpp targets.cpp ../formats/samples.cpp)
+set(harness entry.cpp targets.cpp array_targets.cpp text_targets.cpp trace_targets.cpp ../formats/samples.cpp)
 
 add_executable(fuzzer ${formats} ${others} ${keys} ${harness})
 set_target_properties(fuzzer PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
