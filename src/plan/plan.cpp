@@ -226,6 +226,10 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
   return plan;
 }
 
+void check_model_is_resolved(const JobSpec& job, Plan& plan, const Model& model, Progress& progress) {
+  check_resolution(job, plan, slowest_speed(model), progress);
+}
+
 void use_misfit(Plan& plan, const MisfitFunction& misfit) {
   if (!misfit || plan.task == Task::model || plan.task == Task::migrate) return;
   for (Stage& stage : plan.stages) {

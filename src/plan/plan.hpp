@@ -42,6 +42,9 @@ struct Plan : Dataset {
 /// Refuses a job that cannot run, including one whose grid alone exceeds `host_memory` bytes.
 Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& progress);
 
+/// Refuses or warns, as `make_plan` does, if another model is too slow for the plan's grid and frequencies.
+void check_model_is_resolved(const JobSpec& job, Plan& plan, const Model& model, Progress& progress);
+
 /// Gives every stage a caller's misfit, unless that is empty.
 void use_misfit(Plan& plan, const MisfitFunction& misfit);
 
