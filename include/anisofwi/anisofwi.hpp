@@ -1,8 +1,8 @@
 #pragma once
 
 // The public interface of the library: each command of the program, as a function. All throw InputError for bad input
-// and RunError for a failure while running. Messages and progress go to standard error. Under MPI every process
-// makes the same calls.
+// and RunError for a failure while running. Messages and progress go to standard error, unless the options take them.
+// Under MPI every process makes the same calls. A process may fork between calls, and both may go on.
 
 #include <filesystem>
 #include <functional>
@@ -68,6 +68,13 @@ struct Options {
   /// For `gradient`, `invert` and Problem: takes the place of every stage's misfit. The stages must be FWI, with no
   /// prior.
   MisfitFunction misfit{};
+  /// Takes each warning in the place of standard error, in the calling thread. What it throws ends the call.
+  std::function<void(const std::string&)> on_warning{};
+  /// Takes the text of notes and progress in the place of standard error, from any thread, one at a time. What it
+  /// throws ends the call.
+  std::function<void(const std::string&)> on_text{};
+  /// The width of the terminal that shows that text. If zero, progress is a plain line now and then, and no bar.
+  int terminal_columns = 0;
 };
 
 /// What a run found. Under MPI, only rank 0 has `directory` and `summary`.
@@ -107,6 +114,7 @@ struct MisfitAndGradient {
 /// and writes nothing. Calls from several threads take turns.
 ///
 /// `fields` are members of the stage's parameterization, of the grid's shape; the other members are those of [model].
+/// Each model is checked as a job's is, and one that is too slow for the grid is warned of once.
 class Problem {
  public:
   explicit Problem(const Job& job, const Options& options = {}, int stage = 0);

@@ -22,16 +22,13 @@ std::size_t terminal_columns(std::FILE* stream) {
   return ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }
 
-/// A closed pipe or a full log file must not end an inversion.
-void write_ignoring_errors(std::FILE* stream, const std::string& text) {
-  static_cast<void>(std::fputs(text.c_str(), stream));
-  static_cast<void>(std::fflush(stream));
-}
-
 }  // namespace
 
-Progress::Progress(Verbosity verbosity, std::FILE* stream)
-    : verbosity_(verbosity), stream_(stream), terminal_(isatty(fileno(stream)) != 0) {}
+Progress::Progress(Verbosity verbosity, std::FILE* stream, Listener listener)
+    : verbosity_(verbosity),
+      stream_(stream),
+      listener_(std::move(listener)),
+      terminal_(listener_.on_text ? listener_.columns > 0 : isatty(fileno(stream)) != 0) {}
 
 Progress::~Progress() {
   finish();
@@ -43,10 +40,35 @@ void Progress::note(const std::string& message) {
 }
 
 void Progress::warn(const std::string& message) {
+  {
+    const std::scoped_lock lock(mutex_);
+    if (std::ranges::find(warnings_, message) != warnings_.end()) return;
+    warnings_.push_back(message);
+    if (verbosity_ != Verbosity::silent && !listener_.on_warning) print_line("warning: " + message);
+  }
+  relay();
+}
+
+void Progress::attend() {
   const std::scoped_lock lock(mutex_);
-  if (std::ranges::find(warnings_, message) != warnings_.end()) return;
-  warnings_.push_back(message);
-  if (verbosity_ != Verbosity::silent) print_line("warning: " + message);
+  caller_ = std::this_thread::get_id();
+}
+
+void Progress::relay() {
+  if (!listener_.on_warning && !listener_.on_text) return;
+  const std::scoped_lock lock(mutex_);
+  if (caller_ != std::this_thread::get_id()) return;
+  if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
+  while (listener_.on_warning && verbosity_ != Verbosity::silent && relayed_ < warnings_.size()) {
+    erase_bar();
+    try {
+      listener_.on_warning(warnings_[relayed_]);
+    } catch (...) {
+      warnings_.resize(relayed_);  // A warning that is an error must be one again when its cause returns.
+      throw;
+    }
+    ++relayed_;
+  }
 }
 
 std::vector<std::string> Progress::warnings() const {
@@ -67,6 +89,7 @@ void Progress::describe(std::string activity) {
 
 void Progress::advance(double work) {
   stop_if_interrupted();
+  relay();
   const std::scoped_lock lock(mutex_);
   done_ += work;
   if (verbosity_ != Verbosity::everything || total_ <= 0.0) return;
@@ -79,13 +102,27 @@ void Progress::finish() {
   done_ = total_ = 0.0;
 }
 
+void Progress::write(const std::string& text) {
+  if (!listener_.on_text) {
+    // A closed pipe or a full log file must not end an inversion.
+    static_cast<void>(std::fputs(text.c_str(), stream_));
+    static_cast<void>(std::fflush(stream_));
+    return;
+  }
+  try {
+    listener_.on_text(text);
+  } catch (...) {
+    failure_ = std::current_exception();  // Destructors write too, so it waits for `relay`.
+  }
+}
+
 void Progress::print_line(const std::string& line) {
   erase_bar();
-  write_ignoring_errors(stream_, line + "\n");
+  write(line + "\n");
 }
 
 void Progress::erase_bar() {
-  if (std::exchange(bar_shown_, false)) write_ignoring_errors(stream_, "\r\033[K");
+  if (std::exchange(bar_shown_, false)) write("\r\033[K");
 }
 
 void Progress::draw() {
@@ -99,7 +136,8 @@ void Progress::draw() {
   }
   const auto filled = static_cast<std::size_t>(share * bar_width);
   const std::string bar = "[" + std::string(filled, '#') + std::string(bar_width - filled, '.') + "] " + status;
-  write_ignoring_errors(stream_, "\r" + bar.substr(0, terminal_columns(stream_) - 1) + "\033[K");
+  const std::size_t columns = listener_.on_text ? listener_.columns : terminal_columns(stream_);
+  write("\r" + bar.substr(0, columns - 1) + "\033[K");
   bar_shown_ = true;
 }
 
