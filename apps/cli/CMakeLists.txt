@@ -1,6 +1,6 @@
-add_executable(anisofwi_cli main.cpp)
+add_executable(anisofwi_cli main.cpp address_space.cpp)
 set_target_properties(anisofwi_cli PROPERTIES OUTPUT_NAME anisofwi)
-target_link_libraries(anisofwi_cli PRIVATE anisofwi anisofwi_internal CLI11::CLI11)
+target_link_libraries(anisofwi_cli PRIVATE anisofwi anisofwi_internal CLI11::CLI11 OpenMP::OpenMP_CXX ${OPENBLAS_LIBRARY})
 # The shared HDF5 brings curl and its thirty libraries, which would be a third of the program's start-up time.
 list(GET HDF5_C_LIBRARIES 0 shared_hdf5)
 string(REGEX REPLACE "\\.so$" ".a" static_hdf5 "${shared_hdf5}")

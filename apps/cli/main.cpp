@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "address_space.hpp"
 #include "anisofwi/anisofwi.hpp"
 #include "signals.hpp"
 
@@ -222,12 +223,13 @@ int main(int count, char** words) {
   // A file that outgrows its limit is then a write error like a full disk, and a closed log does not end a run.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
   static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
+  cli::restore_threads();
   try {
     return CommandLine().run(count, words);
   } catch (const anisofwi::InputError& error) {
     return report(error.what(), status_bad_input);
   } catch (const std::bad_alloc&) {
-    return report("out of memory; set --memory to what the machine can spare", status_failed);
+    return report("out of memory; set --memory to what the machine, and any `ulimit`, can spare", status_failed);
   } catch (const std::exception& error) {
     return report(error.what(), status_failed);
   }

@@ -96,7 +96,7 @@ Result finished_result(const std::filesystem::path& directory, Progress& progres
 
 Result run_task(Task task, const Job& job, const Options& options) {
   const Stopwatch stopwatch;
-  Session session(options);
+  Session session(options, Ranks::needed);
   return session.together([&] {
     const JobSpec& spec = spec_of(job);
     Progress& progress = session.progress;

@@ -87,6 +87,8 @@ std::string bench(const BenchOptions& request, const Options& options) {
 SelftestResult selftest(const Options& options) {
   Session session(options);
   return session.together([&] {
+    static_cast<void>(make_cpu_workforce(session.communicator, 1, {}));  // It settles what `ulimit` leaves to BLAS.
+    const lapack::ThreadLimit one(1);
     const std::vector<Comparison> comparisons = run_selftest(options.device, session.communicator, session.progress);
     return SelftestResult{all_pass(comparisons), selftest_table(comparisons)};
   });

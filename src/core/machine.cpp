@@ -1,63 +1,85 @@
 #include "core/machine.hpp"
 
+#include <fmt/core.h>
 #include <omp.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
-#include <filesystem>
-#include <fstream>
 #include <optional>
 
+#include "core/control_groups.hpp"
+#include "core/system_files.hpp"
 #include "core/text.hpp"
 
 namespace anisofwi {
 namespace {
 
-/// What follows `prefix` on the first line of a system file that starts with it.
-std::string line_after(const std::filesystem::path& file, std::string_view prefix) {
-  std::ifstream stream(file);
-  for (std::string line; std::getline(stream, line);) {
-    if (line.starts_with(prefix)) return std::string(trim(line.substr(prefix.size())));
-  }
-  return {};
+int within_quota(int threads) {
+  return static_cast<int>(std::clamp<double>(std::ceil(control_group_cores("/")), 1.0, threads));
 }
 
-std::optional<double> number_after(const std::filesystem::path& file, std::string_view prefix, std::size_t word = 0) {
-  const std::string line = line_after(file, prefix);
-  const std::vector<std::string_view> words = split(line, ' ');
-  return word < words.size() ? parse_number(words[word]) : std::nullopt;
+double free_memory() {
+  const double installed = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  const std::optional<double> kibibytes = number_after("/proc/meminfo", "MemAvailable:");
+  return kibibytes ? *kibibytes * 1024.0 : installed;
 }
 
-/// The tightest limit of this process's control group and its ancestors, which is how Slurm and containers cap it.
-double control_group_memory() {
-  double limit = number_after("/sys/fs/cgroup/memory/memory.limit_in_bytes", "").value_or(HUGE_VAL);
-  std::filesystem::path group = "/sys/fs/cgroup";
-  limit = std::min(limit, number_after(group / "memory.max", "").value_or(HUGE_VAL));
-  for (const auto& part : std::filesystem::path(line_after("/proc/self/cgroup", "0::/"))) {
-    group /= part;
-    limit = std::min(limit, number_after(group / "memory.max", "").value_or(HUGE_VAL));
+/// A limit of `ulimit`, and the line of /proc/self/status that counts against it.
+struct ProcessLimit {
+  decltype(RLIMIT_AS) resource;
+  const char* flag;
+  const char* used;
+
+  [[nodiscard]] double allowed() const {
+    rlimit limit{};
+    const bool is_set = getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    return is_set ? static_cast<double>(limit.rlim_cur) : HUGE_VAL;
   }
-  return limit;
+
+  [[nodiscard]] double left() const {
+    if (std::isinf(allowed())) return HUGE_VAL;
+    return std::max(allowed() - 1024.0 * number_after("/proc/self/status", used).value_or(0.0), 0.0);
+  }
+};
+
+ProcessLimit tightest_process_limit() {
+  return std::ranges::min({ProcessLimit{RLIMIT_AS, "-v", "VmSize:"}, ProcessLimit{RLIMIT_DATA, "-d", "VmData:"}}, {},
+                          &ProcessLimit::left);
 }
 
 }  // namespace
 
 int available_threads() {
-  const int threads = omp_get_max_threads();
-  const std::optional<double> quota = number_after("/sys/fs/cgroup/cpu.max", "", 0);
-  const std::optional<double> period = number_after("/sys/fs/cgroup/cpu.max", "", 1);
-  return quota && period ? std::clamp(static_cast<int>(std::ceil(*quota / *period)), 1, threads) : threads;
+  return within_quota(omp_get_max_threads());
 }
 
 int machine_threads() {
-  return static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN));
+  return within_quota(static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)));
+}
+
+double machine_memory() {
+  return std::min(free_memory(), control_group_memory("/"));
+}
+
+double address_space_left() {
+  return tightest_process_limit().left();
 }
 
 double available_memory() {
-  const double installed = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  const std::optional<double> kibibytes = number_after("/proc/meminfo", "MemAvailable:");
-  return std::min(kibibytes ? *kibibytes * 1024.0 : installed, control_group_memory());
+  return std::min(machine_memory(), address_space_left());
+}
+
+std::string memory_limit_remedy() {
+  const double in_group = control_group_memory("/");
+  const ProcessLimit limit = tightest_process_limit();
+  if (std::min(in_group, limit.left()) >= free_memory()) return {};
+  if (in_group < limit.left())
+    return fmt::format("; or ask the scheduler or the container for more, since its control group has {} left",
+                       format_bytes(in_group));
+  return fmt::format("; or raise `ulimit {}`, which allows {} with the libraries and threads", limit.flag,
+                     format_bytes(limit.allowed()));
 }
 
 double peak_memory() {

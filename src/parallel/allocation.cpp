@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/error.hpp"
+#include "core/machine.hpp"
 #include "core/text.hpp"
 #include "physics/propagator.hpp"
 
@@ -20,9 +21,9 @@ double least_bytes(const Demand& demand) {
 
 [[noreturn]] void refuse_memory(double needed, double allowed, const Workforce& workforce, std::string_view where) {
   const bool limited = workforce.memory_limit && *workforce.memory_limit <= allowed;
-  refuse("the job needs at least {} of memory{}, but {} {}; {}use a coarser or smaller grid, or shorter records",
+  refuse("the job needs at least {} of memory{}, but {} {}; {}use a coarser or smaller grid, or shorter records{}",
          format_bytes(needed), where, limited ? "--memory allows" : "it can have only", format_bytes(allowed),
-         limited ? "raise --memory, " : "");
+         limited ? "raise --memory, " : "", limited ? "" : memory_limit_remedy());
 }
 
 std::vector<Allocation> allocate_host_workers(const Demand& demand, const Workforce& workforce, int most_workers) {

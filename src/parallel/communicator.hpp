@@ -3,6 +3,7 @@
 #include <exception>
 #include <memory>
 #include <span>
+#include <string>
 #include <vector>
 
 namespace anisofwi {
@@ -38,6 +39,12 @@ class Communicator {
 
 /// How many processes the environment says were started together: 1 without a launcher, 0 if it does not say.
 int launched_processes();
+/// True for a command typed into the shell of a Slurm step. It inherits the step's variables, but is none of its tasks.
+bool is_in_step_shell();
+/// True if a launcher waits for this process to join the others by MPI.
+bool launcher_awaits();
+/// The end of a refusal, which names the variables to unset.
+std::string how_to_run_alone();
 
 /// Starts MPI if a launcher started this process with others, and otherwise costs nothing.
 std::unique_ptr<Communicator> make_communicator();

@@ -150,14 +150,18 @@ class MpiCommunicator final : public Communicator {
 std::unique_ptr<Communicator> make_communicator() {
   const int launched = launched_processes();
   if (launched == 1) return std::make_unique<Communicator>();
-  auto communicator = std::make_unique<MpiCommunicator>();
-  if (communicator->size() < launched) {
-    refuse(
-        "{} processes were started, but MPI joined only {}; use the mpirun of the MPI that this program was built "
-        "with, or srun --mpi=pmix",
-        launched, communicator->size());
+  if (is_in_step_shell())
+    refuse("this shell is one task of a Slurm step, whose others will not join; use srun, or, {}", how_to_run_alone());
+  static int joined = 0;  // MPI cannot start again after a refusal.
+  if (joined == 0) {
+    auto communicator = std::make_unique<MpiCommunicator>();
+    if (communicator->size() >= launched) return communicator;
+    joined = communicator->size();
   }
-  return communicator;
+  refuse(
+      "{} processes were started, but MPI joined only {}; use the mpirun of the MPI that this program was built "
+      "with, or srun --mpi=pmix; {}",
+      launched, joined, how_to_run_alone());
 }
 
 }  // namespace anisofwi

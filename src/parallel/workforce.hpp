@@ -35,7 +35,7 @@ struct Workforce {
   void run(int workers, const std::function<void(int, Device&, const std::atomic<bool>&)>& work);
 };
 
-/// One worker for each thread.
+/// One worker for each thread. It has fewer than `threads` if `ulimit` leaves no room for so many.
 Workforce make_cpu_workforce(Communicator& communicator, int threads, std::optional<double> memory_limit);
 
 /// Hands shots to workers in order.

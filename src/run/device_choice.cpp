@@ -78,6 +78,13 @@ Workforce choose_workforce(Communicator& communicator, const Resources& resource
   const DeviceRequest request = DeviceRequest::parse(resources.device);
   const int threads = resources.threads > 0 ? resources.threads : default_threads(communicator);
   Workforce workforce = make_cpu_workforce(communicator, threads, resources.memory_limit);
+  if (workforce.threads < threads) {
+    const std::string message = fmt::format(
+        "only {} of {} threads are used, since each takes address space; raise "
+        "`ulimit -v` or `ulimit -d` to use all",
+        workforce.threads, threads);
+    resources.threads > 0 ? progress.warn(message) : progress.note(message);
+  }
   if (request.kind == DeviceRequest::Kind::cuda) {
     workforce.devices = at_place("--device " + resources.device, [&] { return open_gpus(request, communicator); });
   } else if (request.kind == DeviceRequest::Kind::automatic) {

@@ -7,6 +7,8 @@
 #include <complex>
 #include <cstddef>
 
+#include "device/solvers/blas_threads.hpp"
+
 // The lengths of Fortran's character arguments follow the others.
 extern "C" {
 void zgemm_(const char* op_a, const char* op_b, const int* m, const int* n, const int* k, const void* alpha,
@@ -31,18 +33,6 @@ void zpotrs_(const char* triangle, const int* n, const int* nrhs, const void* a,
 namespace anisofwi::lapack {
 
 using Number = std::complex<double>;
-
-/// OpenBLAS takes as many threads as OpenMP would, and one inside a parallel region. This sets that number for a scope.
-class ThreadLimit {
- public:
-  explicit ThreadLimit(int threads) : before_(omp_get_max_threads()) { omp_set_num_threads(threads); }
-  ~ThreadLimit() { omp_set_num_threads(before_); }
-  ThreadLimit(const ThreadLimit&) = delete;
-  ThreadLimit& operator=(const ThreadLimit&) = delete;
-
- private:
-  int before_;
-};
 
 /// c = alpha·a·b + beta·c, with c of m × n and a of m × k.
 inline void multiply(int m, int n, int k, Number alpha, const Number* a, const Number* b, Number beta, Number* c) {
