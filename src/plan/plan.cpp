@@ -5,6 +5,7 @@
 
 #include "config/sections.hpp"
 #include "core/error.hpp"
+#include "core/machine.hpp"
 #include "inversion/optimisers/lbfgsb.hpp"
 #include "inversion/posterior/descent.hpp"
 #include "plan/scales.hpp"
@@ -26,8 +27,9 @@ void check_grid_fits(const JobSpec& job, const Grid& grid, double host_memory) {
   if (nodes * least_bytes_per_node <= host_memory && nodes <= most_nodes) return;
   refuse(
       "{}: a grid of {} nodes needs at least {} of memory, and the job can have {}; use a coarser or smaller grid, "
-      "or allow more with --memory",
-      job.grid_place, grid.describe_shape(), format_bytes(nodes * least_bytes_per_node), format_bytes(host_memory));
+      "or allow more with --memory{}",
+      job.grid_place, grid.describe_shape(), format_bytes(nodes * least_bytes_per_node), format_bytes(host_memory),
+      memory_limit_remedy());
 }
 
 /// Three bands around the wavelet's peak, in the proportions of Kamath, Tsvankin and Díaz (2017).

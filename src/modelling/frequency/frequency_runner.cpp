@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/machine.hpp"
 #include "core/text.hpp"
 #include "device/solvers/checked_solver.hpp"
 
@@ -66,9 +67,10 @@ FrequencyRunner::Fit FrequencyRunner::fit(const Device& device, int shots, int s
     if (held_groups >= 0.0)
       return {{width, static_cast<int>(held_groups) * width}, 1, least + 2.0 * held_groups * block};
   }
-  refuse("the job needs at least {} of memory on {}, but it can have only {}; use a coarser or smaller grid{}",
+  refuse("the job needs at least {} of memory on {}, but it can have only {}; use a coarser or smaller grid{}{}",
          format_bytes(least + (on_host ? host_bytes_ : 0.0)), device.name(),
-         format_bytes(allowed + (on_host ? host_bytes_ : 0.0)), workforce_.memory_limit ? ", or raise --memory" : "");
+         format_bytes(allowed + (on_host ? host_bytes_ : 0.0)), workforce_.memory_limit ? ", or raise --memory" : "",
+         on_host ? memory_limit_remedy() : "");
 }
 
 double FrequencyRunner::forecast(int at_once) const {
