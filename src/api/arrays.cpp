@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <numeric>
+#include <ranges>
 #include <utility>
 
 #include "core/error.hpp"
@@ -11,6 +13,8 @@
 namespace anisofwi {
 
 namespace {
+
+constexpr std::string_view looks_transposed = "; it looks transposed";
 
 void append_coordinates(std::vector<double>& to, const Point& point, bool in_3d) {
   to.push_back(point.x);
@@ -57,13 +61,26 @@ GridData to_grid_data(const Model& model) {
 
 void require_shape(std::string_view name, const NdArray& array, const std::vector<std::size_t>& shape) {
   if (array.shape != shape) {
-    refuse("{} has the shape ({}); it must be ({})", printable(name), fmt::join(array.shape, ", "),
-           fmt::join(shape, ", "));
+    refuse("{} has the shape ({}); it must be ({}){}", printable(name), fmt::join(array.shape, ", "),
+           fmt::join(shape, ", "), std::ranges::equal(std::views::reverse(array.shape), shape) ? looks_transposed : "");
   }
   const std::size_t size = std::accumulate(shape.begin(), shape.end(), std::size_t{1}, std::multiplies<>());
   if (array.values.size() != size || size == 0)
     refuse("{} has {} values; it needs as many as its shape says, and at least one", printable(name),
            array.values.size());
+}
+
+void require_record_shape(std::string_view name, const NdArray& array, const Shot& shot, std::size_t frequencies) {
+  std::vector<std::size_t> given = array.shape;
+  if (frequencies > 0 && given.size() > 1 && given.back() == 2) given.pop_back();  // The two parts of a complex value.
+  const std::size_t rows = shot.receivers.size();
+  if (given.size() != 2 || given[0] != rows || (frequencies > 0 && given[1] != frequencies)) {
+    refuse("{} has the shape ({}); it must be ({}, {}), a row for each receiver{}{}", printable(name),
+           fmt::join(given, ", "), rows, frequencies > 0 ? std::to_string(frequencies) : "samples",
+           frequencies > 0 ? " and a column for each frequency" : "",
+           given.size() == 2 && given[0] != rows && given[1] == rows ? looks_transposed : "");
+  }
+  require_shape(name, array, component_shape(shot, frequencies));
 }
 
 }  // namespace anisofwi

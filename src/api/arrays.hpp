@@ -18,5 +18,7 @@ ShotData silent_shot(const Shot& shot, const std::vector<Component>& components,
 
 /// Refuses an array that has not that shape, or as many values as its shape says.
 void require_shape(std::string_view name, const NdArray& array, const std::vector<std::size_t>& shape);
+/// Likewise for one component of a shot, of which the caller chooses the number of samples.
+void require_record_shape(std::string_view name, const NdArray& array, const Shot& shot, std::size_t frequencies);
 
 }  // namespace anisofwi

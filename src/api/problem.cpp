@@ -35,10 +35,12 @@ Property checked_member(const std::string& name, const NdArray& array, const Mod
 }  // namespace
 
 struct Problem::State {
-  State(JobSpec spec, Options given) : job(std::move(spec)), options(std::move(given)), session(options) {
+  State(JobSpec spec, Options given)
+      : job(std::move(spec)), options(std::move(given)), session(options, Ranks::needed) {
     session.together([&] {
       workforce.emplace(session.open_devices(&job.physics));
       plan = make_plan(job, Task::gradient, workforce->host_memory, session.progress);
+      warned_of_dispersion = dispersion_in(plan.model).has_value();
       use_misfit(plan, options.misfit);
       at_place(job.bounds_place, [&] { plan.bounds.emplace(plan.model, job.bounds); });
       at_place(job.name, [&] { execution.emplace(plan, *workforce, session.progress); });
@@ -47,8 +49,26 @@ struct Problem::State {
     });
   }
 
+  /// The warning that a job with this model would get. It refuses a model that the grid cannot carry.
+  std::optional<std::string> dispersion_in(const Model& model) {
+    Progress unheard(Verbosity::silent);
+    check_model_is_resolved(job, plan, model, unheard);
+    const std::vector<std::string> warnings = unheard.warnings();
+    return warnings.empty() ? std::nullopt : std::optional(warnings.front());
+  }
+
+  /// An optimiser brings hundreds of models, each with a warning of its own figures, so only the first is told.
+  void check_model(Model& model) {
+    for (const auto& [property, field] : model.stored) check_field(model.grid, property, field);
+    settle_stiffness(model);
+    const std::optional<std::string> warning = dispersion_in(model);
+    if (!warning || warned_of_dispersion) return;
+    session.progress.warn(*warning);
+    warned_of_dispersion = true;
+  }
+
   /// Also makes the fields the stage's `update`.
-  Model model_with(const NdArrays& fields, Stage& stage) const {
+  Model model_with(const NdArrays& fields, Stage& stage) {
     if (fields.empty()) return plan.model;
     stage.update.clear();
     Fields members;
@@ -58,9 +78,7 @@ struct Problem::State {
       check_field(plan.model.grid, member, members[member] = array.values);
     }
     Model model = with_members(plan.model, stage.parameterization, members);
-    for (const Property field : {Property::epsilon, Property::delta})
-      check_field(model.grid, field, model.field(field));
-    settle_stiffness(model);
+    check_model(model);
     return model;
   }
 
@@ -108,6 +126,7 @@ struct Problem::State {
   std::optional<Workforce> workforce;
   Plan plan;
   std::optional<Execution> execution;
+  bool warned_of_dispersion = false;
   std::mutex mutex;
 };
 
