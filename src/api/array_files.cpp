@@ -39,7 +39,7 @@ Shot checked_shot(const ShotData& given, const SurveyData& data) {
   const std::vector<std::size_t>& shape = given.components.begin()->second.shape;
   if (data.frequencies.empty()) shot.time = {shape.empty() ? 0 : static_cast<int>(shape.back()), data.dt, given.t0};
   for (const auto& [name, samples] : given.components) {
-    require_shape(name, samples, component_shape(shot, data.frequencies.size()));
+    require_record_shape(name, samples, shot, data.frequencies.size());
     require_finite(name, samples.values);
   }
   return shot;
