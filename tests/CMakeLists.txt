@@ -44,7 +44,7 @@ if(TARGET anisofwi_avx512)
 endif()
 
 if(ANISOFWI_PYTHON)
-  foreach(part ci_report files manual problem tasks)
+  foreach(part ci_report files labels manual messages problem processes tasks)
     add_test(NAME Python.${part} COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider
                                          ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${part}.py)
     set_tests_properties(Python.${part} PROPERTIES ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python TIMEOUT 900)

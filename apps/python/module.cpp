@@ -39,6 +39,20 @@ void set_callback(Options& options, nb::object function) {
   };
 }
 
+/// Messages quote the user's files, which need not be UTF-8.
+std::function<void(const std::string&)> listener(nb::object function) {
+  return [call = shared(std::move(function))](const std::string& text) {
+    const nb::gil_scoped_acquire gil;
+    (*call)(nb::bytes(text.data(), text.size()).attr("decode")("utf-8", "replace"));
+  };
+}
+
+void set_listeners(Options& options, nb::object on_warning, nb::object on_text, int columns) {
+  options.on_warning = listener(std::move(on_warning));
+  options.on_text = listener(std::move(on_text));
+  options.terminal_columns = columns;
+}
+
 void set_misfit(Options& options, nb::object function) {
   options.misfit = [call = shared(std::move(function))](const anisofwi::ShotPair& pair) {
     const nb::gil_scoped_acquire gil;
@@ -82,8 +96,9 @@ void bind_data(nb::module_& module) {
              [](const fs::path& file, const Keys& keys, const std::string& field, const Options& options) {
                return released([&] { return anisofwi::read_fields(file, {keys, field, {}}, options); });
              });
-  module.def("read_records",
-             [](const fs::path& file) { return released([&] { return anisofwi::read_records(file); }); });
+  module.def("read_records", [](const fs::path& file, const Options& options) {
+    return released([&] { return anisofwi::read_records(file, options); });
+  });
   module.def("write_fields", [](const fs::path& file, const GridData& data, const Options& options) {
     released([&] { anisofwi::write_fields(file, data, options); });
   });
@@ -113,6 +128,7 @@ void bind_jobs(nb::module_& module) {
       .def_rw("overwrite", &Options::overwrite)
       .def_rw("resume", &Options::resume)
       .def("set_callback", set_callback)
+      .def("set_listeners", set_listeners)
       .def("set_misfit", set_misfit);
 
   for (const auto& [name, task] : {std::pair("model", &anisofwi::model),

@@ -1,5 +1,6 @@
 """The functions that a user hands to a run."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -8,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._data import Array, Model, as_complex, as_pairs, model_of, real_array
+from ._arrays import Array, as_complex, as_pairs, real_array, real_number
+from ._data import Model, model_of
 
 
 @dataclass(frozen=True)
@@ -52,15 +54,28 @@ def attach_callback(options: _core.Options, callback: Callable[[Iteration], obje
     options.set_callback(call)
 
 
-def attach_misfit(options: _core.Options, misfit: Misfit) -> None:
+def _misfit_value(value: ArrayLike) -> float:
+    """A sum such as `vdot(residual, residual)` is complex only in its type."""
+    real, imaginary = as_pairs("the misfit's value", value).reshape(-1, 2).T
+    if np.any(np.abs(imaginary) > 1e-6 * np.abs(real)):
+        raise _core.InputError("the misfit's value is complex; return a real one, as from abs(residual) ** 2")
+    return real_number("the misfit's value", real)
+
+
+def engine_misfit(misfit: Misfit) -> Callable[[Array, Array, int, float, float], tuple[float, Array]]:
+    turn = threading.Lock()  # The GIL is not enough: NumPy, and anything that waits, lets it go.
+
     def call(predicted: Array, observed: Array, shot: int, dt: float, frequency: float) -> tuple[float, Array]:
         ours, theirs = (as_complex(predicted), as_complex(observed)) if frequency else (predicted, observed)
-        returned: object = misfit(ours, theirs, ShotInfo(shot, dt, frequency))
-        if not isinstance(returned, tuple | list) or len(returned) != 2 or np.shape(returned[1]) != ours.shape:
-            raise _core.InputError(f"the misfit must return its value and a derivative of the shape {ours.shape}")
-        derivative = as_pairs(returned[1]) if frequency else real_array("the misfit's derivative", returned[1])
-        if not (np.isfinite(returned[0]) and np.isfinite(derivative).all()):
+        with turn:
+            returned: object = misfit(ours, theirs, ShotInfo(shot, dt, frequency))
+            if not isinstance(returned, tuple | list) or len(returned) != 2 or np.shape(returned[1]) != ours.shape:
+                raise _core.InputError(f"the misfit must return its value and a derivative of the shape {ours.shape}")
+            # The copy is made in turn too, since the next call may fill the same array.
+            derivative = (as_pairs if frequency else real_array)("the misfit's derivative", returned[1]).copy()
+            value = _misfit_value(returned[0])
+        if not (np.isfinite(value) and np.isfinite(derivative).all()):
             raise _core.RunError(f"the misfit function returned NaN or infinity for shot {shot}")
-        return float(returned[0]), derivative
+        return value, derivative
 
-    options.set_misfit(call)
+    return call

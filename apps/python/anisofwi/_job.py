@@ -1,23 +1,23 @@
-"""From a path or a dict to a job. Arrays become files, so they pass the same checks as any other input."""
+"""From a path or a dict to a job."""
 
-import hashlib
 import os
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeAlias
-
-import numpy as np
+from typing import Any, Self, TypeAlias
 
 from . import _core
-from ._data import Model, PathName, Records, real_array
+from ._data import PathName
+from ._inputs import Inputs
 from ._toml import document, inline
 
 JobLike: TypeAlias = PathName | Mapping[str, Any]
 """The path of a job file, or a dict with the same keys. In a dict, paths are relative to the working directory.
 
-An array may stand for a field of [model] or [truth] and for the wavelet's file, a Model for a whole section or its
-file, and Records for [data] or its file.
+An array may stand for a field of [model] or [truth] and for the wavelet's file, a Model or an xarray Dataset for a
+whole section or its file, and Records for [data] or its file.
 """
 
 
@@ -31,67 +31,77 @@ def starter(physics: str) -> dict[str, Any]:
     return tomllib.loads(_core.Job.starter(physics).text())
 
 
-def _fingerprint(value: object, digest: "hashlib._Hash") -> None:
-    if isinstance(value, Model):
-        _fingerprint([value.spacing, value.origin, dict(value)], digest)
-    elif isinstance(value, Records):
-        _fingerprint([value.dt, value.frequencies, value.force, *map(vars, value.shots)], digest)
-    elif isinstance(value, dict | list):
-        for part in [list(entry) for entry in value.items()] if isinstance(value, dict) else value:
-            _fingerprint(part, digest)
-    elif isinstance(value, np.ndarray):
-        digest.update(repr((value.shape, value.dtype.str)).encode() + value.tobytes())
-    else:
-        digest.update(repr(value).encode())
+def _grid_of(job: JobLike, changes: Mapping[str, object]) -> dict[str, float]:
+    """The numbers that the job states under [grid]. The engine tells what is wrong with any of them."""
+    keys: dict[str, float] = {}
+    with suppress(OSError, ValueError, TypeError):
+        whole = job if isinstance(job, Mapping) else tomllib.loads(Path(job).read_text("utf-8-sig"))
+        stated: Any = changes.get("grid", whole.get("grid", {}))
+        dotted = {key.removeprefix("grid."): value for key, value in changes.items() if key.startswith("grid.")}
+        keys = tomllib.loads(document({**stated, **dotted}))
+    return {key: value for key, value in keys.items() if isinstance(value, int | float)}
 
 
-class _Inputs:
-    """A file is named after its contents. So none is ever replaced, and a run can be resumed from the same arrays."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder.resolve()
-
-    def store(self, name: str, value: object, suffix: str, save: Callable[[Path], None]) -> Path:
-        digest = hashlib.sha256()
-        _fingerprint(value, digest)
-        file = self.folder / f"{'.'.join(filter(str.isidentifier, name.split('.')))}-{digest.hexdigest()[:12]}{suffix}"
-        if not file.exists():
-            self.folder.mkdir(parents=True, exist_ok=True)
-            partial = file.with_suffix(f".{os.getpid()}{suffix}")
-            save(partial)
-            partial.replace(file)
-        return file
-
-    def resolve(self, key: str, value: object) -> object:
-        """The value of a dotted key, with files in the place of its arrays."""
-        if isinstance(value, Model | Records):
-            file = self.store(key, value, ".h5", value.save)
-            return {"file": file} if "." not in key else file
-        if isinstance(value, Mapping):
-            return {name: self.resolve(f"{key}.{name}", entry) for name, entry in value.items()}
-        if key.startswith(("model.", "truth.", "wavelet.file")) and hasattr(value, "__array__") and np.ndim(value) > 0:
-            array = real_array(key, value)
-            return self.store(key, array, ".npy", lambda file: np.save(file, array))
-        return value
-
-
-def _with_grid_shape(job: Mapping[str, Any]) -> Mapping[str, Any]:
-    """A grid that gives no counts has those of the model's arrays."""
-    grid, model = job.get("grid"), job.get("model")
-    if not isinstance(grid, Mapping) or not isinstance(model, dict) or {"nx", "ny", "nz"} & grid.keys():
+def _with_grid_shape(job: dict[str, Any], shape: tuple[int, ...]) -> dict[str, Any]:
+    """A grid that gives no counts has those of the model's bare arrays."""
+    grid = job.get("grid")
+    if not isinstance(grid, Mapping) or {"nx", "ny", "nz"} & grid.keys():
         return job
-    shape = max((np.shape(values) for values in model.values() if hasattr(values, "__array__")), key=len, default=())
     names = {2: ("nx", "nz"), 3: ("nx", "ny", "nz")}.get(len(shape), ())
     return {**job, "grid": {**dict(zip(names, shape, strict=False)), **grid}}
 
 
+def _written(job: JobLike, changes: Mapping[str, object] | None, folder: Path) -> tuple[str, list[str], Inputs]:
+    """The text of a dict, and the overrides of any job."""
+    if not isinstance(job, str | os.PathLike | Mapping):
+        raise _core.InputError(f"a job is the path of a file, or a dict; this is a {type(job).__name__}")
+    inputs, text = Inputs(folder, _grid_of(job, changes or {})), ""
+    if isinstance(job, Mapping):
+        resolved = {key: inputs.resolve(key, value) for key, value in job.items()}
+        text = document(_with_grid_shape(resolved, inputs.bare_shape))
+    changed = [pair for key, value in (changes or {}).items() for pair in inputs.resolve_change(key, value).items()]
+    return text, [f"{key}={inline(value, key)}" for key, value in changed], inputs
+
+
 def parse(job: JobLike, changes: Mapping[str, object] | None, folder: Path) -> _core.Job:
     """Its arrays are stored in `folder`."""
-    inputs = _Inputs(folder)
-    overrides = [f"{key}={inline(inputs.resolve(key, value))}" for key, value in (changes or {}).items()]
-    if isinstance(job, str | os.PathLike):
-        return _core.Job.from_file(job, overrides)
-    if not isinstance(job, Mapping):
-        raise _core.InputError(f"a job is the path of a file, or a dict; this is a {type(job).__name__}")
-    resolved = {key: inputs.resolve(key, value) for key, value in _with_grid_shape(job).items()}
-    return _core.Job.from_text(document(resolved), "", overrides)
+    text, overrides, _ = _written(job, changes, folder)
+    return _core.Job.from_text(text, "", overrides) if isinstance(job, Mapping) else _core.Job.from_file(job, overrides)
+
+
+@dataclass(frozen=True)
+class PortableJob:
+    """A job as it was when it was parsed, which means the same in any working directory."""
+
+    text: str
+    directory: Path
+    overrides: list[str]
+    folder: Path
+    files: set[str]
+    """Those of its arrays, in `folder`."""
+
+    def parse(self) -> _core.Job:
+        return _core.Job.from_text(self.text, self.directory, self.overrides)
+
+    def read_arrays(self) -> dict[str, bytes]:
+        return {name: (self.folder / name).read_bytes() for name in self.files}
+
+    def moved(self, arrays: Mapping[str, bytes], folder: Path) -> Self:
+        """The job, with those arrays written to a new folder."""
+        folder.mkdir()
+        texts = [self.text, *self.overrides]
+        for name, contents in arrays.items():
+            (folder / name).write_bytes(contents)
+            texts = [text.replace(inline(self.folder / name), inline(folder / name)) for text in texts]
+        return replace(self, text=texts[0], overrides=texts[1:], folder=folder)
+
+
+def parse_portable(job: JobLike, changes: Mapping[str, object] | None, folder: Path) -> tuple[_core.Job, PortableJob]:
+    text, overrides, inputs = _written(job, changes, folder)
+    if isinstance(job, Mapping):
+        directory = Path.cwd()
+        parsed = _core.Job.from_text(text, directory, overrides)
+    else:
+        directory = Path(job).absolute().parent
+        parsed = _core.Job.from_file(Path(job).absolute(), overrides)
+    return parsed, PortableJob(parsed.text(), directory, overrides, inputs.folder, inputs.files)

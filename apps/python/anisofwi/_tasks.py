@@ -13,9 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._data import Array, Model, PathName, Records, read_model, read_records, real_array
-from ._hooks import Iteration, Misfit, attach_callback, attach_misfit
+from ._arrays import Array, real_array
+from ._data import Model, PathName, Records, read_model, read_records
+from ._hooks import Iteration, Misfit, attach_callback, engine_misfit
 from ._job import JobLike, parse
+from ._messages import engine_options
 
 
 class Options(TypedDict, total=False):
@@ -32,7 +34,7 @@ class Options(TypedDict, total=False):
     memory: str
     """A limit such as "4GB"."""
     quiet: bool
-    """By default, only warnings are printed."""
+    """If false, notes and progress go to `sys.stderr`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,19 +59,22 @@ class Result:
         return f'<iframe sandbox srcdoc="{html.escape(self.report)}" style="width:100%;height:720px;border:0"></iframe>'
 
 
-@contextmanager
-def prepared(job: JobLike, given: Options, misfit: Misfit | None = None) -> Iterator[tuple[_core.Job, _core.Options]]:
-    """The job's arrays, and any results, last until the block ends or else in `out`."""
+def settings_of(given: Options) -> _core.Options:
     if unknown := given.keys() - Options.__optional_keys__:
         raise TypeError(f"unknown option {min(unknown)!r}; the options are {', '.join(Options.__annotations__)}")
-    options = _core.Options()
-    options.quiet = given.get("quiet", True)
-    options.overwrite = given.get("overwrite", False)
+    options = engine_options(quiet=given.get("quiet", True), overwrite=given.get("overwrite", False))
     options.device = given.get("device", "auto")
     options.threads = given.get("threads", 0)
     options.memory = str(given.get("memory", ""))
+    return options
+
+
+@contextmanager
+def prepared(job: JobLike, given: Options, misfit: Misfit | None = None) -> Iterator[tuple[_core.Job, _core.Options]]:
+    """The job's arrays, and any results, last until the block ends or else in `out`."""
+    options = settings_of(given)
     if misfit is not None:
-        attach_misfit(options, misfit)
+        options.set_misfit(engine_misfit(misfit))
     with tempfile.TemporaryDirectory(prefix="anisofwi-") as scratch:
         options.out = Path(given.get("out") or scratch)
         yield parse(job, given.get("changes"), options.out / "inputs"), options
@@ -151,6 +156,6 @@ def radiation(
     acoustic: bool = False,
 ) -> dict[str, Array]:
     """What each member of a parameterization scatters, at opening angles in degrees."""
-    degrees = real_array("angles", angles).ravel().tolist()
+    degrees = real_array("angles", angles, "deg").ravel().tolist()
     patterns = _core.radiation_patterns(parameterization, vp_over_vs, acoustic, mode, degrees)
     return {member: np.reshape(amplitudes, np.shape(angles)) for member, amplitudes in patterns.items()}

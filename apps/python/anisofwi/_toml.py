@@ -5,9 +5,9 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
+from ._arrays import numbers, unmasked
 from ._core import InputError
+from ._units import FIELD_UNITS
 
 
 def _text(words: str) -> str:
@@ -16,15 +16,15 @@ def _text(words: str) -> str:
 
 def _entries(table: Mapping[str, object]) -> list[str]:
     return [
-        f"{key if re.fullmatch(r'[A-Za-z0-9_-]+', str(key)) else _text(str(key))} = {inline(value)}"
+        f"{key if re.fullmatch(r'[A-Za-z0-9_-]+', str(key)) else _text(str(key))} = {inline(value, str(key))}"
         for key, value in table.items()
         if value is not None
     ]
 
 
-def inline(value: object) -> str:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
+def inline(value: object, key: str = "the value") -> str:
+    if hasattr(value, "__array__") and not isinstance(value, Mapping):
+        value = unmasked(key, numbers(key, value, FIELD_UNITS.get(key.rpartition(".")[2]))).tolist()
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, int | float):
@@ -34,7 +34,7 @@ def inline(value: object) -> str:
     if isinstance(value, Mapping):
         return "{ " + ", ".join(_entries(value)) + " }"
     if isinstance(value, Sequence):
-        return "[" + ", ".join(map(inline, value)) + "]"
+        return "[" + ", ".join(inline(entry, key) for entry in value) + "]"
     raise InputError(
         f"a job cannot hold a {type(value).__name__} there; give a number, text, a list, a dict or an array"
     )

@@ -8,7 +8,7 @@ from typing import Any
 
 import torch
 
-from ._data import Array
+from ._arrays import Array
 from ._problem import Problem
 
 __all__ = ["misfit"]
