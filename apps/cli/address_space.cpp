@@ -18,21 +18,23 @@ namespace {
 
 /// It holds the user's OMP_NUM_THREADS, and marks the second start.
 constexpr std::string_view kept_threads = "ANISOFWI_KEPT_THREADS";
+/// One buffer of OpenBLAS, and a little for the program to begin.
+constexpr std::size_t buffer_bytes = std::size_t{130} << 20U;
 
 bool is_limited(decltype(RLIMIT_AS) resource) {
   rlimit limit{};
   return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
 }
 
-/// The build of OpenBLAS with OpenMP maps its first buffer even for one thread. The rest is for the program to begin.
+bool has_room_for(std::size_t bytes) {
+  void* room = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  return room != MAP_FAILED && munmap(room, bytes) == 0;
+}
+
+/// The build of OpenBLAS with OpenMP maps its first buffer even for one thread.
 void refuse_without_room() {
   constexpr int build_with_openmp = 2;
-  const std::size_t bytes = std::size_t{openblas_get_parallel() == build_with_openmp ? 130U : 2U} << 20U;
-  void* room = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (room != MAP_FAILED) {
-    munmap(room, bytes);
-    return;
-  }
+  if (openblas_get_parallel() != build_with_openmp || has_room_for(buffer_bytes)) return;
   constexpr std::string_view message =
       "error: the limit on memory leaves no room for the 134 MB of address space that OpenBLAS takes; raise "
       "`ulimit -v` or `ulimit -d` to at least 300000\n";
@@ -43,6 +45,8 @@ void refuse_without_room() {
 /// It runs before the C library knows its environment, so `getenv` and `setenv` will not do.
 void before_libraries(int /*count*/, char** words, char** environment) {
   if (!is_limited(RLIMIT_AS) && !is_limited(RLIMIT_DATA)) return;
+  // A second start takes milliseconds, so it is spared where a buffer for each core leaves most of the room.
+  if (has_room_for(4 * buffer_bytes * static_cast<std::size_t>(sysconf(_SC_NPROCESSORS_CONF)))) return;
   refuse_without_room();
   constexpr std::string_view threads = "OMP_NUM_THREADS=";
   std::string kept = std::string(kept_threads) + "=";

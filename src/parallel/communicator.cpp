@@ -39,7 +39,7 @@ bool launcher_awaits() {
 }
 
 std::string how_to_run_alone() {
-  std::string remedy = "to run alone, as in a shell inside a Slurm step, first type: unset";
+  std::string remedy = "to run alone, first type: unset";
   for (const char* name : size_variables) {
     if (is_in_environment(name)) remedy += std::string(" ") + name;
   }

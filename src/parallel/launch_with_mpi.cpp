@@ -151,7 +151,8 @@ std::unique_ptr<Communicator> make_communicator() {
   const int launched = launched_processes();
   if (launched == 1) return std::make_unique<Communicator>();
   if (is_in_step_shell())
-    refuse("this shell is one task of a Slurm step, whose others will not join; use srun, or, {}", how_to_run_alone());
+    refuse("this shell is one task of a Slurm step, whose others will not join; start the run with srun; {}",
+           how_to_run_alone());
   static int joined = 0;  // MPI cannot start again after a refusal.
   if (joined == 0) {
     auto communicator = std::make_unique<MpiCommunicator>();

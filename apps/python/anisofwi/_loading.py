@@ -7,7 +7,7 @@ import os
 import resource
 from contextlib import suppress
 
-_ROOM = 200 << 20  # One such buffer, and the libraries.
+_ROOM = 200 << 20  # One such buffer, and OpenBLAS itself.
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
 
 
@@ -20,11 +20,13 @@ def _load_within_limits() -> None:
         mmap.mmap(-1, _ROOM, mmap.MAP_PRIVATE).close()
     except OSError:
         raise ImportError(
-            f"with OpenBLAS, anisofwi needs {_ROOM / 1e6:.0f} MB of address space; raise `ulimit -v` or `ulimit -d`"
+            f"OpenBLAS needs another {_ROOM / 1e6:.0f} MB of address space; raise `ulimit -v` or `ulimit -d`"
         ) from None
     kept = {name: os.environ[name] for name in _THREADS if name in os.environ}
     os.environ.update(dict.fromkeys(_THREADS, "1"))
     try:
+        with suppress(OSError):  # It comes first, while there is room. Any other library that finds none says so.
+            ctypes.CDLL("libopenblas.so.0")
         importlib.import_module("._core", __package__)
     finally:
         for name in _THREADS:
