@@ -49,6 +49,9 @@ if(ANISOFWI_PYTHON)
                                          ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${part}.py)
     set_tests_properties(Python.${part} PROPERTIES ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python TIMEOUT 900)
   endforeach()
+  if(anisofwi_has_mpi)
+    set_property(TEST Python.processes APPEND PROPERTY ENVIRONMENT ANISOFWI_MPIEXEC=${MPIEXEC_EXECUTABLE})
+  endif()
   set_tests_properties(Python.manual PROPERTIES COST 200) # The longest test starts first.
 endif()
 

@@ -127,6 +127,7 @@ void bind_jobs(nb::module_& module) {
       .def_rw("quiet", &Options::quiet)
       .def_rw("overwrite", &Options::overwrite)
       .def_rw("resume", &Options::resume)
+      .def_rw("alone", &Options::alone)
       .def("set_callback", set_callback)
       .def("set_listeners", set_listeners)
       .def("set_misfit", set_misfit);

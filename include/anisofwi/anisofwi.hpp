@@ -75,6 +75,8 @@ struct Options {
   std::function<void(const std::string&)> on_text{};
   /// The width of the terminal that shows that text. If zero, progress is a plain line now and then, and no bar.
   int terminal_columns = 0;
+  /// Under MPI: this process makes the call by itself, as for a file of its own.
+  bool alone = false;
 };
 
 /// What a run found. Under MPI, only rank 0 has `directory` and `summary`.

@@ -25,12 +25,16 @@ void prepare_for_forks() {
   std::call_once(once, [] { pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr); });
 }
 
+Communicator& this_process_alone() {
+  static Communicator alone;
+  return alone;
+}
+
 }  // namespace
 
 Communicator& world(Ranks ranks) {
   static std::atomic<bool> has_started = false;
-  static Communicator alone;
-  if (ranks == Ranks::optional && !has_started && !launcher_awaits()) return alone;
+  if (ranks == Ranks::optional && !has_started && !launcher_awaits()) return this_process_alone();
   static const std::unique_ptr<Communicator> communicator = make_communicator();
   has_started = true;
   return *communicator;
@@ -38,7 +42,7 @@ Communicator& world(Ranks ranks) {
 
 Session::Session(const Options& given, Ranks ranks)
     : options(given),
-      communicator(world(ranks)),
+      communicator(given.alone ? this_process_alone() : world(ranks)),
       progress(verbosity_for(given, communicator), stderr, {given.on_warning, given.on_text, given.terminal_columns}) {
   prepare_for_forks();
 }

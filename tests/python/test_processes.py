@@ -28,11 +28,11 @@ class Trial:
         return squares(predicted, observed, info)
 
 
-def run_script(text, job, limit=""):
+def run_script(text, job, setup="", launcher=""):
     """It must end well and in silence. It has `job`."""
     Path("job.pickle").write_bytes(pickle.dumps(job))
     Path("script.py").write_text("import pickle\njob = pickle.load(open('job.pickle', 'rb'))\n" + text)
-    command = f"{limit} exec timeout -s KILL 120 '{sys.executable}' script.py"
+    command = f"{setup} exec timeout -s KILL 120 {launcher} '{sys.executable}' script.py"
     done = subprocess.run(command, shell=True, capture_output=True, text=True, check=False)
     assert (done.returncode, done.stderr) == (0, "")
 
@@ -130,3 +130,21 @@ with warnings.catch_warnings(record=True) as caught:
 assert "ulimit" in str(caught[0].message)
 """
     run_script(script, frequency_job, f"ulimit {limit}; export OMP_NUM_THREADS=2;")
+
+
+@pytest.mark.skipif(not os.environ.get("ANISOFWI_MPIEXEC"), reason="built without MPI")
+def test_under_mpi_each_rank_stores_its_own_arrays(frequency_job):
+    records = anisofwi.simulate(frequency_job, changes={"model.vp": 2040.0})
+    job = frequency_job | {"data": records, "model": anisofwi.Problem(frequency_job).model}
+    script = f"""
+import anisofwi
+result = anisofwi.gradient(job, threads=1)
+assert not result.summary or result.summary["ranks"] == 2
+assert abs(anisofwi.Problem(job, threads=1).misfit() / {anisofwi.gradient(job).misfit} - 1) < 1e-9
+"""
+    # These let Open MPI run as root and on more ranks than cores, over shared memory alone.
+    variables = (
+        "export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 "
+        "OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader;"
+    )
+    run_script(script, job, variables, os.environ["ANISOFWI_MPIEXEC"] + " -n 2")

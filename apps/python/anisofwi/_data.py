@@ -229,15 +229,23 @@ def records_of(survey: _core.SurveyData, precision: type[np.floating[Any]]) -> R
     return Records(shots, survey.dt, frequencies, "explosion" if survey.explosion else tuple(survey.force) or None)
 
 
+def write_own_file(value: Model | Records, file: Path) -> None:
+    """HDF5, of a model or of plain records. Under MPI each process writes its own, where `save` leaves it to one."""
+    if isinstance(value, Model):
+        _core.write_fields(file, _core.GridData(dict(value), value.spacing, value.origin), engine_options(alone=True))
+    else:
+        _core.write_records(file, survey_of(value), engine_options(alone=True))
+
+
 def read_model(file: PathName, *, field: str = "", **keys: object) -> Model:
     """Reads a model, gradient or image in any format. `keys` say what the file does not, as in `nx=737, dx=12.5`."""
-    return model_of(_core.read_fields(file, _assignments(keys), field, engine_options()))
+    return model_of(_core.read_fields(file, _assignments(keys), field, engine_options(alone=True)))
 
 
 def read_records(file: PathName, **keys: object) -> Records:
     """Reads records in any format. `keys` are those of a job's [data], as in `elevation="down"`."""
     if keys or not _is_hdf5(file):
         with tempfile.TemporaryDirectory() as folder:
-            _core.convert(file, Path(folder) / "data.h5", _assignments(keys), "", engine_options())
+            _core.convert(file, Path(folder) / "data.h5", _assignments(keys), "", engine_options(alone=True))
             return read_records(Path(folder) / "data.h5")
-    return records_of(_core.read_records(file, engine_options()), np.float32)
+    return records_of(_core.read_records(file, engine_options(alone=True)), np.float32)

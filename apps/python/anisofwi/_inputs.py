@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from . import _core
 from ._arrays import Foreign, real_array
-from ._data import Model, Records, Shot, plain_records, without_masked
+from ._data import Model, Records, Shot, plain_records, without_masked, write_own_file
 from ._fields import AXES, Field, field_of, fields_of, spacing_in
 from ._labels import dimensions_of, positions
 from ._traces import wavelet_of
@@ -70,9 +71,9 @@ class Inputs:
         file = self.folder / f"{'.'.join(filter(str.isidentifier, name.split('.')))}-{digest.hexdigest()[:12]}{suffix}"
         if not file.exists():
             self.folder.mkdir(parents=True, exist_ok=True)
-            partial = file.with_suffix(f".{os.getpid()}{suffix}")
-            save(partial)
-            partial.replace(file)
+            unfinished = file.with_suffix(f".{os.getpid()}{suffix}")
+            save(unfinished)
+            unfinished.replace(file)
         self.files.add(file.name)
         return file
 
@@ -83,7 +84,7 @@ class Inputs:
             return self._labelled_section(key, value)
         if isinstance(value, Model | Records):
             plain = without_masked(plain_records(value))[0] if isinstance(value, Records) else value
-            file = self.store(key, value if _is_plain(value) else plain, ".h5", plain.save)
+            file = self.store(key, value if _is_plain(value) else plain, ".h5", partial(write_own_file, plain))
             return {"file": file} if "." not in key else file
         if section == "data" and hasattr(value, "__array__") and not isinstance(value, np.str_ | np.ndarray):
             raise _core.InputError(f"{key}: give Records, of a Shot for each source; their data may have labels")

@@ -37,8 +37,8 @@ def _terminal_columns() -> int:
     return 0
 
 
-def engine_options(*, quiet: bool = True, overwrite: bool = False) -> _core.Options:
+def engine_options(*, quiet: bool = True, overwrite: bool = False, alone: bool = False) -> _core.Options:
     options = _core.Options()
-    options.quiet, options.overwrite = quiet, overwrite
+    options.quiet, options.overwrite, options.alone = quiet, overwrite, alone
     options.set_listeners(warn, _write, _terminal_columns())
     return options
