@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include "tests/helmholtz/small_frequency_job.hpp"
 #include "tests/program/program.hpp"
 
