@@ -33,6 +33,7 @@ class CommandLine {
   CommandLine() {
     app_.set_version_flag("--version", "anisofwi " + anisofwi::version());
     app_.require_subcommand(0, 1);
+    app_.ignore_case();
     app_.footer("Start with: anisofwi demo");
     add_init();
     add_job_commands();

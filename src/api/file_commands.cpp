@@ -18,7 +18,8 @@ FileKeys keys_from(const FileOptions& request) {
     refuse("--field: {} is no name of a field; give one such as vp", in_quotes(request.field));
   }
   FileKeys keys = parse_file_keys(request.keys);
-  keys.field = keys.layout.field = request.field;
+  const bool is_known = property_names.find(request.field) || component_names.find(request.field);
+  keys.field = keys.layout.field = is_known ? lower_case(request.field) : request.field;
   return keys;
 }
 

@@ -38,7 +38,7 @@ Job Job::from_text(const std::string& text, const std::filesystem::path& directo
 }
 
 Job Job::demo(const std::string& name, const std::vector<std::string>& overrides) {
-  const auto found = name.empty() ? demos.begin() : std::ranges::find(demos, name, &Demo::name);
+  const auto found = name.empty() ? demos.begin() : std::ranges::find(demos, lower_case(name), &Demo::name);
   if (found == demos.end()) {
     const std::vector<std::string> names = demo_names();
     refuse("there is no demo {}; the demos are {}", in_quotes(name), join({names.begin(), names.end()}));

@@ -23,7 +23,8 @@ std::map<std::string, std::vector<double>> radiation_patterns(const RadiationOpt
                                                               const std::vector<double>& angles) {
   check_speed_ratio(request.vp_over_vs);
   const Parameterization parameterization = parameterization_names.parse(request.parameterization);
-  if (mode != "P" && (mode != "SV" || request.acoustic))
+  const bool is_p = same_name(mode, "P");
+  if (!is_p && (!same_name(mode, "SV") || request.acoustic))
     refuse("there is no mode {}; give 'P', or in an elastic medium 'SV'", in_quotes(mode));
   std::map<std::string, std::vector<double>> patterns;
   for (const Property member : members_of(parameterization)) {
@@ -31,8 +32,8 @@ std::map<std::string, std::vector<double>> radiation_patterns(const RadiationOpt
     std::vector<double>& amplitudes = patterns[std::string(property_names[member])];
     for (const double angle : angles) {
       if (!std::isfinite(angle)) refuse("an opening angle is {}; give finite ones, in degrees", angle);
-      amplitudes.push_back(radiation_amplitude(parameterization, member, mode == "P" ? WaveMode::p : WaveMode::sv,
-                                               angle, request.vp_over_vs));
+      amplitudes.push_back(
+          radiation_amplitude(parameterization, member, is_p ? WaveMode::p : WaveMode::sv, angle, request.vp_over_vs));
     }
   }
   return patterns;

@@ -71,8 +71,8 @@ Point parse_map_point(const Value& value) {
 FrameChoice parse_frame(const Value& table) {
   FrameChoice frame;
   if (const std::optional<Value> line = table.find("line"); line && line->is_text()) {
-    frame.none = line->text() == "none";
-    frame.fit = line->text() == "fit";
+    frame.none = line->is_word("none");
+    frame.fit = line->is_word("fit");
     if (!frame.none && !frame.fit) line->must_be(R"("fit" or "none")");
   } else if (line) {
     const std::vector<Value> ends = line->list();
@@ -131,11 +131,13 @@ KeyList axis_keys() {
 }
 
 KeyList layout_keys() {
-  const KeyType order{R"(the axes with the fastest last, such as "zx" or "zyx")", [](const Setting& value) {
+  const KeyType order{R"(the axes with the fastest last, such as "zx" or "zyx")",
+                      [](const Setting& value) {
                         const auto* letters = std::get_if<std::string>(&value);
                         return letters != nullptr && (std::ranges::is_permutation(*letters, std::string_view("xz")) ||
                                                       std::ranges::is_permutation(*letters, std::string_view("xyz")));
-                      }};
+                      },
+                      {"xz", "zx", "xyz", "xzy", "yxz", "yzx", "zxy", "zyx"}};
   return joined({axis_keys(),
                  encoding_keys(),
                  {{"order", order, Usually{"z is the fastest"}, R"(An array of shape (nz, nx) is `"zx"`.)"},

@@ -52,7 +52,7 @@ toml::table parse_document(JobSpec& job) {
   std::vector<std::string> of_stages;
   for (const std::string& assignment : job.overrides) {
     const std::string_view key = trim(std::string_view(assignment).substr(0, assignment.find_first_of(".[=")));
-    (key == "stage" ? of_stages : others).push_back(assignment);
+    (same_name(key, "stage") ? of_stages : others).push_back(assignment);
   }
   toml::table document = parse_toml(job.name, job.text, others);
   if (!document.contains("workflow")) return parse_toml(job.name, job.text, job.overrides);

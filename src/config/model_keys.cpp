@@ -16,7 +16,7 @@ FieldSpec parse_field(const Value& value, Property property) {
   FieldSpec field{value.place(), {}, given.number("scale"), given.number("add"), given.number("smooth")};
   if (value.is_number()) {
     field.source = FieldSpec::Ramp{value.number(), value.number()};
-  } else if (value.is_text() && value.text() == "gardner") {
+  } else if (value.is_word("gardner")) {
     if (property != Property::rho) value.refuse("only rho can be \"gardner\"");
     field.source = FieldSpec::Gardner{};
   } else if (value.is_text()) {

@@ -87,7 +87,7 @@ std::optional<Prior> parse_prior(const Value& table, const Stage& stage, const M
   const Settings given = table.settings(prior_keys());
   const Property velocity = members_of(stage.parameterization).front();
   Prior prior{.noise_floor = given.number("noise_floor"), .corrects_grid_error = given.flag("grid_error")};
-  if (value && !value->is_table() && !(value->is_text() && value->text() == "auto"))
+  if (value && !value->is_table() && !value->is_word("auto"))
     value->must_be(R"("auto", or a table such as { eta = { std = 0.05, across = 600.0, down = 150.0 } })");
   if (value && value->is_table()) {
     value->allow_keys(property_names.all());

@@ -72,7 +72,7 @@ PositionsSpec parse_positions(const Value& value) {
 }
 
 Mechanism parse_force(const Value& value) {
-  if (value.is_text() && value.text() == "explosion") return {.explosion = true};
+  if (value.is_word("explosion")) return {.explosion = true};
   if (!value.is_list() || value.list().size() != 2) value.must_be("a direction [x, z], or \"explosion\"");
   const Point direction = parse_point(value);
   const double length = std::hypot(direction.x, direction.z);

@@ -12,10 +12,38 @@
 namespace anisofwi {
 namespace {
 
+/// Every key of a job is declared in small letters. A value that is moved keeps its place in the file.
+// NOLINTNEXTLINE(misc-no-recursion): as deep as the document, which is limited.
+void lower_keys(toml::node& node) {
+  if (toml::array* list = node.as_array()) {
+    for (toml::node& entry : *list) lower_keys(entry);
+  }
+  toml::table* table = node.as_table();
+  if (table == nullptr) return;
+  std::vector<std::string> with_capitals;
+  for (auto&& [key, value] : *table) {
+    lower_keys(value);
+    if (key.str() != lower_case(key.str())) with_capitals.emplace_back(key.str());
+  }
+  for (const std::string& key : with_capitals) {
+    const std::string lower = lower_case(key);
+    toml::node& entry = *table->get(key);
+    if (table->contains(lower)) {
+      const toml::source_region& source = entry.source();
+      refuse("{}:{}: {} and {} are the same key; keep one", source.path ? *source.path : "", source.begin.line,
+             in_quotes(key), in_quotes(lower));
+    }
+    entry.visit([&](auto& value) { table->insert(lower, std::move(value)); });
+    table->erase(key);
+  }
+}
+
 /// A table whose one entry, "value", is the value of an override.
 toml::table parse_override_value(std::string_view text) {
+  const bool is_flag = same_name(text, "true") || same_name(text, "false");
   try {
-    toml::table parsed = toml::parse("value = " + std::string(text), override_source);
+    toml::table parsed = toml::parse("value = " + (is_flag ? lower_case(text) : std::string(text)), override_source);
+    lower_keys(parsed);
     if (parsed.size() == 1) return parsed;
   } catch (const toml::parse_error& error) {
     if (text.starts_with('[') || text.starts_with('{') || text.starts_with('"')) {
@@ -56,7 +84,7 @@ void assign(toml::node& node, std::span<const std::string_view> keys, std::strin
 void apply_override(toml::table& root, const std::string& assignment) {
   constexpr std::size_t deepest_key = 8;
   const std::size_t equals = assignment.find('=');
-  std::string key(trim(std::string_view(assignment).substr(0, equals)));
+  std::string key = lower_case(trim(std::string_view(assignment).substr(0, equals)));
   std::ranges::replace(key, '[', '.');
   std::erase(key, ']');
   const std::vector<std::string_view> keys = split(key, '.');
@@ -90,6 +118,7 @@ toml::table parse_toml(const std::string& name, const std::string& text, const s
         "/",
         name, line, in_quotes(shown), error.description());
   }
+  lower_keys(root);
   for (const std::string& assignment : overrides) {
     at_place(fmt::format("{} {}", override_source, in_quotes(assignment)), [&] { apply_override(root, assignment); });
   }

@@ -61,14 +61,17 @@ double Value::number() const {
   return *value;
 }
 
-std::optional<Setting> Value::setting() const {
+std::optional<Setting> Value::setting(const KeyType& type) const {
   if (is_number()) return number();
+  for (const std::string_view word : type.words) {
+    if (is_word(word)) return std::string(word);
+  }
   if (is_text()) return text();
   return node_->is_boolean() ? std::optional<Setting>(node_->value_or(false)) : std::nullopt;
 }
 
 void Value::check(const KeyType& type) const {
-  const std::optional<Setting> given = setting();
+  const std::optional<Setting> given = setting(type);
   if (!given || !at_place(place(), [&] { return type.accepts(*given); })) must_be(type.description);
 }
 
@@ -130,7 +133,7 @@ Settings Value::settings(const KeyList& keys) const {
     const std::optional<Value> value = find(key.name);
     if (!value || !key.type.accepts) continue;
     value->check(key.type);
-    result.set(key.name, value->setting().value());
+    result.set(key.name, value->setting(key.type).value());
   }
   return result;
 }

@@ -15,7 +15,7 @@ namespace anisofwi {
 inline constexpr std::string_view override_source = "--set";
 
 /// Parses TOML, then applies each "key=value". A key is dotted; `stage.1.key` or `stage[1].key` means the second
-/// stage, and `stage.key` every stage. A value that is not TOML is taken as text.
+/// stage, and `stage.key` every stage. A value that is not TOML is taken as text. Keys come out in small letters.
 toml::table parse_toml(const std::string& name, const std::string& text, const std::vector<std::string>& overrides);
 
 /// Every value of a document, by its dotted key, whatever its layout and spelling in the file.
@@ -38,6 +38,8 @@ class Value {
 
   [[nodiscard]] bool is_number() const { return node_->is_number(); }
   [[nodiscard]] bool is_text() const { return node_->is_string(); }
+  /// In any letter case.
+  [[nodiscard]] bool is_word(std::string_view word) const { return is_text() && same_name(text(), word); }
   [[nodiscard]] bool is_list() const { return node_->is_array(); }
   [[nodiscard]] bool is_table() const { return node_->is_table(); }
 
@@ -73,7 +75,7 @@ class Value {
   [[nodiscard]] Settings read(const KeyList& keys) const;
 
  private:
-  [[nodiscard]] std::optional<Setting> setting() const;
+  [[nodiscard]] std::optional<Setting> setting(const KeyType& type) const;
   [[nodiscard]] Value child(const toml::node& node, std::string_view key) const;
 
   const toml::node* node_;

@@ -36,14 +36,18 @@ KeyType type::speed() {
 }
 
 KeyType type::choice(std::string_view kind, const std::vector<std::string_view>& words) {
-  return {"one of \"" + join(words, "\", \"") + "\"", [names = Names<int>{kind, words}](const Setting& value) {
+  return {"one of \"" + join(words, "\", \"") + "\"",
+          [names = Names<int>{kind, words}](const Setting& value) {
             return std::holds_alternative<std::string>(value) && names.parse(std::get<std::string>(value)) >= 0;
-          }};
+          },
+          words};
 }
 
 KeyType type::or_word(const KeyType& type, std::string_view word) {
+  std::vector<std::string_view> words = type.words;
+  words.push_back(word);
   return {fmt::format("{}, or \"{}\"", type.description, word),
-          [=](const Setting& value) { return value == Setting(std::string(word)) || type.accepts(value); }};
+          [=](const Setting& value) { return value == Setting(std::string(word)) || type.accepts(value); }, words};
 }
 
 KeyList joined(std::initializer_list<KeyList> lists) {

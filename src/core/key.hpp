@@ -22,6 +22,8 @@ struct KeyType {
   std::string description;  ///< It completes "must be …" in messages, and stands in the manual.
   /// It may also refuse with a message of its own. Lists, tables and paths have none, and config/ reads them.
   std::function<bool(const Setting&)> accepts{};
+  /// The names among its values. One that is written in another letter case is respelt before `accepts` sees it.
+  std::vector<std::string_view> words{};
 };
 
 namespace type {

@@ -29,8 +29,9 @@ struct Names {
     return result;
   }
 
+  /// In any letter case.
   [[nodiscard]] std::optional<Enum> find(std::string_view word) const {
-    const auto found = std::ranges::find(words, word);
+    const auto found = std::ranges::find_if(words, [&](std::string_view own) { return same_name(own, word); });
     return found != words.end() ? std::optional(static_cast<Enum>(found - words.begin())) : std::nullopt;
   }
 

@@ -9,6 +9,8 @@ namespace anisofwi {
 
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
+/// Whether two names differ at most in letter case. Users may write any name in capitals.
+bool same_name(std::string_view a, std::string_view b);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string_view>& words, std::string_view separator = ", ");
 

@@ -36,7 +36,8 @@ int default_threads(const Communicator& communicator) {
 
 }  // namespace
 
-DeviceRequest DeviceRequest::parse(const std::string& text) {
+DeviceRequest DeviceRequest::parse(const std::string& written) {
+  const std::string text = lower_case(written);
   if (text == "auto") return {};
   if (text == "cpu") return {Kind::cpu, {}};
   if (text == "cuda") return {Kind::cuda, {}};
@@ -46,7 +47,7 @@ DeviceRequest DeviceRequest::parse(const std::string& text) {
        split(text.starts_with(prefix) ? std::string_view(text).substr(prefix.size()) : "", ',')) {
     const double number = parse_number(word).value_or(-1.0);
     if (!(number >= 0.0 && number < 1e4) || number != std::floor(number)) {
-      refuse("--device: {} is not a device; give auto, cpu, cuda, or GPUs as in cuda:0,1", in_quotes(text));
+      refuse("--device: {} is not a device; give auto, cpu, cuda, or GPUs as in cuda:0,1", in_quotes(written));
     }
     if (std::ranges::find(request.gpus, number) != request.gpus.end()) refuse("--device: GPU {} is listed twice", word);
     request.gpus.push_back(static_cast<int>(number));

@@ -67,7 +67,8 @@ std::vector<std::string> changed_keys(std::map<std::string, std::string> now, st
     const std::string key(line.substr(0, equals));
     const std::string_view value = line.substr(equals + 3);
     const auto entry = now.extract(key);
-    if (!entry.empty() && entry.mapped() == value) continue;
+    // Names mean the same in any letter case, and files are compared by their contents.
+    if (!entry.empty() && same_name(entry.mapped(), value)) continue;
     changes.push_back(fmt::format("{} was {} and is {}", printable(key), printable(value),
                                   entry.empty() ? "now left out" : "now " + printable(entry.mapped())));
   }
