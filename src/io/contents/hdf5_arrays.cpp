@@ -45,6 +45,9 @@ std::vector<Array> read_hdf5_arrays(const std::filesystem::path& file, const std
   });
   if (!only.empty()) {
     if (std::ranges::find(names, only) != names.end()) return {read_dataset(root, only)};
+    for (const std::string& name : names) {
+      if (same_name(name, only)) return {read_dataset(root, name)};
+    }
     refuse("{}: it has no {}; it has {}", root.place(), in_quotes(only), printable(join({names.begin(), names.end()})));
   }
   std::vector<Array> arrays;
