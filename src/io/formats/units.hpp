@@ -7,14 +7,15 @@
 
 namespace anisofwi {
 
-/// A unit in which models are stored.
+/// A unit in which files hold values.
 struct Unit {
   std::string_view name;
   double factor;  ///< To the program's own unit.
   std::string_view own;
 };
 
-/// In any letter case. Empty for a unit that is not known.
+/// A unit of a field, a length ("m"), a time ("s") or a slowness ("s/m"), as people, LAS and NetCDF spell it: "km/s",
+/// "km s-1", "kilometres per second", "G/C3", "US/F". "1" is that of a pure number. Empty for a unit that is not known.
 std::optional<Unit> find_unit(std::string_view name);
 
 /// As `find_unit`, but refuses an unknown unit, and one that does not measure `property`.
