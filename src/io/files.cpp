@@ -65,6 +65,9 @@ std::string decode_text(std::string_view bytes) {
   const std::string encoding = unicode_encoding(bytes);
   std::optional<std::string> text = to_utf8(bytes, encoding.c_str());
   if (!text && encoding == "UTF-8") text = to_utf8(bytes, "WINDOWS-1252");
+  if (!text && encoding == "UTF-8") text = to_utf8(bytes, "ISO-8859-1");  // It has the five bytes that the other lacks.
+  if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0"))
+    refuse("it is a spreadsheet or an archive, not a text file; save the sheet as CSV");
   if (!text || text->find('\0') != std::string::npos) refuse("it is not a text file; save it as UTF-8 text");
 
   constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";

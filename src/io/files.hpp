@@ -14,7 +14,7 @@ inline constexpr std::uintmax_t largest_text_file = std::uintmax_t{64} << 20U;
 std::uintmax_t readable_size(const std::filesystem::path& file);
 
 /// A text file as UTF-8 with Unix line ends. It may be saved as UTF-8, UTF-16 or UTF-32, with or without a byte-order
-/// mark, or in Windows-1252.
+/// mark, or in Windows-1252 or Latin-1.
 std::string read_text_file(const std::filesystem::path& file);
 
 /// The same decoding, of bytes in memory.

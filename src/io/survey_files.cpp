@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "io/text/matrix.hpp"
 
 namespace anisofwi {
 
@@ -21,13 +22,15 @@ std::vector<Point> read_positions(const TextTable& table, bool in_3d) {
     z = table.columns() - 1;
   }
   if (!x || !z || (in_3d && !y)) {
-    refuse("{}: it needs a header that names the columns {} and z, or those {} columns and no header", table.file(),
-           in_3d ? "x, y" : "x", in_3d ? "three" : "two");
+    refuse(
+        "{}: it needs a header that names the columns {} and z, with numbers under each, or those {} columns and no "
+        "header",
+        table.file(), in_3d ? "x, y" : "x", in_3d ? "three" : "two");
   }
 
-  const std::vector<double> across = table.numbers(*x);
-  const std::vector<double> aside = y ? table.numbers(*y) : std::vector<double>{};
-  const std::vector<double> down = table.numbers(*z);
+  const std::vector<double> across = table.numbers(*x, "m");
+  const std::vector<double> aside = y ? table.numbers(*y, "m") : std::vector<double>{};
+  const std::vector<double> down = table.numbers(*z, "m");
   if (!in_3d && std::ranges::adjacent_find(aside, std::not_equal_to<>()) != aside.end()) {
     refuse("{}: its y varies, but the grid is 2D; project the positions onto the line", table.file());
   }
@@ -40,19 +43,22 @@ std::vector<Point> read_positions(const TextTable& table, bool in_3d) {
 Wavelet read_wavelet(const TextTable& table, std::optional<double> step, double record_step) {
   const std::optional<std::size_t> named = table.find({"t", "time", "twt"}, "s");
   const std::optional<std::size_t> amplitude = table.find({"amplitude"}, "");
-  const bool has_times = named || table.columns() > 1;
-  if ((table.columns() > 2 && !(named && amplitude)) || (has_times && table.has_header() && !named)) {
+  // What pandas writes first is the number of the row, unless it calls it time.
+  const std::size_t first = table.has_header() && is_index_column(table, 0) ? 1 : 0;
+  const bool has_times = named || table.columns() - first > 1;
+  if ((table.columns() - first > 2 && !(named && amplitude)) || (has_times && table.has_header() && !named)) {
     refuse("{}: a wavelet is one column of amplitudes, or columns headed 'time' (in s) and 'amplitude'", table.file());
   }
-  const std::size_t time_column = named.value_or(0);
-  std::vector<double> amplitudes = table.numbers(amplitude.value_or(has_times && time_column == 0 ? 1 : 0));
+  const std::size_t time_column = named.value_or(first);
+  std::vector<double> amplitudes =
+      table.numbers(amplitude.value_or(first + (has_times && time_column == first ? 1 : 0)));
   TimeAxis time{count_of(amplitudes), step.value_or(record_step), 0.0};
   if (time.samples < 2 || time.samples > 1000000) refuse("{}: a wavelet has 2 to 1,000,000 samples", table.file());
 
   if (!has_times && time.step == 0.0)
     refuse("{}: it has no times; give its sample interval as wavelet.dt", table.file());
   if (has_times) {
-    const std::vector<double> times = table.numbers(time_column);
+    const std::vector<double> times = table.numbers(time_column, "s");
     time.start = times.front();
     time.step = (times.back() - times.front()) / (time.samples - 1);
     for (int n = 0; n < time.samples; ++n) {

@@ -9,7 +9,7 @@
 namespace anisofwi {
 
 /// Positions in metres, from columns headed x and z (or depth), and in 3D y; or from just those columns
-/// without a header.
+/// without a header. Here and in a wavelet, a unit in a heading is converted.
 std::vector<Point> read_positions(const TextTable& table, bool in_3d = false);
 
 /// A wavelet from columns of time in seconds and amplitude, or from one column of amplitudes `step` seconds apart,

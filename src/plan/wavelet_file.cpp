@@ -29,7 +29,7 @@ Wavelet read_wavelet_file(const std::filesystem::path& file, std::optional<doubl
       refuse("its samples are {:g} s apart, but wavelet.dt is {:g} s; mend one of them", time.step, *step);
     }
     if (time.step == 0.0) time.step = step.value_or(record_step);
-    if (time.step < 1e-12) refuse("it gives no sample interval; state wavelet.dt");
+    if (!(time.step > 0.0)) refuse("it gives no sample interval; state wavelet.dt");
     return sampled_wavelet({samples.begin(), samples.end()}, time);
   });
 }

@@ -238,7 +238,7 @@ TEST(TextArray, IsAMatrixAColumnOrARowForEachNode) {
   ArrayLayout vs;
   vs.field = "vs";
   EXPECT_THAT(array_in(fields, FileFormat::text, vs).values, ElementsAre(5, 6, 7, 8));
-  EXPECT_THAT(refusal_of([] { return array_in("x,z,vp\nkm,km,-\n0,0,1\n", FileFormat::text); }),
+  EXPECT_THAT(refusal_of([] { return array_in("x,z,vp\ndeg,km,-\n0,0,1\n", FileFormat::text); }),
               mentions("must be in m"));
   EXPECT_THAT(refusal_of([] { return array_in("x,z,vp\n0,0,1\n0,5,2\n9,0,3\n9,0,3\n", FileFormat::text); }),
               mentions("do not fill"));

@@ -49,7 +49,7 @@ TEST(PositionFiles, AreRefusedWhereTheyCouldBeMisread) {
   EXPECT_THAT(refusal("x,z\n100,25\n#N/A,25\n"), mentions("line.csv:3", "#N/A"));
   EXPECT_THAT(refusal("x,z\nnan,25\n"), mentions("line.csv:2", "finite"));
   EXPECT_THAT(refusal("1,100,25\n2,200,25\n"), mentions("header"));
-  EXPECT_THAT(refusal("x (km),z (km)\n1,0.02\n"), mentions("must be in m"));
+  EXPECT_THAT(refusal("x (deg),z (km)\n1,0.02\n"), mentions("must be in m"));
   EXPECT_THAT(refusal("x,elevation\n1,-25\n"), mentions("positive downward"));
   EXPECT_THAT(refusal("down,across\n25,100\n"), mentions("header"));
   EXPECT_THAT(refusal("x,y\n100,25\n"), mentions("header"));
@@ -70,7 +70,7 @@ TEST(WaveletFiles, TakeTheirTimesFromAColumnOrFromTheJob) {
   EXPECT_THAT(refusal_of([&] { return at_5_hz("0 1\n1 -2\n2 1\n", 0.01); }), mentions("1 s apart", "wavelet.dt"));
   EXPECT_THAT(refusal_of([&] { return at_5_hz("sample,a\n0,1\n1,-2\n", {}); }), mentions("headed 'time'"));
   EXPECT_THAT(refusal_of([&] { return at_5_hz("0 1\n0.01 -2\n0.05 1\n", {}); }), mentions("rise evenly"));
-  EXPECT_THAT(refusal_of([&] { return at_5_hz("t (ms),a\n0,1\n2,1\n", {}); }), mentions("must be in s"));
+  EXPECT_THAT(refusal_of([&] { return at_5_hz("t (samples),a\n0,1\n2,1\n", {}); }), mentions("must be in s"));
 }
 
 class Files : public testing::Test {

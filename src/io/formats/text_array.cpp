@@ -4,9 +4,10 @@
 #include <cmath>
 #include <utility>
 
-#include "earth/property.hpp"
 #include "io/files.hpp"
-#include "io/text_table.hpp"
+#include "io/text/field_columns.hpp"
+#include "io/text/lattice.hpp"
+#include "io/text/matrix.hpp"
 
 namespace anisofwi {
 namespace {
@@ -20,71 +21,120 @@ std::string text_from(const ByteSource& source, std::uint64_t offset) {
   return at_place(source.name(), [&] { return decode_text(bytes); });
 }
 
-/// The column of `field`, or else the only one beside the coordinates, or else the only one that is named as a field.
-std::pair<std::size_t, std::string> value_column(const TextTable& table, const std::vector<std::size_t>& coordinates,
-                                                 const std::string& field) {
-  std::vector<std::pair<std::size_t, std::string>> named;
-  for (const std::string_view name : property_names.words) {
-    const std::optional<std::size_t> column = table.find({name}, "");
-    if (column && name == field) return {*column, field};
-    if (column) named.emplace_back(*column, name);
-  }
-  if (named.size() == 1 && field.empty()) return named.front();
-  if (table.columns() != coordinates.size() + 1) {
-    refuse("{}: beside the coordinates it must have one column, or one headed {}", table.file(),
-           field.empty() ? "with the name that --field gives" : in_quotes(field));
-  }
-  std::size_t column = 0;
-  while (std::ranges::find(coordinates, column) != coordinates.end()) ++column;
-  return {column, ""};
+struct CoordinateColumns {
+  std::vector<std::size_t> columns;  ///< x, perhaps y, and the vertical one. Empty if the header does not name them.
+  bool is_elevation = false;
+  bool is_depth = false;
+};
+
+CoordinateColumns coordinate_columns(const TextTable& table) {
+  const auto has = [&](const Words& names) {
+    return std::ranges::any_of(table.headings(), [&](const Heading& heading) { return heading.has(names); });
+  };
+  const Words across = has({"x"}) ? Words{"x"} : Words{"distance", "dist", "easting"};
+  const Words aside = has({"x", "y"}) ? Words{"y"} : Words{"northing"};
+  const Words depth = {"z", "depth", "tvd", "tvdss"};
+  const Words elevation = {"elevation", "elev", "height", "altitude"};
+  const bool is_section_in_y = !has(depth) && !has(elevation) && !has({"t", "time", "twt"});
+  const Words& down = has(depth) ? depth : (is_section_in_y ? aside : elevation);
+  if (!has(across) || !has(down) || (is_section_in_y && !has({"y"}))) return {};
+
+  std::vector<std::size_t> columns = {table.find(across, "m").value()};
+  if (!is_section_in_y && has(aside)) columns.push_back(table.find(aside, "m").value());
+  columns.push_back(table.find(down, "m").value());
+  if (columns.front() == columns.back()) return {};
+  // To GMT and Surfer, z is the value at x and y.
+  if (columns.size() == 3 && has({"z"}) && other_columns(table, columns).empty()) return {{columns[0], columns[1]}};
+  const bool is_elevation = table.headings()[columns.back()].has(elevation);
+  return {columns, is_elevation, !is_section_in_y && !is_elevation};
 }
 
-/// Each row is a node, in any order, and every node of a regular grid must have one.
-Array gridded_points(const TextTable& table, const std::vector<std::size_t>& coordinate_columns,
-                     const std::string& field) {
-  const auto [values_at, name] = value_column(table, coordinate_columns, field);
-  const std::vector<double> values = table.numbers(values_at);
-  Array array{{}, {}, "text, a row for each node", name};
-  std::vector<std::size_t> places(values.size());
-  double nodes = 1.0;
-  for (const std::size_t column : coordinate_columns) {
-    const std::vector<double> coordinates = table.numbers(column);
-    std::vector<double> distinct = coordinates;
-    std::ranges::sort(distinct);
-    distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
-    if (distinct.size() == 1) continue;
-    const double step = (distinct.back() - distinct.front()) / static_cast<double>(distinct.size() - 1);
-    for (std::size_t row = 0; row < places.size(); ++row) {
-      const auto node =
-          static_cast<std::size_t>(std::ranges::lower_bound(distinct, coordinates[row]) - distinct.begin());
-      if (!(std::abs(coordinates[row] - distinct.front() - step * static_cast<double>(node)) <= 0.02 * step)) {
-        refuse("{}: column {} is not evenly spaced, at {:g}; resample it", table.file(), column + 1, coordinates[row]);
-      }
-      places[row] = places[row] * distinct.size() + node;
+/// A vertical coordinate that is not called depth or z, and is nowhere positive, is an elevation.
+Array nodes_on_grid(const std::string& file, std::vector<ListedAxis> axes, const std::vector<double>& values,
+                    const CoordinateColumns& named) {
+  std::vector<double>& vertical = axes.back().coordinates;
+  const bool is_elevation = named.is_elevation || (!named.is_depth && std::ranges::max(vertical) <= 0.0);
+  if (is_elevation) std::ranges::transform(vertical, vertical.begin(), std::negate<>());
+  Array array = gridded(file, axes, values);
+  if (named.columns.empty() || (array.order != "xz" && array.order != "xyz")) array.order.clear();
+  array.format = "text, a row for each node";
+  if (named.columns.empty()) array.format += axes.size() == 3 ? ", taken as x y z value" : ", taken as x z value";
+  if (is_elevation) array.format += ", with z as minus its elevation";
+  return array;
+}
+
+char axis_letter(std::size_t axis, std::size_t count) {
+  return (count == 3 ? "xyz" : "xz")[axis];
+}
+
+Array named_nodes(const TextTable& table, const CoordinateColumns& named, const WantedField& wanted) {
+  std::vector<ListedAxis> axes;
+  axes.reserve(named.columns.size());
+  for (const std::size_t column : named.columns) {
+    axes.push_back({axis_letter(axes.size(), named.columns.size()),
+                    "the column " + in_quotes(table.headings()[column].text), table.numbers(column, "m")});
+  }
+  const Array column = read_field_column(table, other_columns(table, named.columns), wanted);
+  Array array = nodes_on_grid(table.file(), std::move(axes), column.values, named);
+  array.name = column.name;
+  array.unit = column.unit;
+  return array;
+}
+
+/// The leading columns of a narrow matrix, if they are the coordinates of its rows.
+std::vector<ListedAxis> unnamed_coordinates(const Array& matrix) {
+  const std::size_t width = matrix.axes.back().count;
+  if (matrix.axes.front().step || width > 3 + property_names.words.size()) return {};
+  for (const std::size_t count : {3, 2}) {
+    if (count >= width) continue;
+    std::vector<ListedAxis> axes;
+    for (std::size_t column = 0; column < count; ++column) {
+      ListedAxis& axis =
+          axes.emplace_back(ListedAxis{axis_letter(column, count), fmt::format("column {}", column + 1), {}});
+      for (std::size_t i = column; i < matrix.values.size(); i += width) axis.coordinates.push_back(matrix.values[i]);
     }
-    array.axes.push_back({distinct.size(), step, distinct.front()});
-    nodes *= static_cast<double>(distinct.size());
+    if (look_like_nodes(axes)) return axes;
   }
-  if (array.axes.size() >= 2 && nodes == static_cast<double>(values.size())) {
-    array.values.assign(values.size(), NAN);
-    for (std::size_t row = 0; row < places.size(); ++row) array.values[places[row]] = values[row];
-    if (std::ranges::none_of(array.values, [](double value) { return std::isnan(value); })) return array;
-  }
-  refuse("{}: its {} rows do not fill a grid of shape {}; give each node one row", table.file(), values.size(),
-         array.describe_shape());
+  return {};
+}
+
+[[noreturn]] void ask_for_header(const TextTable& table, std::string_view defect) {
+  refuse("{}: {}; head the columns x z vp, or x y z vp in 3D, with x and depth in m, km or ft", table.file(), defect);
 }
 
 }  // namespace
 
-Array read_text_array(const ByteSource& source, const std::string& field) {
+Array read_text_array(const ByteSource& source, const std::string& field, bool is_rescaled) {
   const TextTable table(source.name(), text_from(source, 0));
-  const std::optional<std::size_t> x = table.find({"x"}, "m");
-  const std::optional<std::size_t> y = table.find({"y"}, "m");
-  const std::optional<std::size_t> z = table.find({"z", "depth"}, "m");
-  if (x && z && x != z) return gridded_points(table, y ? std::vector{*x, *y, *z} : std::vector{*x, *z}, field);
-  Array array{{}, table.all_numbers(), "text"};
-  array.axes = {{table.rows()}, {array.values.size() / table.rows()}};
-  return array;
+  const WantedField wanted{field, is_rescaled};
+  if (const CoordinateColumns named = coordinate_columns(table); !named.columns.empty())
+    return named_nodes(table, named, wanted);
+  const std::vector<std::size_t> columns = other_columns(table, {});
+  if (lists_only_fields(table, columns)) return read_field_column(table, columns, wanted);
+
+  Array matrix = read_matrix(table);
+  std::vector<ListedAxis> axes = unnamed_coordinates(matrix);
+  const bool names_a_field = table.has_header() && !fields_in(table, columns).empty();
+  if (names_a_field && (!axes.empty() || !field.empty()))
+    ask_for_header(table, "its header names a field, but not where its nodes are");
+  if (axes.empty()) return matrix;
+  const std::size_t width = matrix.axes.back().count;
+  const auto is_other_coordinate = [](const Heading& heading) {
+    return heading.has({"t", "time", "twt", "lon", "lat", "longitude", "latitude", "cdp", "i", "ix", "z", "depth"});
+  };
+  if (width != axes.size() + 1 || std::ranges::any_of(table.headings(), is_other_coordinate))
+    ask_for_header(table, "it has a row for each node, but its columns are not known");
+  std::vector<double> values;
+  for (std::size_t i = width - 1; i < matrix.values.size(); i += width) values.push_back(matrix.values[i]);
+  return nodes_on_grid(table.file(), std::move(axes), values, {});
+}
+
+std::vector<std::string> text_array_fields(const ByteSource& source) {
+  const TextTable table(source.name(), text_from(source, 0));
+  const std::vector<std::size_t> coordinates = coordinate_columns(table).columns;
+  const std::vector<std::size_t> columns = other_columns(table, coordinates);
+  const bool header_counts = table.has_header() || !coordinates.empty() || lists_only_fields(table, columns);
+  return header_counts ? fields_in(table, columns) : std::vector<std::string>{};
 }
 
 void read_listed_values(const ByteSource& source, std::uint64_t offset, Array& array) {
