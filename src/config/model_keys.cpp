@@ -26,7 +26,9 @@ FieldSpec parse_field(const Value& value, Property property) {
     value.must_be("a number, a path or a table");
   } else if (const std::optional<Value> file = value.find("file")) {
     refuse_keys(value, {"top", "bottom", "ratio"}, "the field already comes from a file");
-    field.source = field_file(*file, parse_array_layout(value), property, value.find("unit") || value.find("scale"));
+    ArrayLayout layout = parse_array_layout(value);
+    layout.is_rescaled = value.find("scale") || value.find("add");
+    field.source = field_file(*file, std::move(layout), property, value.find("unit") || value.find("scale"));
   } else if (const std::optional<Value> ratio = value.find("ratio")) {
     refuse_keys(value, {"top", "bottom", "unit"}, "the field already has a ratio");
     if (property != Property::vs) ratio->refuse("only vs can be given by a ratio");

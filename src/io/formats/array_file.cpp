@@ -145,7 +145,8 @@ Array read_stored_array(const ByteSource& source, FileFormat format, const Array
   } else if (format == FileFormat::npy) {
     array = read_npy(source);
   } else {
-    array = format == FileFormat::text ? read_text_array(source, layout.field) : read_raw_array(source, layout);
+    array = format == FileFormat::text ? read_text_array(source, layout.field, layout.is_rescaled)
+                                       : read_raw_array(source, layout);
   }
   std::erase_if(array.axes, [](const ArrayAxis& axis) { return axis.count == 1; });
   if (array.axes.empty()) array.axes = {{1}};

@@ -21,9 +21,10 @@ struct ArrayLayout {
   AxisKeys x;
   AxisKeys y;
   AxisKeys z;
-  std::string order;       ///< The file's axes, the slowest first: "zx". Empty if it is not stated.
-  std::uint64_t skip = 0;  ///< Bytes before the values of a raw file.
-  std::string field = {};  ///< Which one is wanted, if the file has several.
+  std::string order;         ///< The file's axes, the slowest first: "zx". Empty if it is not stated.
+  std::uint64_t skip = 0;    ///< Bytes before the values of a raw file.
+  std::string field = {};    ///< Which one is wanted, if the file has several.
+  bool is_rescaled = false;  ///< The job makes the field of the values by `scale` or `add`, whatever they are.
 };
 
 /// The array as the file holds it. That of a raw file, or of a single row or column, has one axis.
