@@ -110,6 +110,7 @@ struct WellSpec {
   double x;
   std::optional<double> y;
   std::optional<double> error{};  ///< With it, the log is data.
+  std::optional<double> z{};      ///< Where the log's depth is 0.
 };
 
 enum class Workflow : std::uint8_t { velocity, anisotropy };

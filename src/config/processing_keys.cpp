@@ -48,6 +48,7 @@ KeyList well_keys() {
       {"file", {"a path"}, {}, "The [log](text-files.md#well-logs)."},
       {"x", type::number(), {}, "Where the vertical well is."},
       {"y", type::number(), {}, "Likewise, in 3D."},
+      {"z", type::number(), Usually{"0"}, "Where the log's depth is 0: −25 for a kelly bushing 25 m above z = 0."},
       {"error", share, {}, "With it, stages with a prior [fit the log](anisotropy.md#well-logs) to within so much."}};
 }
 
@@ -100,8 +101,12 @@ MigrationSpec parse_migration(const Value& table, const Physics& physics) {
 
 WellSpec parse_well(const Value& table) {
   const Settings given = table.read(well_keys());
-  return {table.place(), table.require("file", "file = \"well.csv\"").path(), table.require("x", "x = 1200.0").number(),
-          given.find("y"), given.find("error")};
+  return {table.place(),
+          table.require("file", "file = \"well.csv\"").path(),
+          table.require("x", "x = 1200.0").number(),
+          given.find("y"),
+          given.find("error"),
+          given.find("z")};
 }
 
 }  // namespace anisofwi

@@ -207,7 +207,7 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
   if (task == Task::invert || task == Task::uncertainty) {
     for (const StageSpec& spec : job.stages) check_something_can_change(spec, plan);
     at_place(job.bounds_place, [&] { plan.bounds.emplace(plan.model, job.bounds); });
-    for (const WellSpec& well : job.wells) plan.wells.push_back(read_well_log(well, plan.model));
+    for (const WellSpec& well : job.wells) plan.wells.push_back(read_well_log(well, plan.model, progress));
   }
   const double slowest =
       std::min(slowest_speed(plan.model), plan.truth && !job.data ? slowest_speed(*plan.truth) : HUGE_VAL);

@@ -83,6 +83,31 @@ Curve ray_curve(const Ray& ray, double unit) {
   return curve;
 }
 
+/// A curve for each stretch between gaps. A gap too narrow to see is bridged, and a lone reading is a short dash.
+std::vector<Curve> log_curves(const WellLog::Readings& readings, const Axis& z, const Scale& depth) {
+  constexpr std::size_t most_points = 2000;
+  const double pixel = (depth.to - depth.from) / 300.0;
+  const auto y_of = [&](std::size_t i) {
+    return std::lerp(depth.from, depth.to, (z.node_of(readings.depths[i]) + 0.5) / z.count);
+  };
+  std::vector<std::size_t> ends = readings.after_gaps;
+  std::erase_if(ends, [&](std::size_t i) { return y_of(i) - y_of(i - 1) < pixel; });
+  ends.push_back(readings.depths.size());
+  std::vector<Curve> curves;
+  std::size_t first = 0;
+  for (const std::size_t end : ends) {
+    Curve& curve = curves.emplace_back(Curve{first == 0 ? "log" : "", {}, {}, 0});
+    for (std::size_t i = first; i < end; ++i) {
+      if ((i - first) % divide_up(readings.depths.size(), most_points) != 0 && i + 1 < end) continue;
+      curve.x.push_back(readings.values[i]);
+      curve.y.push_back(y_of(i));
+    }
+    if (end == first + 1) curve = {curve.label, {curve.x[0], curve.x[0]}, {curve.y[0] - pixel, curve.y[0] + pixel}, 0};
+    first = end;
+  }
+  return curves;
+}
+
 }  // namespace
 
 std::vector<std::string> section_panels(const Grid& grid, Property property,
@@ -175,15 +200,9 @@ RayFan ray_fan(const Model& model, const Survey& survey) {
 }
 
 std::string well_panel(const WellLog& well, Property property, const std::vector<Labelled<Model>>& models) {
-  constexpr int most_points = 2000;
   const Grid& grid = models.front().value->grid;
   const Scale depth = length_scale(grid, grid.z, "depth");
-  const WellLog::Readings& readings = well.fields.at(property);
-  std::vector<Curve> curves = {{"log", {}, {}, 0}};
-  for (int i = 0; i < count_of(readings.depths); i += divide_up(count_of(readings.depths), most_points)) {
-    curves[0].x.push_back(readings.values[i]);
-    curves[0].y.push_back(std::lerp(depth.from, depth.to, (grid.z.node_of(readings.depths[i]) + 0.5) / grid.z.count));
-  }
+  std::vector<Curve> curves = log_curves(well.fields.at(property), grid.z, depth);
   for (const Labelled<Model>& model : models) curves.push_back(profile(model, property, well.ix, well.iy, depth));
   const std::string_view name = property_names[property];
   return draw(LineFigure{fmt::format("{} at x = {:g} m", name, grid.x.at(well.ix)),

@@ -149,7 +149,7 @@ TEST_F(Fitting, TracesBeyondTheLimitsOrOutsideTheWindowChangeNoResult) {
 TEST_F(Fitting, MistakesAreRefusedWithTheirCause) {
   const Keys data = record("pseudo-analytic", ricker) + ricker;
   scratch.write("deep.csv", "depth,vp\n5000,3000\n");
-  scratch.write("feet.csv", "depth,vp (ft/s)\n100,9000\n");
+  scratch.write("yards.csv", "depth (yd),vp\n100,2700\n");
   struct Mistake {
     std::string physics;
     Keys keys;
@@ -170,7 +170,7 @@ TEST_F(Fitting, MistakesAreRefusedWithTheirCause) {
                              {"wavelet.ricker=15", "stage.min_frequency=32", "stage.max_frequency=40"},
                              "data hold next to nothing"},
                             {time, {"well={file='deep.csv',x=100}"}, "no reading"},
-                            {time, {"well={file='feet.csv',x=100}"}, "in feet"},
+                            {time, {"well={file='yards.csv',x=100}"}, "unit is not known"},
                             {time, {"well={file='deep.csv',x=512000}"}, "outside the grid"},
                             {time, {"grid.nx=900000", "grid.nz=900000"}, "of memory"},
                             {"helmholtz", {"stage.frequencies=[70]"}, "do not hold 70 Hz"},
