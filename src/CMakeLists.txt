@@ -29,7 +29,7 @@ target_compile_features(anisofwi PUBLIC cxx_std_20)
 target_link_libraries(
   anisofwi PRIVATE anisofwi_internal OpenMP::OpenMP_CXX Threads::Threads HDF5::HDF5 PNG::PNG PkgConfig::FFTW
                    tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json ${LBFGSB_LIBRARY}
-                   ${OPENBLAS_LIBRARY} ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
+                   ${OPENBLAS_LIBRARY} ${METIS_LIBRARY} ZLIB::ZLIB ${CMAKE_DL_LIBS})
 target_include_directories(anisofwi SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated ${METIS_INCLUDE_DIR} ${MUMPS_INCLUDE_DIR})
 compile_by_folder(anisofwi ${sources})
 

@@ -27,6 +27,7 @@ file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} unit/*.
      helmholtz/*.cpp posterior/*.cpp field/*.cpp formats/*.cpp fuzz/*targets.cpp)
 add_test_program(anisofwi_tests SOURCES ${sources} backends/real_devices_test.cpp)
 compile_by_folder(anisofwi_tests ${sources})
+target_link_libraries(anisofwi_tests PRIVATE HDF5::HDF5 ZLIB::ZLIB)
 
 # A physics and a misfit that src/ does not know. They have a program of their own, so that no other test sees them.
 set(toys toy/toy_physics.cpp toy/toy_misfit.cpp toy/toy_test.cpp)

@@ -2,7 +2,7 @@
 # The packages that ./run needs, by their Debian and Ubuntu names, and how it installs them.
 
 build_packages=(g++ cmake ninja-build pkg-config libfmt-dev libcli11-dev libtomlplusplus-dev nlohmann-json3-dev
-  libhdf5-dev libpng-dev libfftw3-dev liblbfgsb-dev libopenblas-openmp-dev libmumps-seq-dev libmetis-dev)
+  libhdf5-dev zlib1g-dev libpng-dev libfftw3-dev liblbfgsb-dev libopenblas-openmp-dev libmumps-seq-dev libmetis-dev)
 # A cluster's own MPI is left in charge.
 command -v mpicxx >/dev/null || build_packages+=(libopenmpi-dev openmpi-bin)
 test_packages=(libgtest-dev libgmock-dev libboost-context-dev liblapack-dev)

@@ -141,7 +141,9 @@ KeyList layout_keys() {
   return joined({axis_keys(),
                  encoding_keys(),
                  {{"order", order, Usually{"z is the fastest"}, R"(An array of shape (nz, nx) is `"zx"`.)"},
-                  {"skip", type::whole(0, 1'000'000'000), 0.0, "Bytes before the values of a raw file."}}});
+                  {"skip", type::whole(0, 1'000'000'000), 0.0, "Bytes before the values of a raw file."},
+                  {"variable", type::text(), Usually{"the one named as the field"},
+                   "Its name in an HDF5, NetCDF, MATLAB or .npz file."}}});
 }
 
 Key unit_key() {
@@ -180,6 +182,7 @@ ArrayLayout parse_array_layout(const Value& table) {
   layout.encoding = encoding_from(given);
   layout.order = given.text("order");
   layout.skip = given.whole("skip");
+  layout.variable = given.text("variable");
   return layout;
 }
 

@@ -46,13 +46,12 @@ FieldSpec parse_field(const Value& value, Property property) {
 }  // namespace
 
 KeyList model_keys() {
-  KeyList keys = {
-      {"file", {"a path"}, {}, "An [HDF5 model](formats.md#hdf5), or a file of one field in another format."},
-      {"builtin",
-       type::choice(generated_model_names),
-       {},
-       "A generated model, stretched to fill the grid. It acts as `file` does."},
-      {"smooth", type::not_negative(), 0.0, "Gaussian σ in m, applied last to vp, vs, vnmo, vh and rho."}};
+  KeyList keys = {{"file", {"a path"}, {}, "A [model file](model-files.md). Every field in it is read."},
+                  {"builtin",
+                   type::choice(generated_model_names),
+                   {},
+                   "A generated model, stretched to fill the grid. It acts as `file` does."},
+                  {"smooth", type::not_negative(), 0.0, "Gaussian σ in m, applied last to vp, vs, vnmo, vh and rho."}};
   for (const PropertyDeclaration& field : property_declarations)
     keys.push_back({field.name, {"a field"}, {}, field.help});
   return keys;

@@ -1,6 +1,7 @@
 #include "earth/plausibility.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "core/error.hpp"
 
@@ -43,6 +44,24 @@ void check_field(const Grid& grid, Property property, const Field& field) {
     refuse("{} is {:.6g} at {}, which is not physical: it must be above {:g} and at most {:g}; {}", name, *unphysical,
            place(unphysical), limits.above, limits.at_most, likely_remedy(property));
   }
+}
+
+std::string likely_null(const Grid& grid, Property property, const Field& field) {
+  if (!is_velocity(property) && property != Property::rho) return "";
+  constexpr std::array nulls = {0.0, 99.0, 999.0, 999.25, 9999.0, 9999.25};
+  const std::size_t column = grid.z.count;
+  const std::size_t section = product(grid.y.count, grid.z.count);
+  for (std::size_t i = 0; i < field.size(); ++i) {
+    if (std::ranges::find(nulls, field[i]) == nulls.end()) continue;
+    // Water, and a layer that happens to have such a value, have neighbours like themselves.
+    const auto is_like = [&](std::size_t other) { return std::abs(field[other] - field[i]) <= 0.2 * field[i]; };
+    if ((i % column > 0 && is_like(i - 1)) || ((i + 1) % column > 0 && is_like(i + 1)) ||
+        (i >= section && is_like(i - section)) || (i + section < field.size() && is_like(i + section)))
+      continue;
+    return fmt::format("{} is {:g} at {}, unlike the nodes around it; if that marks a missing value, fill it in",
+                       property_names[property], field[i], grid.describe(grid.position(i)));
+  }
+  return "";
 }
 
 std::string_view elastic_defect(const Thomsen<double>& node) {

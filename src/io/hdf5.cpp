@@ -1,10 +1,8 @@
 #include "io/hdf5.hpp"
 
 #include <fmt/format.h>
-#include <hdf5.h>
 
 #include <cerrno>
-#include <mutex>
 #include <system_error>
 #include <utility>
 
@@ -12,50 +10,11 @@
 #include "core/machine.hpp"
 #include "core/text.hpp"
 #include "io/files.hpp"
+#include "io/formats/file_format.hpp"
+#include "io/hdf5_library.hpp"
 
 namespace anisofwi::hdf5 {
 namespace {
-
-/// Serialises calls, and silences the library's own error stack meanwhile: ours say what went wrong.
-class LibraryLock {
- public:
-  LibraryLock() : lock_(mutex()) {
-    // Its exit handler crashes on a file whose closing failed, as on a full disk. Every file is closed here anyway.
-    static const herr_t configured = H5dont_atexit();
-    static_cast<void>(configured);
-    H5Eget_auto2(H5E_DEFAULT, &printer_, &printer_data_);
-    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-  }
-  ~LibraryLock() { H5Eset_auto2(H5E_DEFAULT, printer_, printer_data_); }
-  LibraryLock(const LibraryLock&) = delete;
-  LibraryLock& operator=(const LibraryLock&) = delete;
-
- private:
-  static std::recursive_mutex& mutex() {
-    static std::recursive_mutex instance;
-    return instance;
-  }
-
-  std::scoped_lock<std::recursive_mutex> lock_;
-  H5E_auto2_t printer_ = nullptr;
-  void* printer_data_ = nullptr;
-};
-
-/// Any identifier, released at the end of its scope. It is negative if the call that made it failed.
-struct Handle {
-  explicit Handle(hid_t identifier) : id(identifier) {}
-  ~Handle() {
-    if (id >= 0) H5Idec_ref(id);
-  }
-  Handle(const Handle&) = delete;
-  Handle& operator=(const Handle&) = delete;
-  hid_t id;
-};
-
-bool is_real_number(hid_t type) {
-  const H5T_class_t kind = H5Tget_class(type);
-  return kind == H5T_FLOAT || kind == H5T_INTEGER;
-}
 
 bool is_complex_number(hid_t type) {
   const auto has_part = [&](const char* name) {
@@ -74,12 +33,18 @@ hid_t float_type(Numbers numbers) {
   return pair;
 }
 
+/// Many file systems of clusters have no locks. None is needed, since a file gets its name only once it is whole. The
+/// caller releases it.
+hid_t access_without_locks() {
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  H5Pset_file_locking(access, false, true);
+  return access;
+}
+
 }  // namespace
 
 bool is_hdf5(const std::filesystem::path& file) {
-  readable_size(file);
-  const LibraryLock lock;
-  return H5Fis_hdf5(file.c_str()) > 0;
+  return has_hdf5_signature(ByteSource(file));
 }
 
 std::string describe(const Shape& shape) {
@@ -98,9 +63,18 @@ Group::~Group() {
 }
 
 Group Group::open_file(const std::filesystem::path& file) {
-  if (!is_hdf5(file)) refuse("{}: it is not an HDF5 file; docs/formats.md gives the layout to write", file.string());
+  const ByteSource source(file);
+  if (!has_hdf5_signature(source))
+    refuse("{}: it is not an HDF5 file; docs/formats.md gives the layout to write", file.string());
   const LibraryLock lock;
-  Group root(H5Fopen(file.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT), file.string(), "");
+  const Handle access(access_without_locks());
+  std::filesystem::path name = file;
+  if (const std::string* image = source.unpacked()) {
+    H5Pset_fapl_core(access.id, 1U << 16U, false);
+    H5Pset_file_image(access.id, const_cast<char*>(image->data()), image->size());  // It is copied.
+    name /= "unpacked";  // An image must not have the name of a file that exists.
+  }
+  Group root(H5Fopen(name.c_str(), H5F_ACC_RDONLY, access.id), file.string(), "");
   if (root.id_ < 0) {
     refuse("{}: it is cut short or damaged, or another program is writing it; close it or write it again", root.file_);
   }
@@ -114,7 +88,7 @@ Group Group::open_file(const std::filesystem::path& file) {
 
 Group Group::create_file(const std::filesystem::path& file, const std::filesystem::path& name) {
   const LibraryLock lock;
-  Group root(H5Fcreate(file.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT), name.string(), "");
+  Group root(H5Fcreate(file.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, Handle(access_without_locks()).id), name.string(), "");
   root.check_written(root.id_ >= 0);
   root.write_attribute("format_version", H5T_NATIVE_INT, &format_version);
   return root;

@@ -30,6 +30,8 @@ class Group {
   Group& operator=(Group&&) = delete;
   ~Group();
 
+  /// For calls into the library, under its lock.
+  [[nodiscard]] std::int64_t id() const { return id_; }
   /// "shots.h5: /shots/00003"
   [[nodiscard]] std::string place() const;
   [[nodiscard]] std::vector<std::string> members() const;

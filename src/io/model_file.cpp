@@ -6,51 +6,42 @@
 #include "core/vectors.hpp"
 #include "io/files.hpp"
 #include "io/hdf5.hpp"
+#include "io/variable_file.hpp"
 
 namespace anisofwi {
-namespace {
 
-Grid grid_of(const hdf5::Group& root, const hdf5::Shape& shape, const std::optional<Grid>& assumed) {
-  const std::optional<double> dx = root.attribute("dx");
-  if (!dx) {
-    if (assumed && assumed->shape() == shape) return *assumed;
-    refuse(
-        "{}: it has no attribute 'dx', so its arrays of shape {} cannot be placed; add the root attributes dx and dz",
-        root.place(), hdf5::describe(shape));
-  }
-  const auto axis = [&](const std::string& name, std::size_t count) {
-    const double step = root.attribute("d" + name).value_or(*dx);
-    if (step <= 0.0) refuse("{}: the attribute 'd{}' is {:g}; a spacing must be positive", root.place(), name, step);
-    return Axis{static_cast<int>(count), step, root.attribute(name + "0").value_or(0.0)};
+Grid placed_grid(const Array& array, const Grid& fallback) {
+  const bool is_3d = array.axes.size() == 3;
+  const auto axis = [](const ArrayAxis& stored, const Axis& other) {
+    return Axis{static_cast<int>(stored.count), stored.step.value_or(other.step)};
   };
-  return {axis("x", shape.front()), shape.size() == 3 ? axis("y", shape[1]) : Axis{}, axis("z", shape.back())};
+  Grid grid{axis(array.axes.front(), fallback.x), is_3d ? axis(array.axes[1], fallback.y) : Axis{},
+            axis(array.axes.back(), fallback.z)};
+  const auto alike = [](const Axis& a, const Axis& b) { return a.count == b.count && a.step == b.step; };
+  if (alike(grid.x, fallback.x) && alike(grid.z, fallback.z) && (!is_3d || alike(grid.y, fallback.y))) {
+    grid = {fallback.x, is_3d ? fallback.y : Axis{}, fallback.z};
+  }
+  grid.x.origin = array.axes.front().origin.value_or(grid.x.origin);
+  if (is_3d) grid.y.origin = array.axes[1].origin.value_or(grid.y.origin);
+  grid.z.origin = array.axes.back().origin.value_or(grid.z.origin);
+  return grid;
 }
 
-}  // namespace
-
-ModelFile read_model_file(const std::filesystem::path& file, const std::optional<Grid>& assumed) {
-  const hdf5::Group root = hdf5::Group::open_file(file);
+ModelFile read_model_file(const std::filesystem::path& file) {
+  const VariableFile stored(file, FileFormat::hdf5, {});
   ModelFile result;
-  for (const std::string& name : root.members()) {
-    const std::optional<Property> property = property_names.find(name);
+  for (const Variable& variable : stored.set().variables) {
+    const std::optional<Property> property = property_names.find(variable.name);
     if (!property) {
-      result.ignored.push_back(name);
+      result.ignored.push_back(variable.name);
       continue;
     }
-    const hdf5::Shape shape = root.shape(name);
-    if (shape.size() < 2 || shape.size() > 3 || *std::ranges::min_element(shape) < 2) {
-      refuse("{}: {} has the shape {}; it must be (nx, nz), with at least 2 nodes each way", root.place(), name,
-             hdf5::describe(shape));
-    }
-    if (result.fields.empty()) result.grid = grid_of(root, shape, assumed);
-    if (shape != result.grid.shape()) {
-      refuse("{}: {} has the shape {} but {} has {}; all fields must have the same", root.place(), name,
-             hdf5::describe(shape), property_names[result.fields.begin()->first], hdf5::describe(result.grid.shape()));
-    }
-    result.fields[*property] = root.read_doubles(name);
+    Array array = stored.read(variable);
+    result.grid = placed_grid(array, {});
+    result.fields[*property] = std::move(array.values);
   }
   if (result.fields.empty()) {
-    refuse("{}: it holds no model; name its datasets, at the root, from {}", root.place(), join(property_names.all()));
+    refuse("{}: it holds no model; name its datasets, at the root, from {}", file.string(), join(property_names.all()));
   }
   return result;
 }

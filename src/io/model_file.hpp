@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "earth/property.hpp"
+#include "io/formats/array.hpp"
 
 namespace anisofwi {
 
@@ -15,8 +16,12 @@ struct ModelFile {
   std::vector<std::string> ignored;  ///< Members of the file that are no field.
 };
 
-/// Reads every field of an HDF5 model. A file without spacing is taken to lie on `assumed`, if it has that shape.
-ModelFile read_model_file(const std::filesystem::path& file, const std::optional<Grid>& assumed = std::nullopt);
+/// Reads the fields of an HDF5 file in the program's own layout, such as a result, without checking their values.
+ModelFile read_model_file(const std::filesystem::path& file);
+
+/// The grid of an array of two or three axes. What it does not say of spacing and origin is that of `fallback` if it
+/// has that grid's nodes. Otherwise only the spacing is.
+Grid placed_grid(const Array& array, const Grid& fallback);
 
 /// Writes fields as float32. Fails, and leaves nothing, if a value is not finite.
 void write_model_file(const std::filesystem::path& file, const Grid& grid, const Fields& fields);

@@ -7,8 +7,6 @@
 #include "core/field_filters.hpp"
 #include "earth/completion.hpp"
 #include "earth/plausibility.hpp"
-#include "io/hdf5.hpp"
-#include "io/model_file.hpp"
 
 namespace anisofwi {
 namespace {
@@ -29,25 +27,12 @@ Grid completed(const ArrayLayout& keys, const Grid& known) {
   return {completed(keys.x, known.x), is_3d ? completed(keys.y, known.y) : Axis{}, completed(keys.z, known.z)};
 }
 
-bool names_hdf5(const std::filesystem::path& file, const Encoding& encoding = {}) {
-  return format_of(file, encoding) == FileFormat::hdf5 || hdf5::is_hdf5(file);
-}
-
-/// A section's `file` has no keys beside it, so a format without a header will not do.
-bool names_one_field(const std::filesystem::path& file) {
-  return !names_hdf5(file) && format_of(file) != FileFormat::raw;
-}
-
-std::optional<Grid> grid_in_file(const std::filesystem::path& file, const ArrayLayout& layout) {
-  return names_hdf5(file, layout.encoding) ? read_model_file(file).grid : grid_of_field_file(file, layout);
-}
-
 std::optional<Grid> grid_in_files(const ModelSpec& spec) {
-  if (spec.file) return at_place(spec.place, [&] { return grid_in_file(*spec.file, {}); });
+  if (spec.file) return at_place(spec.place, [&] { return grid_of_field_file(*spec.file, {}); });
   for (const auto& entry : spec.fields) {
     const auto* file = std::get_if<FieldSpec::File>(&entry.second.source);
     if (file == nullptr) continue;
-    const auto grid = at_place(entry.second.place, [&] { return grid_in_file(file->path, file->layout); });
+    const auto grid = at_place(entry.second.place, [&] { return grid_of_field_file(file->path, file->layout); });
     if (grid) return grid;
   }
   return std::nullopt;
@@ -145,36 +130,11 @@ class ModelBuilder {
            std::holds_alternative<FieldSpec::Gardner>(field.source);
   }
 
-  ModelFile read_hdf5(const std::filesystem::path& path) {
-    ModelFile file = read_model_file(path, grid_);
-    for (const std::string& name : file.ignored) {
-      progress_.warn(fmt::format("{}: {} is no field and was not read; the fields are {}", path.string(),
-                                 in_quotes(name), join(property_names.all())));
-    }
-    return file;
-  }
-
-  ModelFile read_one_field(const std::filesystem::path& path) {
-    const Property property = property_of_field_file(path);
-    progress_.note(fmt::format("{} is taken as {}", path.string(), property_names[property]));
-    StoredField stored = read_field_file(path, {}, property, false, grid_, progress_);
-    return {stored.grid, {{property, std::move(stored.values)}}, {}};
-  }
-
-  /// Fields are derived on the file's own grid, where a redundant set of them is consistent.
-  static void add_implied_fields(ModelFile& file) {
-    for (const auto& [property, field] : file.fields) check_field(file.grid, property, field);
-    file.fields = with_implied_fields(file.grid, std::move(file.fields));
-  }
-
   void read_section() {
     if (spec_.builtin) section_ = {grid_, generate_model(*spec_.builtin, grid_).fields(), {}};
     if (spec_.file) {
-      section_ = names_one_field(*spec_.file) ? read_one_field(*spec_.file) : read_hdf5(*spec_.file);
-      at_place(spec_.file->string(), [&] {
-        check_covers(section_.grid, grid_);
-        add_implied_fields(section_);
-      });
+      section_ = read_section_file(*spec_.file, grid_, progress_);
+      at_place(spec_.file->string(), [&] { check_covers(section_.grid, grid_); });
     }
     std::erase_if(section_.fields,
                   [&](const auto& field) { return !physics_.has(field.first) && !is_angle(field.first); });
@@ -196,8 +156,8 @@ class ModelBuilder {
 
   Field build_field(Property property, const FieldSpec& spec) {
     return at_place(spec.place, [&] {
-      StoredField stored = std::visit([&](const auto& source) { return read(property, source); }, spec.source);
-      for (double& value : stored.values) value = spec.scale * value + spec.add;
+      const StoredField stored =
+          std::visit([&](const auto& source) { return scaled(property, source, spec); }, spec.source);
       const auto check = [&] {
         check_covers(stored.grid, grid_);
         check_field(stored.grid, property, stored.values);
@@ -239,26 +199,15 @@ class ModelBuilder {
     return {section_.grid, section_.fields.at(property)};
   }
 
-  StoredField read(Property property, const FieldSpec::File& source) {
-    const ArrayLayout& layout = source.layout;
-    if (!names_hdf5(source.path, layout.encoding)) {
-      return read_field_file(source.path, layout, property, source.is_scaled, grid_, progress_);
-    }
-    if (!layout.order.empty()) refuse("{}: HDF5 arrays are always (nx, nz); leave out order", source.path.string());
+  template <class Source>
+  [[nodiscard]] StoredField scaled(Property property, const Source& source, const FieldSpec& spec) const {
+    StoredField stored = read(property, source);
+    for (double& value : stored.values) value = spec.scale * value + spec.add;
+    return stored;
+  }
 
-    ModelFile file = read_hdf5(source.path);
-    return at_place(source.path.string(), [&]() -> StoredField {
-      const Grid stated = completed(layout, file.grid);
-      if (!same_nodes(stated.x, file.grid.x) || !same_nodes(stated.y, file.grid.y) ||
-          stated.y.origin != file.grid.y.origin || !same_nodes(stated.z, file.grid.z) ||
-          stated.x.origin != file.grid.x.origin || stated.z.origin != file.grid.z.origin) {
-        refuse("its own {} nodes cover {}; leave out nx, nz, dx and the like, which are for raw files",
-               file.grid.describe_shape(), file.grid.describe_extent());
-      }
-      if (!determines(file.fields, property)) refuse("it has no {}, nor fields that give it", property_names[property]);
-      if (!file.fields.contains(property)) add_implied_fields(file);
-      return {file.grid, std::move(file.fields.at(property))};
-    });
+  [[nodiscard]] StoredField scaled(Property property, const FieldSpec::File& /*source*/, const FieldSpec& spec) const {
+    return read_field_file(spec, property, grid_, progress_);
   }
 
   ModelSpec spec_;

@@ -1,139 +1,136 @@
+// Finds the fields of a job in its files.
+
 #include "plan/steps.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
-#include "io/formats/array_shape.hpp"
+#include "earth/completion.hpp"
 #include "io/formats/units.hpp"
+#include "io/formats/variable_choice.hpp"
+#include "io/variable_file.hpp"
 
 namespace anisofwi {
 namespace {
 
-/// A section has the shape of a 3D grid if it has that of the grid's sections.
-bool has_shape_of(const Grid& grid, const Array& array) {
-  return std::cmp_equal(array.axes.front().count, grid.x.count) &&
-         std::cmp_equal(array.axes.back().count, grid.z.count) &&
-         (array.axes.size() == 2 || std::cmp_equal(array.axes[1].count, grid.y.count));
+FieldSpec unscaled_file(const std::filesystem::path& file, const ArrayLayout& layout = {}) {
+  return {"", FieldSpec::File{file, layout}, 1.0};
 }
 
-void check_is_grid(const std::filesystem::path& file, const Array& array) {
-  const bool has_single_node = std::ranges::any_of(array.axes, [](const ArrayAxis& axis) { return axis.count < 2; });
-  if (array.axes.size() < 2 || array.axes.size() > 3 || has_single_node) {
-    refuse("{}: its shape is {}; it must be (nx, nz) or (nx, ny, nz), with at least 2 nodes each way", file.string(),
-           array.describe_shape());
-  }
-  if (array.in_time) refuse("{}: its first axis is time; convert it to depth, or mend its label1", file.string());
+Property property_by_file_name(const std::filesystem::path& file) {
+  return property_in_name(file.filename().string()).value_or(Property::vp);
 }
 
-/// The file's axes, completed by `fallback`.
-Grid placed_grid(const Array& array, const Grid& fallback) {
-  const bool is_3d = array.axes.size() == 3;
-  const auto axis = [](const ArrayAxis& stored, const Axis& other) {
-    return Axis{static_cast<int>(stored.count), stored.step.value_or(other.step)};
-  };
-  Grid grid{axis(array.axes.front(), fallback.x), is_3d ? axis(array.axes[1], fallback.y) : Axis{},
-            axis(array.axes.back(), fallback.z)};
-  const auto alike = [](const Axis& a, const Axis& b) { return a.count == b.count && a.step == b.step; };
-  if (alike(grid.x, fallback.x) && alike(grid.z, fallback.z) && (!is_3d || alike(grid.y, fallback.y))) {
-    grid = {fallback.x, is_3d ? fallback.y : Axis{}, fallback.z};
-  }
-  grid.x.origin = array.axes.front().origin.value_or(grid.x.origin);
-  if (is_3d) grid.y.origin = array.axes[1].origin.value_or(grid.y.origin);
-  grid.z.origin = array.axes.back().origin.value_or(grid.z.origin);
-  return grid;
+/// The variables of the fields that a file holds. A lone array is the field that the file's name gives.
+VariableChoice section_variables(const VariableSet& set) {
+  if (VariableChoice named = fields_in(set); !named.empty()) return named;
+  const Property property = property_by_file_name(set.file);
+  return {{property, &variable_for(set, property)}};
 }
 
-void keep_stated_spacing(Array& array, const ArrayLayout& layout) {
-  const auto by_keys = [&](ArrayAxis& axis, const ArrayLayout::AxisKeys& keys) {
-    axis = {axis.count, keys.step ? keys.step : layout.x.step, keys.origin};
-  };
-  by_keys(array.axes.front(), layout.x);
-  if (array.axes.size() == 3) by_keys(array.axes[1], layout.y);
-  by_keys(array.axes.back(), layout.z);
+/// True if the field is not among those of the file, but follows from them.
+bool is_implied(const VariableChoice& choice, Property property) {
+  Fields held;
+  for (const auto& entry : choice) held[entry.first] = {};
+  return !choice.contains(property) && determines(held, property);
 }
 
-/// The headers of a SEG-Y model are trusted only where the job has nothing better.
-void settle_spacing(const std::filesystem::path& file, Array& array, const ArrayLayout& layout, const Grid& job_grid,
-                    Progress& progress) {
-  const bool has_job_shape = has_shape_of(job_grid, array);
-  if (!has_job_shape && !layout.x.step) {
-    const Grid grid = placed_grid(array, job_grid);
-    progress.warn(
-        fmt::format("{}: its spacing is taken as dx = {:g} m and dz = {:g} m; state them beside its name to be sure",
-                    file.string(), grid.x.step, grid.z.step));
-    return;
+/// Fields are derived on the file's own grid, where a redundant set of them is consistent.
+ModelFile read_chosen(const VariableFile& file, const VariableChoice& choice, const FieldSpec& spec,
+                      const Grid& job_grid, Progress& progress) {
+  ModelFile model;
+  for (const auto& [property, variable] : choice) {
+    const Variable& first = *choice.begin()->second;
+    const bool is_first = model.fields.empty();
+    // What has another shape and not the field's own spelling is something else, such as a well's log.
+    if (count_of_values(variable->shape) != count_of_values(first.shape) &&
+        variable->leaf() != property_names[property]) {
+      model.ignored.push_back(variable->name);
+      continue;
+    }
+    StoredField stored = checked_field(file.read(*variable, job_grid.shape()), spec, property, job_grid, progress);
+    if (is_first) model.grid = stored.grid;
+    if (stored.grid.shape() != model.grid.shape() || stored.grid.describe_extent() != model.grid.describe_extent()) {
+      refuse("{}: {} has {} nodes over {}, but {} has {} over {}; give them one grid, or each field its own key",
+             file.set().file, printable(variable->name), stored.grid.describe_shape(), stored.grid.describe_extent(),
+             printable(first.name), model.grid.describe_shape(), model.grid.describe_extent());
+    }
+    model.fields[property] = std::move(stored.values);
   }
-  const std::optional<double> own = array.axes.front().step;
-  if (has_job_shape && !layout.x.step && own && std::abs(*own / job_grid.x.step - 1.0) > 0.01) {
-    progress.warn(fmt::format(
-        "{}: its traces are {:g} m apart, but it has the grid's shape, and is put on the grid; state dx and "
-        "dz beside its name to keep its own",
-        file.string(), *own));
-  }
-  keep_stated_spacing(array, layout);
+  model.fields = at_place(file.set().file, [&] { return with_implied_fields(model.grid, std::move(model.fields)); });
+  return model;
 }
 
-void check_orientation(const std::filesystem::path& file, const Array& array, const Grid& job_grid, Property property,
-                       Progress& progress) {
-  const std::string order = array.axes.size() == 3 ? "zyx" : "zx";
-  const bool swapped = std::cmp_equal(array.axes.front().count, job_grid.z.count) &&
-                       std::cmp_equal(array.axes.back().count, job_grid.x.count) &&
-                       job_grid.x.count != job_grid.z.count;
-  if (swapped && !array.axes.front().step) {
-    refuse("{}: it looks transposed: its shape is {}, and the grid is {}; state order = \"{}\" beside its name",
-           file.string(), array.describe_shape(), job_grid.describe_shape(), order);
+ModelFile read_section_variables(const VariableFile& file, const Grid& job_grid, Progress& progress) {
+  const VariableSet& set = file.set();
+  for (const std::string_view name : property_names.words) refuse_if_unreadable(set, std::string(name));
+  const VariableChoice choice = section_variables(set);
+  for (const auto& [property, variable] : choice) {
+    if (variable->leaf() == property_names[property]) continue;
+    progress.note(fmt::format("{}: {} is taken as {}", set.file, in_quotes(variable->name), property_names[property]));
   }
-  if (is_velocity(property) && array.axes.size() == 2 &&
-      varies_mostly_across_rows(array.values, array.axes.back().count)) {
-    progress.warn(fmt::format(
-        "{}: it changes far more with x than with depth, so it may be transposed; state order = \"zx\" if it "
-        "is, and \"xz\" if not",
-        file.string()));
+  ModelFile model = read_chosen(file, choice, unscaled_file(set.file), job_grid, progress);
+  for (const Variable* variable : grid_variables(set)) {
+    if (std::ranges::none_of(choice, [&](const auto& entry) { return entry.second == variable; }))
+      model.ignored.push_back(variable->name);
   }
+  for (const auto& entry : set.unreadable) model.ignored.push_back(entry.first);
+  for (const std::string& name : model.ignored) {
+    progress.warn(fmt::format("{}: {} is no field and was not read; the fields are {}", set.file, in_quotes(name),
+                              join(property_names.all())));
+  }
+  return model;
 }
 
 }  // namespace
 
-StoredField read_field_file(const std::filesystem::path& file, const ArrayLayout& layout, Property property,
-                            bool as_stored, const Grid& job_grid, Progress& progress) {
-  Array array = read_array(file, layout, job_grid.shape());
-  array.in_time = array.in_time && !layout.z.step;
-  check_is_grid(file, array);
-  if (layout.order.empty()) check_orientation(file, array, job_grid, property, progress);
-  if (!array.axes.front().step && !layout.x.count && !layout.z.count && !has_shape_of(job_grid, array)) {
-    refuse("{}: its shape is {} and the grid's {}, but it gives no spacing; state dx (and dz) beside its name",
-           file.string(), array.describe_shape(), job_grid.describe_shape());
-  }
-  if (array.spacing_is_doubtful) settle_spacing(file, array, layout, job_grid, progress);
+StoredField read_field_file(const FieldSpec& spec, Property property, const Grid& job_grid, Progress& progress) {
+  const auto& source = std::get<FieldSpec::File>(spec.source);
+  const ArrayLayout& layout = source.layout;
+  const FileFormat format = format_of(source.path, layout.encoding, layout.skip);
+  if (!holds_variables(format))
+    return checked_field(read_array(source.path, layout, job_grid.shape()), spec, property, job_grid, progress);
 
-  if (const std::optional<Unit> unit = find_unit(array.unit); unit && !as_stored && unit->own == unit_of(property)) {
-    for (double& value : array.values) value *= unit->factor;
+  const VariableFile file(source.path, format, layout);
+  const VariableSet& set = file.set();
+  if (layout.variable.empty() && is_implied(fields_in(set), property)) {
+    ModelFile model = read_chosen(file, fields_in(set), unscaled_file(source.path, layout), job_grid, progress);
+    Field& values = model.fields.at(property);
+    for (double& value : values) value = spec.scale * value + spec.add;
+    return {model.grid, std::move(values)};
   }
-  constexpr double water_in_feet_per_second = 4700.0;
-  constexpr double fastest_crust = 8500.0;
-  if (is_velocity(property) && !as_stored && std::ranges::min(array.values) > water_in_feet_per_second &&
-      std::ranges::max(array.values) > fastest_crust) {
-    progress.warn(fmt::format(
-        "{}: its velocities look like ft/s; state unit = \"ft/s\" if they are, and \"m/s\" if not", file.string()));
+  const Variable& variable =
+      layout.variable.empty() ? variable_for(set, property) : variable_called(set, layout.variable);
+  return checked_field(file.read(variable, job_grid.shape()), spec, property, job_grid, progress);
+}
+
+ModelFile read_section_file(const std::filesystem::path& file, const Grid& job_grid, Progress& progress) {
+  const FileFormat format = format_of(file);
+  if (holds_variables(format)) return read_section_variables(VariableFile(file, format, {}), job_grid, progress);
+  if (format == FileFormat::raw) {
+    refuse(
+        "{0}: it is not an HDF5 file, and has no header to say what it holds; give it as a field, as in vp = \"{0}\"",
+        file.string());
   }
-  const Grid grid = placed_grid(array, job_grid);
-  return {grid, std::move(array.values)};
+  Array array = read_array(file, {}, job_grid.shape());
+  const Property property = property_in_name(array.name).value_or(property_by_file_name(file));
+  progress.note(fmt::format("{} is taken as {}", file.string(), property_names[property]));
+  StoredField stored = checked_field(std::move(array), unscaled_file(file), property, job_grid, progress);
+  return {stored.grid, {{property, std::move(stored.values)}}, {}};
 }
 
 std::optional<Grid> grid_of_field_file(const std::filesystem::path& file, const ArrayLayout& layout) {
-  Array array = read_array(file, layout);
-  if (array.axes.size() == 1) return std::nullopt;
-  array.in_time = array.in_time && !layout.z.step;
-  check_is_grid(file, array);
-  if (array.spacing_is_doubtful && layout.x.step) keep_stated_spacing(array, layout);
-  const bool complete = std::ranges::all_of(array.axes, [](const ArrayAxis& axis) { return axis.step.has_value(); });
-  return complete ? std::optional(placed_grid(array, {})) : std::nullopt;
-}
-
-Property property_of_field_file(const std::filesystem::path& file) {
-  const std::optional<Property> own = property_in_name(read_stored_array(ByteSource(file), format_of(file), {}).name);
-  return own.value_or(property_in_name(file.filename().string()).value_or(Property::vp));
+  const FileFormat format = format_of(file, layout.encoding, layout.skip);
+  if (!holds_variables(format)) return grid_of_array(file, read_array(file, layout), layout);
+  const VariableFile stored(file, format, layout);
+  const VariableSet& set = stored.set();
+  const auto chosen = [&]() -> const Variable& {
+    if (!layout.variable.empty()) return variable_called(set, layout.variable);
+    const std::optional<Property> wanted = property_names.find(layout.field);
+    if (wanted && !is_implied(fields_in(set), *wanted)) return variable_for(set, *wanted);
+    return *section_variables(set).begin()->second;
+  };
+  return grid_of_array(file, stored.read(chosen()), layout);
 }
 
 }  // namespace anisofwi

@@ -12,6 +12,7 @@
 #include "core/progress.hpp"
 #include "earth/property.hpp"
 #include "io/formats/array_file.hpp"
+#include "io/model_file.hpp"
 #include "io/records/map_frame.hpp"
 #include "io/records/observations.hpp"
 #include "plan/plan.hpp"
@@ -25,7 +26,7 @@ Grid build_grid(const JobSpec& job);
 /// Reads, resamples, completes and checks a model.
 Model build_model(const ModelSpec& spec, const Physics& physics, const Grid& grid, Progress& progress);
 
-// A field of a job from a file in any format but HDF5.
+// The fields of a job from files in any format.
 
 /// A field on the grid of its file. It is checked there, so that a message gives the file's own node.
 struct StoredField {
@@ -33,17 +34,23 @@ struct StoredField {
   Field values;
 };
 
-/// What neither the file nor `layout` says of shape and spacing is that of `job_grid`. A file with the job's shape and
-/// spacing lies on the job's grid; any other starts at zero, unless it or `layout` says otherwise. `as_stored` leaves
-/// the values in the file's unit, even if it names one.
-StoredField read_field_file(const std::filesystem::path& file, const ArrayLayout& layout, Property property,
-                            bool as_stored, const Grid& job_grid, Progress& progress);
+/// Puts an array from a file in its place and in SI units, applies the `scale` and `add` of `spec`, and checks every
+/// node. What neither the file nor its layout says of shape and spacing is that of `job_grid`. A file with the job's
+/// shape and spacing lies on the job's grid; any other starts at zero, unless it or its layout says otherwise.
+StoredField checked_field(Array array, const FieldSpec& spec, Property property, const Grid& job_grid,
+                          Progress& progress);
 
-/// The grid of a file, if it and `layout` give all of it.
+/// The grid of an array from a file, if it and `layout` give all of it.
+std::optional<Grid> grid_of_array(const std::filesystem::path& file, Array array, const ArrayLayout& layout);
+
+/// One field from the file that `spec` names. It may follow from others in the file.
+StoredField read_field_file(const FieldSpec& spec, Property property, const Grid& job_grid, Progress& progress);
+
+/// Every field in a file, and those that follow from them. A lone array that names no field is vp.
+ModelFile read_section_file(const std::filesystem::path& file, const Grid& job_grid, Progress& progress);
+
+/// The grid of the field that `layout` names, or else of the file's first, if the file and `layout` give all of it.
 std::optional<Grid> grid_of_field_file(const std::filesystem::path& file, const ArrayLayout& layout);
-
-/// The field that a file holds, by its header or its name; or else vp.
-Property property_of_field_file(const std::filesystem::path& file);
 
 // Where a job's data were recorded, in the coordinates of its grid.
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "io/contents/hdf5_arrays.hpp"
+#include "io/contents/variable_arrays.hpp"
 #include "io/formats/array_shape.hpp"
 #include "io/formats/trace_array.hpp"
 #include "io/formats/units.hpp"
@@ -41,19 +41,14 @@ void convert_unit(Array& array, const FileKeys& keys) {
   std::optional<Unit> unit = find_unit(array.unit);
   if (!keys.unit.empty()) unit = parse_unit(keys.unit, property_names.find(array.name));
   if (!unit) return;
+  const std::optional<Property> property = property_names.find(array.name);
+  if (unit->own == "s/m" && property && is_velocity(*property)) {
+    for (double& value : array.values) value = 1.0 / (value * unit->factor);
+    array.unit = unit_of(*property);
+    return;
+  }
   for (double& value : array.values) value *= unit->factor;
   array.unit = unit->own == unit_of(Property::rho) ? "kg/m3" : unit->own;
-}
-
-std::vector<Array> chosen_hdf5_arrays(const std::filesystem::path& file, const FileKeys& keys, Progress& progress) {
-  std::vector<Array> arrays = read_hdf5_arrays(file, keys.field, progress);
-  if (!keys.unit.empty() && arrays.size() > 1)
-    refuse("{}: it has several fields; name the unit's with --field", file.string());
-  for (Array& array : arrays) {
-    if (array.name != "gathers")
-      array = at_place(file.string(), [&] { return arranged(std::move(array), keys.layout); });
-  }
-  return arrays;
 }
 
 void prepare_records(RecordFile& records, const FileKeys& keys, Progress& progress) {
@@ -73,7 +68,7 @@ void prepare_records(RecordFile& records, const FileKeys& keys, Progress& progre
 
 Contents open_contents(const std::filesystem::path& file, const FileKeys& keys, Progress& progress,
                        const std::filesystem::path& other_name) {
-  const FileFormat format = format_of(file, keys.layout.encoding);
+  const FileFormat format = format_of(file, keys.layout.encoding, keys.layout.skip);
   Contents contents{file.string(), {}, {}};
   bool has_records = keys.records.dt && format != FileFormat::raw;
   if (format == FileFormat::hdf5) has_records = hdf5::Group::open_file(file).has("shots");
@@ -91,14 +86,20 @@ Contents open_contents(const std::filesystem::path& file, const FileKeys& keys, 
       return contents;
     }
   }
-  if (format == FileFormat::hdf5) {
-    contents.arrays = chosen_hdf5_arrays(file, keys, progress);
+  const bool has_names = holds_variables(format);
+  if (has_names) {
+    contents.arrays = read_variable_arrays(file, format, keys, progress);
   } else {
-    Array& array = contents.arrays.emplace_back(read_array(file, keys.layout));
-    array.in_time = array.in_time && !keys.describes_grid && !property_names.find(keys.field);
-    array.name = name_for(array, keys, property_in_names(file, other_name));
+    contents.arrays.push_back(read_array(file, keys.layout));
   }
-  for (Array& array : contents.arrays) at_place("unit", [&] { convert_unit(array, keys); });
+  for (Array& array : contents.arrays) {
+    array.in_time = array.in_time && !keys.describes_grid && !property_names.find(keys.field);
+    if (!has_names || array.name.empty()) array.name = name_for(array, keys, property_in_names(file, other_name));
+    at_place("unit", [&] { convert_unit(array, keys); });
+  }
+  const Array& first = contents.arrays.front();
+  for (const std::string& warning : first.warnings) progress.warn(contents.name + ": " + warning);
+  if (first.turn) progress.warn(contents.name + ": " + first.turn->describe());
   return contents;
 }
 

@@ -21,6 +21,9 @@ void check_values(const std::string& name, const Array& array, FileFormat format
       std::ranges::count_if(array.values, [](double value) { return !std::isfinite(static_cast<float>(value)); });
   if (lost > 0)
     progress.warn(fmt::format("{}: {} values of {} are not finite in float32", name, lost, printable(array.name)));
+  if (array.assumed_order.starts_with('z')) {
+    progress.note(fmt::format("its axes are taken as {}; --set order=… states them", array.assumed_order));
+  }
   if (format == FileFormat::raw) {
     progress.note(fmt::format("a raw file does not keep its shape, {}, or its spacing", array.describe_shape()));
   }

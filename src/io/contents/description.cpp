@@ -178,6 +178,10 @@ void describe_axes(const Array& array, Description& facts) {
 Description describe_arrays(const std::vector<Array>& arrays) {
   const Array& first = arrays.front();
   Description facts = {{"format", first.format}, {"holds", first.in_time ? "traces in time" : "values on a grid"}};
+  if (first.assumed_order.starts_with('z')) {
+    facts.emplace_back(
+        "order", fmt::format("taken as {}, since the file does not say; --set order=… states it", first.assumed_order));
+  }
   describe_axes(first, facts);
   for (const Array& array : arrays) {
     Statistics statistics;

@@ -1,9 +1,11 @@
 #include "io/formats/array.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "core/machine.hpp"
+#include "core/numbers.hpp"
 
 namespace anisofwi {
 namespace {
@@ -16,6 +18,14 @@ std::string Array::describe_shape() const {
   std::string counts;
   for (const ArrayAxis& axis : axes) counts += fmt::format("{}{}", counts.empty() ? "" : ", ", axis.count);
   return "(" + counts + ")";
+}
+
+std::string MapTurn::describe() const {
+  constexpr double length = 10000.0;
+  return fmt::format(
+      "it is turned by {:.4g} degrees on the map, so x and y count along its sides, from its corner; records in map "
+      "coordinates need line = [[{:.2f}, {:.2f}], [{:.2f}, {:.2f}]] under [data]",
+      angle * 180.0 / pi, easting, northing, easting + length * std::cos(angle), northing + length * std::sin(angle));
 }
 
 void check_array_size(const std::string& file, double values) {

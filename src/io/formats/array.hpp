@@ -16,6 +16,16 @@ struct ArrayAxis {
   std::optional<double> origin = {};
 };
 
+/// The place on the map of a cube whose sides do not run east and north.
+struct MapTurn {
+  double easting;  ///< Of its first node.
+  double northing;
+  double angle;  ///< Of its x, in radians from east toward north.
+
+  /// A warning that gives the key by which records come into the cube's frame.
+  [[nodiscard]] std::string describe() const;
+};
+
 /// Values on a regular grid, with as much as their file says about them.
 struct Array {
   std::vector<ArrayAxis> axes;  ///< The slowest first.
@@ -27,6 +37,12 @@ struct Array {
   bool in_time = false;    ///< The fastest axis is time.
   /// The spacing comes from header words that were meant for something else.
   bool spacing_is_doubtful = false;
+  bool has_coordinates = false;    ///< The spacing comes from a list of coordinates.
+  bool lacks_length_unit = false;  ///< Such a list was taken to be in metres.
+  bool has_loose_shape = false;    ///< Its rows are records, which may hold any part of a grid.
+  std::string assumed_order = {};  ///< What `order` is taken to be where the file does not name its axes.
+  std::optional<MapTurn> turn = {};
+  std::vector<std::string> warnings = {};
 
   /// "(737, 240)"
   [[nodiscard]] std::string describe_shape() const;

@@ -7,6 +7,7 @@
 #include "core/numbers.hpp"
 #include "io/files.hpp"
 #include "io/formats/array_shape.hpp"
+#include "io/formats/fortran.hpp"
 #include "io/formats/npy.hpp"
 #include "io/formats/rsf.hpp"
 #include "io/formats/text_array.hpp"
@@ -30,8 +31,7 @@ void check_byte_order(const ByteSource& source, std::uint64_t skip, NumberType t
   const std::string bytes = source.read(skip, stored_size(type, values.size()));
   const auto wild_values = [&](ByteOrder order) {
     decode(bytes, type, order, values);
-    return std::ranges::count_if(
-        values, [](double value) { return value != 0.0 && !(std::abs(value) > 1e-12 && std::abs(value) < 1e7); });
+    return std::ranges::count_if(values, is_wild);
   };
   const auto wild = wild_values(ByteOrder::little);
   if (20 * wild > std::ssize(values) && wild > 20 * wild_values(ByteOrder::big)) {
@@ -49,7 +49,29 @@ Array read_raw_array(const ByteSource& source, const ArrayLayout& layout) {
   if (!layout.encoding.byte_order) check_byte_order(source, layout.skip, type);
   Array array{{{(source.size() - layout.skip) / stored_size(type)}}, {}, "raw"};
   read_values(source, layout.skip, type, layout.encoding.byte_order.value_or(ByteOrder::little), array);
+  const auto huge = std::ranges::count_if(array.values, [](double value) { return std::abs(value) > 1e25; });
+  if (!layout.encoding.format && 50 * huge > std::ssize(array.values)) {
+    array.warnings.push_back(
+        fmt::format("it has no signature, and is read as raw {}, but many values are beyond 1e25; check its format, "
+                    "type and byte_order",
+                    number_type_names[type]));
+  }
   return array;
+}
+
+/// A user who states the order, or counts that the coordinates do not give, knows the traces as they are stored.
+Array read_model_traces(const ByteSource& source, FileFormat format, const ArrayLayout& layout) {
+  Array placed = read_trace_array(source, format, layout.encoding, !layout.order.empty());
+  if (!layout.order.empty() || !layout.x.count || std::cmp_equal(*layout.x.count, placed.axes.front().count))
+    return placed;
+  Array stored = read_trace_array(source, format, layout.encoding, true);
+  if (stored.describe_shape() != placed.describe_shape()) {
+    stored.warnings.push_back(
+        fmt::format("its coordinates give the shape {}, but nx is {}, so its traces lie as they are stored; "
+                    "leave out nx to place them, or state order",
+                    placed.describe_shape(), *layout.x.count));
+  }
+  return stored;
 }
 
 const ArrayLayout::AxisKeys& keys_of(const ArrayLayout& layout, char letter) {
@@ -110,7 +132,9 @@ bool is_volume(const Array& flat, const ArrayLayout& layout, const std::vector<s
 }
 
 /// True if the keys cut the file's values into other axes than its own: traces into lines, or the lines of a text.
-bool is_recut(const Array& array, const ArrayLayout& layout) {
+bool is_recut(const Array& array, const ArrayLayout& layout, const std::vector<std::size_t>& expected) {
+  const bool is_cube = expected.size() == 3 && product(expected[0], expected[1], expected[2]) == array.values.size();
+  if (array.has_loose_shape && is_cube) return true;
   if (!layout.x.count || !layout.z.count || array.axes.size() != 2) return false;
   const double total = 1.0 * *layout.x.count * layout.y.count.value_or(1) * *layout.z.count;
   const auto is_count = [&](int count) { return std::cmp_equal(array.axes.back().count, count); };
@@ -139,8 +163,16 @@ void apply_keys(Array& array, const ArrayLayout& layout) {
 
 Array read_stored_array(const ByteSource& source, FileFormat format, const ArrayLayout& layout) {
   Array array;
-  if (holds_traces(format)) return read_trace_array(source, format, layout.encoding);
-  if (format == FileFormat::rsf) {
+  if (!layout.variable.empty())
+    refuse("{}: only HDF5, NetCDF, MATLAB and .npz files have variables; leave out the key variable", source.name());
+  if (holds_traces(format)) return read_model_traces(source, format, layout);
+  if (holds_variables(format)) {
+    refuse("{}: only models are read from NetCDF, MATLAB and .npz files; save traces as SEG-Y, or with numpy.save",
+           source.name());
+  }
+  if (format == FileFormat::fortran) {
+    array = read_fortran(source, layout.encoding);
+  } else if (format == FileFormat::rsf) {
     array = read_rsf(source, [&](const std::string& in) { return open_rsf_values(source.name(), in); });
   } else if (format == FileFormat::npy) {
     array = read_npy(source);
@@ -154,16 +186,38 @@ Array read_stored_array(const ByteSource& source, FileFormat format, const Array
   return array;
 }
 
+std::string order_with_shape(const Array& array, const std::string& usual, const std::vector<std::size_t>& expected) {
+  if (expected.size() < usual.size() || array.axes.size() != usual.size()) return usual;
+  const auto fits = [&](const std::string& order) {
+    return std::ranges::equal(order, array.axes, [&](char letter, const ArrayAxis& axis) {
+      return axis.count == (letter == 'x' ? expected.front() : (letter == 'z' ? expected.back() : expected[1]));
+    });
+  };
+  const std::string reversed(usual.rbegin(), usual.rend());
+  if (fits(usual)) return usual;
+  if (fits(reversed)) return reversed;
+  std::string order = usual;
+  std::ranges::sort(order);
+  while (!fits(order)) {
+    if (!std::ranges::next_permutation(order).found) return usual;
+  }
+  return order;
+}
+
 Array arranged(Array array, const ArrayLayout& layout, const std::vector<std::size_t>& expected) {
   std::string order = layout.order.empty() ? array.order : layout.order;
+  const bool is_named = !order.empty();
+  const bool has_spacing = std::ranges::any_of(array.axes, [](const ArrayAxis& axis) { return axis.step.has_value(); });
+  if (!is_named) order = has_spacing ? array.assumed_order : order_with_shape(array, array.assumed_order, expected);
   array.order.clear();
-  if (is_recut(array, layout)) array.axes = {{array.values.size()}};
+  if (is_recut(array, layout, expected)) array.axes = {{array.values.size()}};
   if (array.axes.size() == 1) {
     if (order.empty()) order = is_volume(array, layout, expected) ? "xyz" : "xz";
     give_shape(array, layout, order, expected);
   }
   if (array.axes.size() != 2 && array.axes.size() != 3) return array;
 
+  array.assumed_order = is_named ? "" : (order.empty() ? (array.axes.size() == 3 ? "xyz" : "xz") : order);
   if (!order.empty()) {
     if (order.size() != array.axes.size()) {
       refuse("its shape is {}, but its order \"{}\" names {} axes; mend it", array.describe_shape(), order,
@@ -181,7 +235,20 @@ Array arranged(Array array, const ArrayLayout& layout, const std::vector<std::si
 
 Array read_array(const std::filesystem::path& file, const ArrayLayout& layout,
                  const std::vector<std::size_t>& expected) {
-  Array array = read_stored_array(ByteSource(file), format_of(file, layout.encoding), layout);
+  const FileFormat format = format_of(file, layout.encoding, layout.skip);
+  const ByteSource source(file);
+  Array array = read_stored_array(source, format, layout);
+  const auto has_expected_shape = [&](const Array& cube) {
+    return std::ranges::equal(cube.axes, expected, {}, &ArrayAxis::count);
+  };
+  if (array.turn && expected.size() == 3 && !has_expected_shape(array)) {
+    // Either side of a turned cube can be x, and a grid of its stored shape says which.
+    if (Array stored = read_trace_array(source, format, layout.encoding, true); has_expected_shape(stored)) {
+      array = std::move(stored);
+      array.warnings.emplace_back(
+          "it is turned on the map, and lies on the grid as it is stored; state order = \"xyz\" if that is right");
+    }
+  }
   return at_place(file.string(), [&] { return arranged(std::move(array), layout, expected); });
 }
 

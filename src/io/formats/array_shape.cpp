@@ -34,6 +34,10 @@ Seams seams(std::span<const double> values, std::size_t width, std::size_t unles
 
 }  // namespace
 
+bool is_wild(double value) {
+  return value != 0.0 && !(std::abs(value) > 1e-12 && std::abs(value) < 1e7);
+}
+
 bool has_other_row_length(std::span<const double> values, std::size_t width, std::size_t other) {
   if (width == other || std::min(width, other) < 4) return false;
   const Seams own = seams(values, width, other);

@@ -7,6 +7,9 @@
 
 namespace anisofwi {
 
+/// True for a size that no field has, as floats get that are read with the wrong type or byte order.
+bool is_wild(double value);
+
 /// True if the values clearly come in rows of `other`, where rows of `width` were expected.
 bool has_other_row_length(std::span<const double> values, std::size_t width, std::size_t other);
 

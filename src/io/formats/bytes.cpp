@@ -1,6 +1,7 @@
 #include "io/formats/bytes.hpp"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -14,6 +15,7 @@
 #include "core/error.hpp"
 #include "core/numbers.hpp"
 #include "io/files.hpp"
+#include "io/formats/compression.hpp"
 
 namespace anisofwi {
 namespace {
@@ -141,10 +143,25 @@ void Header::set(Word word, double value) {
   store_bits(bits, stored_size(word.type), order, &bytes[word.byte - first_byte]);
 }
 
-ByteSource::ByteSource(const std::filesystem::path& file)
-    : name_(file.string()), size_(readable_size(file)), descriptor_(open(file.c_str(), O_RDONLY | O_CLOEXEC)) {
-  if (descriptor_ < 0) refuse("{}: cannot be read: {}", name_, std::generic_category().message(errno));
+// Once the other constructor has run, a refusal here closes the file.
+ByteSource::ByteSource(const std::filesystem::path& file) : ByteSource(file.string(), std::string_view()) {
+  size_ = readable_size(file);
+  descriptor_ = open(file.c_str(), O_RDONLY | O_CLOEXEC);
+  struct stat status{};
+  if (descriptor_ < 0 || fstat(descriptor_, &status) != 0)
+    refuse("{}: cannot be read: {}", name_, std::generic_category().message(errno));
+  if (!is_gzip(*this)) return;
+  // The last eight bytes hold a checksum, which tells files apart where the clock is too coarse to.
+  const std::string ending = read(size_ - std::min<std::uint64_t>(size_, 8), std::min<std::uint64_t>(size_, 8));
+  unpacked_ = gzip_contents(*this, fmt::format("{} {} {} {} {} {}", status.st_dev, status.st_ino, size_,
+                                               status.st_mtim.tv_sec, status.st_mtim.tv_nsec, ending));
+  memory_ = *unpacked_;
+  size_ = memory_.size();
+  close(std::exchange(descriptor_, -1));
 }
+
+ByteSource::ByteSource(std::string name, std::shared_ptr<const std::string> bytes)
+    : name_(std::move(name)), size_(bytes->size()), memory_(*bytes), unpacked_(std::move(bytes)) {}
 
 ByteSource::ByteSource(std::string name, std::string_view bytes)
     : name_(std::move(name)), size_(bytes.size()), memory_(bytes) {}

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
@@ -67,15 +68,19 @@ struct Header {
 /// A file, or bytes in memory, so that parsers can be tested without files. Any thread may read.
 class ByteSource {
  public:
+  /// A gzip file, whatever its name, stands for its contents.
   explicit ByteSource(const std::filesystem::path& file);
   /// `bytes` must outlive this.
   ByteSource(std::string name, std::string_view bytes);
+  ByteSource(std::string name, std::shared_ptr<const std::string> bytes);
   ~ByteSource();
   ByteSource(const ByteSource&) = delete;
   ByteSource& operator=(const ByteSource&) = delete;
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::uint64_t size() const { return size_; }
+  /// The contents of a compressed file, or else null.
+  [[nodiscard]] const std::string* unpacked() const { return unpacked_.get(); }
   /// Refuses a range that the source does not hold, before it allocates anything.
   [[nodiscard]] std::string read(std::uint64_t offset, std::uint64_t count) const;
   /// The first `count` bytes, or all if there are fewer.
@@ -85,6 +90,7 @@ class ByteSource {
   std::string name_;
   std::uint64_t size_;
   std::string_view memory_;
+  std::shared_ptr<const std::string> unpacked_;
   int descriptor_ = -1;
 };
 

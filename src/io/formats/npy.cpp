@@ -20,15 +20,15 @@ std::string_view npy_entry(std::string_view dictionary, const std::string& key) 
 }
 
 /// From a description such as '<f4'.
-std::pair<NumberType, ByteOrder> npy_type(std::string_view entry) {
+std::optional<std::pair<NumberType, ByteOrder>> npy_type(std::string_view entry) {
   const std::string_view code = entry.substr(0, entry.find(','));
   if (code.size() == 5 && code[3] >= '1' && code[3] <= '8') {
     const std::string_view kind = code[2] == 'f' ? "float" : (code[2] == 'i' ? "int" : (code[2] == 'u' ? "uint" : ""));
     if (const std::optional<NumberType> type = number_type_names.find(fmt::format("{}{}", kind, 8 * (code[3] - '0')))) {
-      return {*type, code[1] == '>' ? ByteOrder::big : ByteOrder::little};
+      return std::pair(*type, code[1] == '>' ? ByteOrder::big : ByteOrder::little);
     }
   }
-  refuse("its type is {}, and only real numbers are read; save it with astype(\"float32\")", printable(code));
+  return std::nullopt;
 }
 
 std::vector<ArrayAxis> npy_shape(std::string_view entry) {
@@ -44,15 +44,15 @@ std::vector<ArrayAxis> npy_shape(std::string_view entry) {
     }
     axes.push_back({static_cast<std::size_t>(count)});
   }
-  if (axes.empty() || axes.size() > most_array_axes) {
+  if (axes.empty()) axes = {{1}};
+  if (axes.size() > most_array_axes) {
     refuse("it has {} axes, and 1 to {} are read; save an array of shape (nx, nz)", axes.size(), most_array_axes);
   }
   return axes;
 }
 
-}  // namespace
-
-Array read_npy(const ByteSource& source) {
+/// The dictionary without its blanks, and the offset of the values.
+std::pair<std::string, std::uint64_t> npy_dictionary(const ByteSource& source) {
   if (source.start(npy_signature.size()) != npy_signature) {
     refuse("{}: it is not a .npy file; save one array with numpy.save", source.name());
   }
@@ -67,13 +67,39 @@ Array read_npy(const ByteSource& source) {
   const std::uint64_t values_start = dictionary_start + dictionary.size();
   std::erase(dictionary, ' ');
   std::ranges::replace(dictionary, '"', '\'');
+  return {dictionary, values_start};
+}
 
+}  // namespace
+
+NpyPreview preview_npy(const ByteSource& start) {
+  const auto header = npy_dictionary(start);
+  return at_place(start.name(), [&]() -> NpyPreview {
+    const std::string_view type = npy_entry(header.first, "descr");
+    if (npy_type(type)) {
+      std::vector<std::size_t> shape;
+      for (const ArrayAxis& axis : npy_shape(npy_entry(header.first, "shape"))) shape.push_back(axis.count);
+      return {shape, ""};
+    }
+    if (type.size() < 3 || (type[2] != 'U' && type[2] != 'S') || start.size() > header.second + 128) return {};
+    std::string text = start.read(header.second, start.size() - header.second);
+    std::erase(text, '\0');
+    return {std::nullopt, text};
+  });
+}
+
+Array read_npy(const ByteSource& source) {
+  const auto header = npy_dictionary(source);
+  const std::string& dictionary = header.first;
   Array array{{}, {}, "NumPy"};
   bool fortran_order = false;
   const auto [type, order] = at_place(source.name(), [&] {
     array.axes = npy_shape(npy_entry(dictionary, "shape"));
     fortran_order = npy_entry(dictionary, "fortran_order").starts_with("True");
-    return npy_type(npy_entry(dictionary, "descr"));
+    const std::string_view entry = npy_entry(dictionary, "descr");
+    if (const auto known = npy_type(entry)) return *known;
+    refuse("its type is {}, and only real numbers are read; save it with astype(\"float32\")",
+           printable(entry.substr(0, entry.find(','))));
   });
   std::vector<std::size_t> from(array.axes.size());
   std::iota(from.begin(), from.end(), std::size_t{0});
@@ -81,7 +107,7 @@ Array read_npy(const ByteSource& source) {
     std::ranges::reverse(array.axes);
     std::ranges::reverse(from);
   }
-  read_values(source, values_start, type, order, array);
+  read_values(source, header.second, type, order, array);
   return permuted(std::move(array), from);
 }
 

@@ -6,8 +6,9 @@
 #include <map>
 #include <utility>
 
+#include "io/formats/axis_names.hpp"
+#include "io/formats/coordinates.hpp"
 #include "io/formats/text_array.hpp"
-#include "io/formats/traces.hpp"
 
 namespace anisofwi {
 namespace {
@@ -67,30 +68,36 @@ class RsfKeys {
 };
 
 double si_factor(const std::string& unit) {
-  if (unit == "km") return 1000.0;
-  if (unit == "kft") return 1000.0 * metres_per_foot;
-  if (unit == "ft" || unit == "feet") return metres_per_foot;
-  return unit == "ms" ? 1e-3 : 1.0;
+  return metres_in(unit).value_or(unit == "ms" ? 1e-3 : 1.0);
 }
 
-/// 'x', 'y', 'z', or '?'.
-char axis_letter(const std::string& label) {
-  if (label == "z" || label.starts_with("depth")) return 'z';
-  return label == "x" || label == "y" ? label.front() : '?';
+/// Madagascar calls any lateral axis "Distance", which in a cube does not say which it is.
+char axis_letter(const std::string& label, bool is_cube) {
+  if (is_cube && (label.starts_with("dist") || label.starts_with("lateral") || label.starts_with("horizontal")))
+    return '?';
+  const char meaning = label.starts_with("depth") ? 'z' : axis_meaning(label);
+  return meaning == 'u' ? 'z' : (meaning == 'x' || meaning == 'y' || meaning == 'z' ? meaning : '?');
 }
 
-/// Gives the axes without a letter those that are left, or clears an order that makes no sense.
-void complete_order(std::string& order) {
-  const std::string usual = order.size() == 3 ? "xyz" : "xz";
-  const bool names_any = order.find_first_not_of('?') != std::string::npos;
-  for (const char letter : usual) {
-    const std::size_t open = order.find('?');
-    if (open != std::string::npos && order.find(letter) == std::string::npos) order[open] = letter;
+/// Turns the axes that run backward, or upward, once the values are read.
+void turn_rsf_axes(Array& array, const std::vector<bool>& upward) {
+  for (std::size_t axis = 0; axis < array.axes.size(); ++axis) {
+    const ArrayAxis stored = array.axes[axis];
+    if (!stored.step || (stored.step > 0.0 && !upward[axis])) continue;
+    array.axes[axis].step.reset();
+    if (array.in_time) continue;
+    std::vector<double> positions(stored.count);
+    for (std::size_t i = 0; i < stored.count; ++i)
+      positions[i] = stored.origin.value_or(0.0) + *stored.step * static_cast<double>(i);
+    const bool is_vertical = array.order.empty() ? axis + 1 == array.axes.size() : array.order[axis] == 'z';
+    if (upward[axis] || (is_vertical && are_elevations(positions))) {
+      for (double& position : positions) position = -position;
+    }
+    place_on_axis(array, axis, positions);
   }
-  if (!names_any || !std::ranges::is_permutation(order, usual)) order.clear();
 }
 
-Array rsf_axes(const RsfKeys& keys) {
+Array rsf_axes(const RsfKeys& keys, std::vector<bool>& upward) {
   Array array{{}, {}, "RSF", plain_ascii(keys.text("label")), plain_ascii(keys.text("unit"))};
   for (std::size_t axis = most_array_axes; axis >= 1; --axis) {
     const std::string number = std::to_string(axis);
@@ -103,12 +110,13 @@ Array rsf_axes(const RsfKeys& keys) {
       return value ? parse_number(fmt::format("{:.12g}", *value * si_factor(unit))) : std::nullopt;
     };
     const std::optional<double> step = in_si("d" + number);
-    array.axes.push_back({count, step > 0.0 ? step : std::nullopt, in_si("o" + number)});
-    array.order += axis_letter(label);
+    array.axes.push_back({count, step != 0.0 ? step : std::nullopt, in_si("o" + number)});
+    array.order += axis_letter(label, keys.count("n3") > 1);
+    upward.push_back(axis_meaning(label) == 'u');
     // The unit "s" is Madagascar's default, and stays on many an axis of depth.
     array.in_time = label.starts_with("time") || label == "t" || (label.empty() && (unit == "s" || unit == "ms"));
   }
-  complete_order(array.order);
+  complete_order(array.order, array.order.size() == 3 ? "xyz" : "xz");
   return array;
 }
 
@@ -139,7 +147,8 @@ Array read_rsf(const ByteSource& source, const RsfOpener& open) {
   }
   const RsfKeys keys(source.name(), std::string_view(start).substr(0, end));
   if (!keys.number("n1")) refuse("{}: it is not an RSF header: it has no n1; check the path", source.name());
-  Array array = rsf_axes(keys);
+  std::vector<bool> upward;
+  Array array = rsf_axes(keys, upward);
 
   const std::string in = keys.text("in");
   std::unique_ptr<ByteSource> separate;
@@ -157,6 +166,7 @@ Array read_rsf(const ByteSource& source, const RsfOpener& open) {
   } else {
     read_values(values, offset, type, format.starts_with("xdr") ? ByteOrder::big : ByteOrder::little, array);
   }
+  at_place(source.name(), [&] { turn_rsf_axes(array, upward); });
   return array;
 }
 

@@ -1,10 +1,12 @@
 #include "io/formats/trace_array.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/numbers.hpp"
 #include "io/formats/segy_words.hpp"
 #include "io/formats/segy_writer.hpp"
+#include "io/formats/trace_placement.hpp"
 
 namespace anisofwi {
 namespace {
@@ -30,57 +32,24 @@ std::vector<ArrayAxis> remarked_axes(const TraceFile& file, std::size_t traces, 
   return axes;
 }
 
-/// The axis along every `stride`th trace, from the first coordinates that are evenly spaced.
-ArrayAxis axis_along(const std::vector<Trace>& traces, std::size_t count, std::size_t stride, double metres_per_unit) {
-  if (count < 2) return {count};
-  for (const Station Trace::* station : {&Trace::midpoint, &Trace::receiver, &Trace::source}) {
-    const Station& first = traces.front().*station;
-    const auto distance = [&](std::size_t i) {
-      return std::hypot((traces[i * stride].*station).x - first.x, (traces[i * stride].*station).y - first.y);
-    };
-    const double step = distance(count - 1) / static_cast<double>(count - 1);
-    bool even = step > 0.0;
-    for (std::size_t i = 0; even && i < count; ++i) even = std::abs(distance(i) / step - static_cast<double>(i)) < 0.1;
-    if (!even) continue;
-    const Station& second = traces[stride].*station;
-    std::optional<double> origin;
-    if (second.y == first.y && second.x > first.x) origin = first.x * metres_per_unit;
-    if (second.x == first.x && second.y > first.y) origin = first.y * metres_per_unit;
-    return {count, step * metres_per_unit, origin};
-  }
-  return {count};
-}
-
-/// The traces in a line, if the file is several whole lines of in-line and cross-line numbers; else zero.
-std::size_t traces_per_line(const std::vector<Trace>& traces) {
-  if (traces.size() < 4) return 0;
-  const auto slow = traces[0].in_line == traces[1].in_line ? &Trace::in_line : &Trace::cross_line;
-  const auto fast = slow == &Trace::in_line ? &Trace::cross_line : &Trace::in_line;
-  std::size_t width = 1;
-  while (width < traces.size() && traces[width].*slow == traces[0].*slow) ++width;
-  if (width == 1 || width == traces.size() || traces.size() % width != 0 || traces[0].*fast == traces[1].*fast)
-    return 0;
-  for (std::size_t i = 0; i < traces.size(); ++i) {
-    if (traces[i].*fast != traces[i % width].*fast || traces[i].*slow != traces[i - i % width].*slow) return 0;
-  }
-  return width;
-}
-
-std::vector<ArrayAxis> axes_from_headers(const std::vector<Trace>& traces, double metres_per_unit) {
-  const std::size_t width = traces_per_line(traces);
-  std::vector<ArrayAxis> axes = {axis_along(traces, traces.size(), 1, metres_per_unit)};
-  if (width > 0) {
-    axes = {axis_along(traces, traces.size() / width, width, metres_per_unit),
-            axis_along(traces, width, 1, metres_per_unit)};
-  }
-  const Trace& first = traces.front();
-  ArrayAxis& depth = axes.emplace_back(ArrayAxis{product(first.samples.count)});
+ArrayAxis depth_axis(const Trace& first, double metres_per_unit) {
+  ArrayAxis depth{product(first.samples.count)};
   // The word holds thousandths of the unit, or whole units if that would make the step a few centimetres.
   const double scale = metres_per_header_second * metres_per_unit;
   const double step = first.step * scale * (first.step < 1e-4 ? 1000.0 : 1.0);
   if (step > 0.0) depth.step = shortest_decimal(static_cast<float>(step));
   if (first.start != 0.0) depth.origin = first.start * scale;
-  return axes;
+  return depth;
+}
+
+/// Seismic Unix keeps the grid of a model in the floats d1, f1, d2 and f2.
+void take_su_grid(const ByteSource& source, ByteOrder order, std::vector<ArrayAxis>& axes) {
+  const Header header{source.start(segy::trace_header_size), order};
+  const auto word = [&](int byte) { return shortest_decimal(static_cast<float>(header[{byte, NumberType::float32}])); };
+  const auto is_step = [](double step) { return step > 1e-6 && step < 1e6; };
+  if (!is_step(word(181)) || !is_step(word(189)) || !(std::abs(word(185)) + std::abs(word(193)) < 1e9)) return;
+  axes.back() = {axes.back().count, word(181), word(185)};
+  if (axes.size() == 2 && !axes.front().step) axes.front() = {axes.front().count, word(189), word(193)};
 }
 
 }  // namespace
@@ -91,28 +60,44 @@ bool is_marked_as_array(const ByteSource& source, FileFormat format) {
   return text.find(fmt::format("{} AXIS1 ", segy::remark_prefix)) != std::string::npos;
 }
 
-Array read_trace_array(const ByteSource& source, FileFormat format, const Encoding& encoding) {
+Array read_trace_array(const ByteSource& source, FileFormat format, const Encoding& encoding, bool as_stored) {
   std::vector<Trace> traces;
-  double values = 0.0;
   const TraceFile file = scan_traces(source, format, encoding, {}, [&](const Trace& trace) {
     traces.push_back(trace);
-    values += trace.samples.count;
     if (trace.samples.count == traces.front().samples.count) return;
     refuse("{}: trace {} has {} samples and the first has {}, so they form no grid", source.name(), traces.size(),
            trace.samples.count, traces.front().samples.count);
   });
-  check_array_size(source.name(), values);
   const std::size_t samples = traces.front().samples.count;
-  Array array{remarked_axes(file, traces.size(), samples), std::vector<double>(traces.size() * samples), file.format};
-  if (array.axes.empty()) {
-    array.axes = axes_from_headers(traces, file.metres_per_unit);
-    array.spacing_is_doubtful = true;
+  Array array{remarked_axes(file, traces.size(), samples), {}, file.format};
+  TracePlacement placement = as_stored ? placement_as_stored(traces, file.metres_per_unit)
+                                       : placement_by_coordinates(traces, file.metres_per_unit);
+  if (file.geographic) {
+    for (ArrayAxis& axis : placement.axes) axis = {axis.count};
+    placement.turn.reset();
   }
+  placement.axes.push_back(depth_axis(traces.front(), file.metres_per_unit));
+  if (array.axes.empty()) {
+    array.axes = placement.axes;
+    if (format == FileFormat::su) take_su_grid(source, file.order, array.axes);
+    array.spacing_is_doubtful = true;
+    array.turn = placement.turn;
+    if (!placement.warning.empty()) array.warnings.push_back(placement.warning);
+  } else if (!std::ranges::equal(array.axes, placement.axes, {}, &ArrayAxis::count, &ArrayAxis::count)) {
+    placement = placement_as_stored(traces, file.metres_per_unit);
+    placement.axes.emplace_back();
+  }
+  placement.axes.pop_back();
+  std::size_t columns = 1;
+  for (const ArrayAxis& axis : placement.axes) columns *= axis.count;
+  check_array_size(source.name(), static_cast<double>(columns * samples));
+  array.values.resize(columns * samples);
   if (const auto words = file.remark("FIELD")) array.name = words->front();
   if (const auto words = file.remark("UNIT")) array.unit = words->front();
   for (std::size_t i = 0; i < traces.size(); ++i) {
-    read_trace(source, file.order, traces[i].samples, std::span(array.values).subspan(i * samples));
+    read_trace(source, file.order, traces[i].samples, std::span(array.values).subspan(placement.nodes[i] * samples));
   }
+  fill_missing_traces(array, placement);
   return array;
 }
 
