@@ -189,7 +189,7 @@ TEST_F(JobFile, AKeyThatCompletesAFileLeavesItsFieldsAsTheyAre) {
   EXPECT_NEAR(value_of(vnmo, node), 3000.0, 1e-9);
   EXPECT_NEAR(value_of(eta, node), 0.125, 1e-12);
   EXPECT_THAT(refusal({"model.epsilon=m.h5"}), mentions("m.h5", "no epsilon"));
-  EXPECT_THAT(refusal({"model.eta={file='m.h5', x0=20}"}), mentions("m.h5", "for raw files"));
+  EXPECT_THAT(refusal({"model.eta={file='m.h5', x0=500}"}), mentions("m.h5", "cover x 500 to"));
 }
 
 TEST_F(JobFile, WaterStaysAsItIsThroughResamplingAndSmoothing) {
