@@ -12,6 +12,7 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "io/formats/bytes.hpp"
 
 namespace anisofwi {
 namespace {
@@ -85,15 +86,13 @@ std::string decode_text(std::string_view bytes) {
 }
 
 std::string read_text_file(const fs::path& file) {
-  const std::uintmax_t size = readable_size(file);
+  const ByteSource source(file);
+  const std::uintmax_t size = source.size();
   if (size > largest_text_file) {
     refuse("{}: at {} it is too large for a text input; check the path", file.string(),
            format_bytes(static_cast<double>(size)));
   }
-  std::string bytes(size, '\0');
-  if (!std::ifstream(file, std::ios::binary).read(bytes.data(), static_cast<std::streamsize>(size))) {
-    refuse("{}: cannot be read: {}", file.string(), last_system_error());
-  }
+  const std::string bytes = source.read(0, size);
   return at_place(file.string(), [&] { return decode_text(bytes); });
 }
 
