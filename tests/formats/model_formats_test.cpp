@@ -238,9 +238,10 @@ TEST_F(ModelFormats, AStreamBeyondTheLimitIsRefusedWhateverSizeItStates) {
   const std::string zip = member +
                           entry(46, "PK\1\2", {{10, 2, 8}, {20, 4, std::ssize(stream)}, {24, 4, 200}, {28, 2, 5}}) +
                           "v.npy" + entry(22, "PK\5\6", {{10, 2, 1}, {16, 4, std::ssize(member)}});
-  for (const std::string& file :
-       {gzip_file("").substr(0, 10) + stream + std::string(8, '\0'), zip,
-        model_fixture("struct.mat").substr(0, 128) + bytes_of(15, 4, false) + size + "\x78\x9C" + stream}) {
+  const std::string gzip = gzip_file("").substr(0, 10) + stream + std::string(8, '\0');
+  const std::string mat =
+      model_fixture("struct.mat").substr(0, 128) + bytes_of(15, 4, false) + size + "\x78\x9C" + stream;
+  for (const std::string& file : {gzip, zip, mat}) {
     EXPECT_THAT(refusal_of([&] { return field(file); }), mentions("model", "limit of 1 GiB"));
   }
 }

@@ -193,7 +193,7 @@ std::string order_with_shape(const Array& array, const std::string& usual, const
       return axis.count == (letter == 'x' ? expected.front() : (letter == 'z' ? expected.back() : expected[1]));
     });
   };
-  const std::string reversed(usual.rbegin(), usual.rend());
+  std::string reversed(usual.rbegin(), usual.rend());
   if (fits(usual)) return usual;
   if (fits(reversed)) return reversed;
   std::string order = usual;

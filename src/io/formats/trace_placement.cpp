@@ -84,7 +84,7 @@ std::optional<TracePlacement> as_section(const MapPoints& points) {
   const bool is_coarse = length > 1.1 * (count - 1.0) && length < 3.0 * count &&
                          std::ranges::all_of(points, [](MapPoint at) { return at.real() == std::round(at.real()); });
   const double slack = is_coarse ? (count - 1.0) / length : trace_slack;
-  const auto is_even = [&, &along = along](const LineNumbers& numbers, double steps) {
+  const auto is_even = [&](const LineNumbers& numbers, double steps) {
     for (std::size_t i = 0; i < numbers.size(); ++i) {
       if (std::abs((along[i] - start) / length * steps - numbers[i]) > slack) return false;
     }
@@ -92,7 +92,7 @@ std::optional<TracePlacement> as_section(const MapPoints& points) {
   };
   std::vector<std::size_t> order(points.size());
   std::iota(order.begin(), order.end(), std::size_t{0});
-  std::ranges::sort(order, {}, [&along = along](std::size_t i) { return along[i]; });
+  std::ranges::sort(order, {}, [&](std::size_t i) { return along[i]; });
   LineNumbers numbers(points.size());
   for (std::size_t rank = 0; rank < order.size(); ++rank) numbers[order[rank]] = static_cast<double>(rank);
   bool even = is_even(numbers, count - 1.0);
