@@ -2,6 +2,7 @@
 #include "bench/bench.hpp"
 #include "core/text.hpp"
 #include "run/execution.hpp"
+#include "run/output_directory.hpp"
 #include "run/summary.hpp"
 
 namespace anisofwi {
@@ -32,8 +33,10 @@ std::string check(const Job& job, const Options& options) {
   return session.together([&] {
     const JobSpec& spec = spec_of(job);
     Workforce workforce = session.open_devices(&spec.physics);
-    Plan plan = make_plan(spec, intended_task(spec), workforce.host_memory, session.progress);
+    Plan plan = make_plan(spec, intended_task(spec), workforce.host_memory, session.progress, Purpose::describing);
     const Layout layout = at_place(spec.name, [&] { return lay_out_what_fits(plan, workforce, session.progress); });
+
+    check_room_for(plan, options.out, session.progress);
 
     Facts facts = describe_plan(plan, layout);
     const double seconds = estimated_seconds(plan, layout, workforce);

@@ -111,6 +111,7 @@ Result run_task(Task task, const Job& job, const Options& options) {
     std::optional<OutputDirectory> directory;
     const std::string command(task_names[task]);
     if (session.communicator.is_root()) {
+      check_room_for(plan, options.out, progress);
       const std::string label = std::filesystem::path(spec.name).stem().string() + "-" + command;
       directory.emplace(options.out, label, result_name(task), options.overwrite,
                         options.resume ? checkpoint_name : "");

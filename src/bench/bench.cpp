@@ -153,6 +153,34 @@ DeviceBench combine_threads(const std::vector<DeviceBench>& threads) {
   return total;
 }
 
+double seconds_at_rate_of(const Setup& setup, const Layout& layout, Workforce& workforce) {
+  const auto* in_time = std::get_if<InTime>(&setup.physics.operators);
+  const std::unique_ptr<TimePhysics> physics = in_time != nullptr ? (*in_time)(setup)(setup.model) : nullptr;
+  // In frequency, a CPU's threads share every solve.
+  const int solvers = workforce.devices.front()->uses_host_memory() ? 1 : count_of(workforce.devices);
+  std::vector<double> rates(physics ? count_of(layout.allocations) : solvers);
+  workforce.run(count_of(rates), [&](int worker, Device& device, const auto& /*stop*/) {
+    rates[worker] = physics ? step_throughput(*physics, count_of(setup.survey.shots) / 2, device)
+                            : solve_throughput(setup.physics, device);
+  });
+  const double replay = (layout.forward_runs + ShotRunner::adjoint_work) / (1.0 + ShotRunner::adjoint_work);
+  return layout.work * layout.updates_per_work * replay / std::accumulate(rates.begin(), rates.end(), 0.0);
+}
+
+/// A sample at the spacing of the whole grid, with one shot that crosses it.
+Setup in_miniature(const Setup& sampled) {
+  Setup setup{sampled.physics,
+              {miniature(sampled.model.grid, sampled.grid()), sampled.model.stored},
+              {{}, sampled.survey.components, sampled.survey.mechanism},
+              sampled.wavelet,
+              sampled.free_surface};
+  const Grid& grid = setup.model.grid;
+  const Point middle{grid.x.at(grid.x.count / 2), grid.y.at(grid.y.count / 2), grid.z.at(grid.z.count / 2)};
+  setup.survey.shots = {
+      {middle, {grid.position(0), grid.position(grid.size() - 1)}, sampled.survey.shots.front().time}};
+  return setup;
+}
+
 }  // namespace
 
 std::vector<DeviceBench> run_bench(Workforce& workforce, int nx, int nz, Progress& progress) {
@@ -219,17 +247,8 @@ std::string bench_json(const std::vector<DeviceBench>& results) {
 }
 
 double estimated_seconds(const Setup& setup, const Layout& layout, Workforce& workforce) {
-  const auto* in_time = std::get_if<InTime>(&setup.physics.operators);
-  const std::unique_ptr<TimePhysics> physics = in_time != nullptr ? (*in_time)(setup)(setup.model) : nullptr;
-  // In frequency, a CPU's threads share every solve.
-  const int solvers = workforce.devices.front()->uses_host_memory() ? 1 : count_of(workforce.devices);
-  std::vector<double> rates(physics ? count_of(layout.allocations) : solvers);
-  workforce.run(count_of(rates), [&](int worker, Device& device, const auto& /*stop*/) {
-    rates[worker] = physics ? step_throughput(*physics, count_of(setup.survey.shots) / 2, device)
-                            : solve_throughput(setup.physics, device);
-  });
-  const double replay = (layout.forward_runs + ShotRunner::adjoint_work) / (1.0 + ShotRunner::adjoint_work);
-  return layout.work * layout.updates_per_work * replay / std::accumulate(rates.begin(), rates.end(), 0.0);
+  return setup.whole_grid ? seconds_at_rate_of(in_miniature(setup), layout, workforce)
+                          : seconds_at_rate_of(setup, layout, workforce);
 }
 
 }  // namespace anisofwi

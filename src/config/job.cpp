@@ -116,6 +116,11 @@ JobSpec parse_job(const std::string& name, const std::string& text, const std::f
   if (const std::optional<Value> data = root.find("data")) job.data = parse_data(*data);
   parse_bounds(root.section("bounds"), job);
   job.processing = parse_processing(root.section("processing"));
+  for (const std::string_view key : {"spreading_velocity", "source_time"}) {
+    const std::optional<Value> value = root.section("processing").find(key);
+    if (value && job.processing.spreading == SpreadingKind::none)
+      job.warnings.push_back(value->place() + ": it is not used without a spreading correction");
+  }
   job.migration = parse_migration(root.section("migration"), job.physics);
   if (const std::optional<Value> wells = root.find("well")) {
     for (const Value& well : wells->list()) job.wells.push_back(parse_well(well));

@@ -96,6 +96,8 @@ struct ProcessingSpec {
   SpreadingKind spreading = SpreadingKind::none;
   std::optional<double> spreading_velocity;
   std::optional<double> source_time;
+  bool balance = false;
+  std::map<Component, double> component_weights{};
 };
 
 struct MigrationSpec {

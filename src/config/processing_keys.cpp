@@ -25,7 +25,11 @@ KeyList window_keys() {
 
 KeyList processing_keys() {
   return joined({weight_keys(),
-                 {{"spreading", type::choice(spreading_names), "none",
+                 {{"balance",
+                   {"true, false, or a weight for each component"},
+                   Usually{"false"},
+                   "[Makes pressure, velocity and displacement count alike](field-data.md#components)."},
+                  {"spreading", type::choice(spreading_names), "none",
                    "The [correction from 3D to 2D](field-data.md#spreading)."},
                   {"spreading_velocity", type::speed(), Usually{"about the start's vp at the sources"}, "Its v."},
                   {"source_time", type::number(), Usually{"a Ricker wavelet's `delay`; else 0"},
@@ -84,12 +88,26 @@ ProcessingSpec parse_processing(const Value& table) {
   const Settings given = table.read(processing_keys());
   Processing untapered;
   untapered.taper = -1.0;
-  return {table.place(),
-          parse_band(table),
-          parse_weights(table, untapered),
-          given.choice("spreading", spreading_names).value(),
-          given.find("spreading_velocity"),
-          given.find("source_time")};
+  ProcessingSpec spec{table.place(),
+                      parse_band(table),
+                      parse_weights(table, untapered),
+                      given.choice("spreading", spreading_names).value(),
+                      given.find("spreading_velocity"),
+                      given.find("source_time")};
+  const std::optional<Value> balance = table.find("balance");
+  if (!balance) return spec;
+  if (!balance->is_table()) {
+    spec.balance =
+        table.settings({{"balance", {"true, false, or a table such as { vz = 1.5e6 }", type::flag().accepts}, {}, {}}})
+            .flag("balance");
+    return spec;
+  }
+  balance->allow_keys(component_names.all());
+  for (const Component component : component_names.values()) {
+    if (const std::optional<Value> weight = balance->find(component_names[component]))
+      spec.component_weights[component] = weight->number(type::positive());
+  }
+  return spec;
 }
 
 MigrationSpec parse_migration(const Value& table, const Physics& physics) {

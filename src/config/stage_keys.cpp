@@ -81,7 +81,7 @@ void parse_method(const Value& table, const Settings& given, JobSpec& job, Stage
   });
   parse_groups(table, job.physics, method, stage);
   stage.prior = parse_prior(table, stage, method);
-  if (method.needs_frequencies && !stage.prior && table.find("precondition") && !given.flag("precondition"))
+  if (method.needs_frequencies && !stage.prior && table.find("precondition"))
     job.warnings.push_back(
         fmt::format("{}: it is not used by method = \"{}\"", table.find("precondition")->place(), method.name));
   at_place(table.find("update").value_or(table).place(), [&] { stage.use(std::move(method)); });
@@ -161,6 +161,9 @@ Stage parse_stage(const Value& table, JobSpec& job) {
     table.find("kernel")->must_be(fmt::format("\"exact\" for the {} physics", physics.name));
   if (stage.kernel != VelocityImage::exact && stage.prior)
     table.find("kernel")->must_be("\"exact\" in a stage with a prior");
+
+  if (stage.kernel != VelocityImage::exact && imaging_for(stage, stage.update).velocity == VelocityImage::exact)
+    job.warnings.push_back(table.find("kernel")->place() + ": it is not used, since the stage updates no P velocity");
 
   const std::optional<Value> iterations = table.find("iterations");
   stage.iterations = iterations ? parse_iterations(*iterations, stage.update) : std::vector{given.whole("iterations")};

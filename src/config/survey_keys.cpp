@@ -120,7 +120,8 @@ KeyList survey_keys() {
           {"duration", type::positive(), {}, "Records have round(duration/dt) + 1 samples."},
           {"dt", type::positive(), {}, "Their interval. It has no bearing on the internal time step."},
           {"frequencies", {"frequencies"}, Usually{"the stages'"}, "In the frequency domain, in place of those two."},
-          {"noise", type::not_negative(), 0.0, "White Gaussian noise for simulated data, as a share of their RMS."}};
+          {"noise", type::not_negative(), 0.0,
+           "White Gaussian noise for simulated data, as a share of the RMS of those with the same unit."}};
 }
 
 KeyList line_keys() {

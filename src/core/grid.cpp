@@ -1,5 +1,8 @@
 #include "core/grid.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include <fmt/core.h>
 
 namespace anisofwi {
@@ -18,6 +21,13 @@ Point Grid::position(std::size_t index) const {
 
 bool Grid::contains(const Point& point) const {
   return x.contains(point.x) && z.contains(point.z) && (!is_3d() || y.contains(point.y));
+}
+
+std::size_t Grid::nearest_node(const Point& point) const {
+  const auto node = [](const Axis& axis, double at) {
+    return static_cast<int>(std::clamp(std::round(axis.node_of(at)), 0.0, axis.count - 1.0));
+  };
+  return index(node(x, point.x), node(y, point.y), node(z, point.z));
 }
 
 std::string Grid::describe_shape() const {

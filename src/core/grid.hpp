@@ -45,6 +45,8 @@ struct Grid {
   }
   [[nodiscard]] Point position(std::size_t index) const;
   [[nodiscard]] bool contains(const Point& point) const;
+  /// The index of the node that is nearest to a point.
+  [[nodiscard]] std::size_t nearest_node(const Point& point) const;
 
   /// "369 x 120"
   [[nodiscard]] std::string describe_shape() const;

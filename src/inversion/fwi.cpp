@@ -1,6 +1,7 @@
 // Full-waveform inversion: a descent on the misfit, one leg of fields after another.
 
 #include "inversion/optimisers/descent.hpp"
+#include "inversion/optimisers/lbfgsb.hpp"
 #include "inversion/posterior/descent.hpp"
 
 namespace anisofwi {
@@ -13,6 +14,21 @@ double gradients_from(const Stage& stage, int first) {
   for (int turn = first; turn < stage.sweeps * count_of(legs); ++turn)
     count += 1.0 + legs[turn % legs.size()].iterations;
   return count;
+}
+
+std::string_view words_for(Stall stall) {
+  constexpr std::array words = {
+      "the data are fitted exactly",
+      "the misfit does not depend on the nodes that may change; check the frozen nodes and the water, and that the "
+      "records hold waves that cross those nodes",
+      "the bounds hold the nodes that the data would change; widen [bounds]",
+      "no trial step lowered the misfit, which is at a minimum or down to rounding; if the fit is poor, begin with "
+      "lower "
+      "frequencies or a better model",
+      "no step along the smoothed, denoised or long-wavelength direction lowered the misfit; go on with less tv, or "
+      "with "
+      "the exact kernel"};
+  return words.at(static_cast<std::size_t>(stall));
 }
 
 /// Runs the legs of `part`, which is the whole stage in time, and one visit of a frequency or group otherwise. A visit
@@ -44,12 +60,16 @@ void descend(StageRun& run, const Stage& part, StageHistory& history, const std:
                    is_visit ? part.frequencies.back() : 0.0, accepted());
     };
     const UpdateRules rules = run.rules();
+    std::optional<Stall> stall;
     const Descent descent{
-        model, part.tv.empty() ? model : anchor, part, leg, rules, problem.evaluator, problem.journal, history, report};
-    model = needs_proximal_descent(descent) ? descend_proximally(descent) : descend_by_lbfgsb(descent);
-    if (done < leg.iterations && !is_visit) {
-      problem.progress.note(fmt::format("{}, {}: no further descent after {} of {} iterations", run.title, activity,
-                                        done, leg.iterations));
+        model, part.tv.empty() ? model : anchor, part, leg, rules, problem.evaluator, problem.journal, history, report,
+        stall};
+    model = needs_proximal_descent(part, leg) ? descend_proximally(descent) : descend_by_lbfgsb(descent);
+    if (!stall || done == leg.iterations) return true;
+    run.why_stalled = words_for(*stall);
+    if (!is_visit || done == 0) {
+      problem.progress.note(fmt::format("{}, {}: no further descent after {} of {} iterations: {}", run.title, activity,
+                                        done, leg.iterations, run.why_stalled));
     }
     return true;
   });
@@ -75,9 +95,23 @@ double fwi_work(const Stage& stage, const Evaluator& evaluator) {
   return gradients_from(stage, 0) * gradient;
 }
 
+void check_fwi_size(const Stage& stage, const Model& model, double thinning) {
+  for (const Stage::Leg& leg : stage.legs()) {
+    const double most = thinning * static_cast<double>(model.grid.size() * leg.fields.size());
+    if (stage.prior || needs_proximal_descent(stage, leg) || most <= Lbfgsb::most_variables) continue;
+    const double count = thinning * static_cast<double>(Unknowns::count(model, leg.fields, stage));
+    if (count <= Lbfgsb::most_variables) continue;
+    refuse(
+        "a stage updates {} at once, which are {:.1f} million unknowns, and L-BFGS-B can index {:.1f} million; update "
+        "the fields in turn with a list of iterations, freeze more nodes, or use a coarser grid",
+        property_names.list(leg.fields), 1e-6 * count, 1e-6 * Lbfgsb::most_variables);
+  }
+}
+
 const bool fwi_is_registered = method_registry().add({.name = "fwi",
                                                       .run = run_fwi,
                                                       .work = fwi_work,
+                                                      .check_size = check_fwi_size,
                                                       .takes_prior = true,
                                                       .takes_groups = true,
                                                       .tolerated_skips = 0.3});

@@ -21,6 +21,8 @@ struct Method {
   double (*work)(const Stage&, const Evaluator&) = nullptr;
   /// Refuses a stage that it cannot run, and says in its objective what modelling must hold. It may be null.
   void (*prepare)(Stage&) = nullptr;
+  /// Refuses a stage that is too large for it, where each of the model's nodes stands for `thinning`. It may be null.
+  void (*check_size)(const Stage&, const Model&, double thinning) = nullptr;
   KeyList keys{};  ///< Those that it adds to a stage.
   Settings settings{};
   bool needs_frequencies = false;

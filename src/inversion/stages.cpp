@@ -1,5 +1,6 @@
 #include "inversion/stages.hpp"
 
+#include "inversion/stage_review.hpp"
 #include "survey/spectra.hpp"
 
 namespace anisofwi {
@@ -43,10 +44,7 @@ void run_stage(const InversionProblem& problem, int index, Inversion& result) {
                                     history.misfits.back(), history.iterations(),
                                     in_frequency ? "updates" : "iterations") +
                         (history.noise && history.noise->was_reached ? ", down to the noise" : ""));
-  if (!run.remedy_for_rise.empty() && history.misfits.back() > 1.5 * history.misfits.front()) {
-    problem.progress.warn(fmt::format("{}: the misfit rose, so its result is likely worse than its start; {}",
-                                      run.title, run.remedy_for_rise));
-  }
+  review_stage(run);
 }
 
 }  // namespace

@@ -42,6 +42,8 @@ struct StageRun {
   double work_afterward;
   /// What the user is told if the stage raises the misfit. A method that lowers another misfit clears it.
   std::string_view remedy_for_rise = "try lower frequencies, a larger weight or more smoothing";
+  /// What the user is told if the stage changes nothing. A method that knows better replaces it.
+  std::string_view why_stalled = "no step lowers the misfit; check the bounds and the frozen nodes";
 
   /// In time, water is found anew in the present model. A sweep over frequencies has so many steps that rock would
   /// drift into the speeds of water and stay frozen, so there it is that of the start.

@@ -34,6 +34,12 @@ double dot(const MemberValues<double>& a, const MemberValues<double>& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
 
+/// Among the velocities, changing any one alone would make the water anisotropic.
+bool is_free_in_water(Parameterization parameterization, Property member) {
+  return member == Property::rho ||
+         (member == members_of(parameterization).front() && parameterization != Parameterization::velocities);
+}
+
 }  // namespace
 
 Interval Unknowns::Constraint::room(double base) const {
@@ -62,7 +68,7 @@ Unknowns::Unknowns(const Model& base, std::vector<Property> members, const Updat
   for (std::size_t node = 0; node < base.grid.size(); ++node) {
     if (rules.is_frozen(node)) continue;
     for (const Property member : coupled) {
-      if (!is_free(base_node_(node), member)) continue;
+      if (has_vs_ && base_node_(node).vs == 0.0 && !is_free_in_water(parameterization_, member)) continue;
       entries_.push_back({node, member_index(parameterization_, member), {member, value_of(member, base_node_(node))}});
     }
     const std::span<const Entry> at_node = std::span(entries_).subspan(limits_.size());
@@ -77,10 +83,18 @@ Unknowns::Unknowns(const Model& base, std::vector<Property> members, const Updat
   }
 }
 
-bool Unknowns::is_free(const Thomsen<double>& node, Property member) const {
-  if (!has_vs_ || node.vs != 0.0 || member == Property::rho) return true;
-  // Among the velocities, changing any one alone would make the water anisotropic.
-  return member == members_of(parameterization_).front() && parameterization_ != Parameterization::velocities;
+std::size_t Unknowns::count(const Model& base, const std::vector<Property>& members, const Stage& stage) {
+  const std::vector<bool> frozen = frozen_nodes(stage, base);
+  const NodeReader node(base.stored);
+  const bool has_vs = base.has(Property::vs);
+  const std::size_t in_water = std::ranges::count_if(members, [&](Property member) {
+    return !is_thomsen(member) || is_free_in_water(stage.parameterization, member);
+  });
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < frozen.size(); ++i) {
+    if (!frozen[i]) count += has_vs && node(i).vs == 0.0 ? in_water : members.size();
+  }
+  return count;
 }
 
 Interval Unknowns::limits_of(std::span<const Entry> at_node, const Entry& entry) const {

@@ -16,6 +16,9 @@ class Unknowns {
   /// Frozen nodes are left out, and so are vs and anisotropy in water.
   Unknowns(const Model& base, std::vector<Property> members, const UpdateRules& rules);
 
+  /// Their number, without making them.
+  static std::size_t count(const Model& base, const std::vector<Property>& members, const Stage& stage);
+
   [[nodiscard]] std::size_t size() const { return entries_.size(); }
   [[nodiscard]] const std::vector<Interval>& limits() const { return limits_; }
 
@@ -65,7 +68,6 @@ class Unknowns {
     double share = 1.0;                             ///< The part of the result that was taken.
   };
 
-  [[nodiscard]] bool is_free(const Thomsen<double>& node, Property member) const;
   [[nodiscard]] Interval limits_of(std::span<const Entry> at_node, const Entry& entry) const;
   [[nodiscard]] std::span<const Entry> entries_from(std::size_t first) const;
   [[nodiscard]] Move move(std::size_t first, std::span<const double> changes) const;

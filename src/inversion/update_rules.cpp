@@ -33,16 +33,17 @@ Bounds::Bounds(const Model& start, std::map<Property, Interval> from_user) : giv
   }
 }
 
-UpdateRules::UpdateRules(const Stage& of, const Bounds& limits, const Model& model, Device& device)
-    : stage(of),
-      bounds(limits),
-      grid_(model.grid),
-      device_(device),
-      frozen_(stage.freeze_water ? water_column(model) : std::vector<bool>(grid_.size())) {
-  for (int iz = 0; iz < grid_.z.count && grid_.z.at(iz) < stage.freeze_above - 1e-6 * grid_.z.step; ++iz) {
-    for (std::size_t node = iz; node < frozen_.size(); node += grid_.z.count) frozen_[node] = true;
+std::vector<bool> frozen_nodes(const Stage& stage, const Model& model) {
+  const Axis& z = model.grid.z;
+  std::vector<bool> frozen = stage.freeze_water ? water_column(model) : std::vector<bool>(model.grid.size());
+  for (int iz = 0; iz < z.count && z.at(iz) < stage.freeze_above - 1e-6 * z.step; ++iz) {
+    for (std::size_t node = iz; node < frozen.size(); node += z.count) frozen[node] = true;
   }
+  return frozen;
 }
+
+UpdateRules::UpdateRules(const Stage& of, const Bounds& limits, const Model& model, Device& device)
+    : stage(of), bounds(limits), grid_(model.grid), device_(device), frozen_(frozen_nodes(stage, model)) {}
 
 void UpdateRules::freeze(Field& change) const {
   for (std::size_t node = 0; node < change.size(); ++node) change[node] = frozen_[node] ? 0.0 : change[node];

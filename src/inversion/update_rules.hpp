@@ -35,6 +35,9 @@ struct Smoothing {
   double vertical_share = 1.0;  ///< Of σ.
 };
 
+/// For each node, whether a stage leaves it as it is. The water to freeze is that of `model`.
+std::vector<bool> frozen_nodes(const Stage& stage, const Model& model);
+
 /// What a stage allows any method to do to the model: frozen nodes, bounds, smoothing and total variation.
 class UpdateRules {
  public:

@@ -57,31 +57,80 @@ double huber_misfit(const ShotPair& pair, const Settings& settings) {
   return weight * sum;
 }
 
+/// On a nodal plane a trace holds only the scheme's errors, and normalising it would let them rule the gradient. So it
+/// has the weight E²/(E² + F²), where E is its energy, and F a small share of that of all components at its receiver
+/// and the two beside it. The share stands for 0.3% in amplitude, which is fifty times those errors.
+class NodalWeights {
+ public:
+  NodalWeights(const ShotPair& pair, const std::vector<double>& energies)
+      : receivers_(pair.shape[pair.shape.size() - 2]), energies_(energies), floors_(floors_of(energies)) {}
+
+  [[nodiscard]] double operator[](std::size_t trace) const {
+    return energies_[trace] > 0.0 ? 1.0 / (1.0 + square(floors_[trace] / energies_[trace])) : 0.0;
+  }
+
+  /// The derivative of Σ factor·weight with respect to each energy.
+  [[nodiscard]] std::vector<double> pull_back(const std::vector<double>& factors) const {
+    std::vector<double> by_energy(factors.size());
+    std::vector<double> by_floor(factors.size());
+    for (std::size_t i = 0; i < factors.size(); ++i) {
+      const double weight = (*this)[i];
+      if (weight == 0.0 || weight == 1.0) continue;
+      by_energy[i] = 2.0 * factors[i] * weight * (1.0 - weight) / energies_[i];
+      by_floor[i] = -by_energy[i] * energies_[i] / floors_[i];
+    }
+    return plus_scaled(std::move(by_energy), 1.0, floors_of(by_floor));
+  }
+
+ private:
+  /// The map is its own transpose.
+  [[nodiscard]] std::vector<double> floors_of(const std::vector<double>& energies) const {
+    constexpr double share = 1e-5;
+    std::vector<double> at_receiver(receivers_ + 2);
+    for (std::size_t i = 0; i < energies.size(); ++i) at_receiver[1 + i % receivers_] += energies[i];
+    std::vector<double> floors(energies.size());
+    for (std::size_t i = 0; i < floors.size(); ++i) {
+      const double* around = &at_receiver[i % receivers_];
+      floors[i] = share * (around[0] + around[1] + around[2]);
+    }
+    return floors;
+  }
+
+  std::size_t receivers_;
+  const std::vector<double>& energies_;
+  std::vector<double> floors_;
+};
+
 /// Σ (1 − ⟨u, d⟩ / (‖u‖·‖d‖)) over traces; at one frequency, 1 − cos of the difference in phase. A floor under ‖u‖
-/// keeps a trace that holds only rounding from counting. Records are solved in single precision, and spectra in double.
+/// keeps a trace that no wave has reached from counting. Records are solved in single precision, and spectra in double.
 double correlation_misfit(const ShotPair& pair, const Settings& /*settings*/) {
   const auto& [shot, shape, dt, frequency, predicted, observed] = pair;
   const std::size_t length = shape.back();
   const std::vector<double> own = trace_energies(predicted, length);
   const std::vector<double> theirs = trace_energies(observed, length);
+  const NodalWeights own_weights(pair, own);
+  const NodalWeights their_weights(pair, theirs);
   const double share = (frequency > 0.0 ? 1e-24 : 1e-10) / static_cast<double>(own.size());
   const double floor = share * dot_product(predicted, predicted);
   const double silent = share * dot_product(observed, observed);
   std::vector<double> by_observed(own.size());
   std::vector<double> by_predicted(own.size());
+  std::vector<double> by_weight(own.size());
   double sum = 0.0;
   double by_floor = 0.0;
   for (std::size_t i = 0; i < own.size(); ++i) {
     if (theirs[i] <= silent) continue;
-    sum += 1.0;
+    sum += their_weights[i];
     if (floor == 0.0) continue;
-    by_observed[i] = 1.0 / (std::sqrt(own[i] + floor) * std::sqrt(theirs[i]));
-    const double correlation =
-        by_observed[i] * dot_product(predicted.subspan(i * length, length), observed.subspan(i * length, length));
+    const double scale = their_weights[i] / (std::sqrt(own[i] + floor) * std::sqrt(theirs[i]));
+    by_weight[i] = scale * dot_product(predicted.subspan(i * length, length), observed.subspan(i * length, length));
+    const double correlation = own_weights[i] * by_weight[i];
     sum -= correlation;
+    by_observed[i] = own_weights[i] * scale;
     by_predicted[i] = correlation / (own[i] + floor);
     by_floor += share * by_predicted[i];
   }
+  add_scaled(by_predicted, -2.0, own_weights.pull_back(by_weight));
   for (std::size_t i = 0; i < own.size(); ++i) {
     for (std::size_t n = i * length; n < (i + 1) * length; ++n)
       predicted[n] = (by_predicted[i] + by_floor) * predicted[n] - by_observed[i] * observed[n];

@@ -11,7 +11,7 @@ ShotFit::ShotFit(int number, const Shot& shot, const Processing& processing, con
   weights_.reserve(observed.size());
   for (std::size_t trace = 0; weights_.size() < observed.size(); ++trace) {
     const double offset = offset_between(shot.source, shot.receivers[trace % receivers]);
-    const double whole = processing.trace_weight(offset);
+    const double whole = processing.trace_weight(offset) * processing.component_weight(trace / receivers);
     for (const double weight : processing.window(shot.time, offset)) weights_.push_back(whole * weight);
   }
 }

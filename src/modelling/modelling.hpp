@@ -8,6 +8,7 @@
 #include "core/progress.hpp"
 #include "misfit/cycle_skips.hpp"
 #include "misfit/estimated_wavelet.hpp"
+#include "misfit/trace_sample.hpp"
 #include "modelling/jacobian.hpp"
 #include "modelling/objective.hpp"
 #include "parallel/allocation.hpp"
@@ -92,6 +93,9 @@ class Modelling : public Evaluator {
 
   /// Of all processes, but perhaps of some shots only.
   virtual SkipCount count_skips(const Model& model, const Objective& objective) = 0;
+  /// Calls `run`, which evaluates the objective or counts its skips, and keeps some traces of that prediction. Every
+  /// process gets them all.
+  virtual TraceSample sample_during(const Objective& objective, const std::function<void()>& run) = 0;
   /// How well the survey sees each node of the inverted model, on any scale. It may be empty.
   virtual Field illumination(const Model& model, const Objective& objective) = 0;
   /// For a dataset that estimates it. The next two are for the model that this was last given.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <variant>
@@ -57,10 +58,15 @@ struct Physics {
   bool has_long_wavelength_kernel = false;
   bool has_born = false;             ///< Gauss-Newton steps need it.
   bool has_grid_dispersion = false;  ///< Its waves' speeds depend on the spacing, as with finite differences.
+  bool lays_out_samples = false;     ///< It states its costs for a setup that has a `whole_grid`.
   KeyList keys{};                    ///< Those of [numerics].
   Settings settings{};
   /// The nodes per shortest wavelength below which a job is warned of dispersion.
   double (*nodes_per_wavelength)(const Settings&);
+  /// Those per S wavelength at a free surface on rock, if it has surface waves.
+  double (*nodes_for_surface_waves)(const Settings&) = nullptr;
+  /// Warnings of what makes a setup's records less exact than usual. It may be null.
+  std::vector<std::string> (*cautions)(const Setup&) = nullptr;
   std::variant<InTime, InFrequency> operators;
   SelfCheck self_check;
 
@@ -80,7 +86,19 @@ struct Setup {
   Survey survey{};
   Wavelet wavelet{};
   bool free_surface = false;
+  /// If there is one, the model is only a sample on a coarser grid. The setup can then be laid out, but not run.
+  std::optional<Grid> whole_grid{};
+
+  [[nodiscard]] const Grid& grid() const { return whole_grid ? *whole_grid : model.grid; }
 };
+
+/// A grid with the nodes of a sample and the spacing of the whole, on which waves take the whole one's time step.
+inline Grid miniature(const Grid& sample, Grid whole) {
+  whole.x.count = sample.x.count;
+  whole.y.count = sample.y.count;
+  whole.z.count = sample.z.count;
+  return whole;
+}
 
 /// Two patterns from −1 to 1 that vary within a few nodes, so that nothing in a probe's model is uniform.
 std::array<double, 2> ripples_at(const Point& at);

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "plan/scales.hpp"
+
 namespace anisofwi {
 namespace {
 
@@ -39,11 +41,7 @@ class FrequencyPlanner {
       if (!find_frequency(plan_.survey.frequencies, frequency)) plan_.survey.frequencies.push_back(frequency);
     }
     plan_.highest_frequency = plan_.survey.frequencies.back();
-    if (plan_.bounds && plan_.model.has(Property::eta)) {
-      // η is rarely negative in rock, and this bound stops much of what leaks into it from velocity.
-      const Field eta = plan_.model.field(Property::eta);
-      plan_.bounds->defaults[Property::eta].low = std::min(std::ranges::min(eta), 0.0);
-    }
+    if (plan_.model.has(Property::eta)) keep_eta_positive(plan_);
     check_wavelet();
     if (plan_.data && plan_.task != Task::model) read_data();
   }
@@ -65,22 +63,12 @@ class FrequencyPlanner {
     Survey sampling{{plan_.survey.shots.front()}, {}, {}, plan_.survey.frequencies};
     if (std::holds_alternative<WaveletSpec::Spike>(job_.wavelet.source)) sampling.frequencies = {1.0};  // Flat at all.
     plan_.wavelet = build_wavelet(job_.wavelet, sampling, resolved_, progress_);
-
-    if (!plan_.free_surface) return;
-    const auto on_surface = [&](const Point& at) { return grid_.z.node_of(at.z) < 1e-6; };
-    for (const Shot& shot : plan_.survey.shots) {
-      if (!on_surface(shot.source) && !std::ranges::all_of(shot.receivers, on_surface)) continue;
-      refuse(
-          "{}: the source at {}, or all its receivers, lie on the free surface, where pressure is zero; put them below "
-          "it",
-          job_.survey.place, grid_.describe(shot.source));
-    }
+    check_free_surface(job_, plan_, progress_);
   }
 
   [[nodiscard]] std::vector<StageSpec> stages() const {
     if (!job_.workflow) return job_.stages.empty() ? std::vector{default_stage()} : job_.stages;
-    return workflow_stages(job_, plan_, resolved_, progress_,
-                           job_.survey.frequencies.empty() ? held_ : job_.survey.frequencies);
+    return workflow_stages(job_, plan_, progress_, job_.survey.frequencies.empty() ? held_ : job_.survey.frequencies);
   }
 
   [[nodiscard]] std::vector<double> frequencies_to_simulate() const {

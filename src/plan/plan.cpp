@@ -8,15 +8,12 @@
 #include "core/machine.hpp"
 #include "inversion/optimisers/lbfgsb.hpp"
 #include "inversion/posterior/descent.hpp"
+#include "plan/resolution.hpp"
 #include "plan/scales.hpp"
 #include "plan/steps.hpp"
 
 namespace anisofwi {
 namespace {
-
-double coarsest_spacing(const Grid& grid) {
-  return std::max({grid.x.step, grid.z.step, grid.is_3d() ? grid.y.step : 0.0});
-}
 
 /// A first test, before anything of the grid's size is allocated. The exact one follows when the shots are laid out.
 void check_grid_fits(const JobSpec& job, const Grid& grid, double host_memory) {
@@ -63,48 +60,16 @@ void check_stage(const StageSpec& spec, const Plan& plan) {
   }
 }
 
-void check_resolution(const JobSpec& job, Plan& plan, double slowest, Progress& progress) {
-  const Grid& grid = plan.model.grid;
-  const double wavelength = slowest / plan.highest_frequency;
-  const double needed = plan.physics.nodes_per_wavelength(plan.physics.settings);
-  plan.nodes_per_wavelength = wavelength / coarsest_spacing(grid);
-  if (plan.nodes_per_wavelength < needed * 0.999) {
-    const std::string message = fmt::format(
-        "{}: the grid has {:.2f} nodes per wavelength ({:.0f} m/s at {:.3g} Hz), {}; use a spacing (dx, dz) of at most "
-        "{:.3g} m, or frequencies below {:.3g} Hz",
-        job.grid_place, plan.nodes_per_wavelength, slowest, plan.highest_frequency,
-        plan.nodes_per_wavelength < 2.0 ? "and fewer than 2 cannot carry a wave" : "so waves will disperse",
-        wavelength / needed, plan.highest_frequency * plan.nodes_per_wavelength / needed);
-    if (plan.nodes_per_wavelength < 2.0) refuse("{}", message);
-    progress.warn(message);
-  }
-}
-
-void check_sampling(const JobSpec& job, Plan& plan, double slowest, Progress& progress) {
+void find_highest_frequency(const JobSpec& job, Plan& plan, Progress& progress) {
   double band_top = plan.stages.empty() ? HUGE_VAL : 0.0;
   for (const Stage& stage : plan.stages) band_top = std::max(band_top, stage.band.max);
   plan.highest_frequency = std::min(plan.wavelet.significant_frequency, band_top);
-  check_resolution(job, plan, slowest, progress);
-
-  const double step = plan.survey.shots.front().time.step;
-  if (plan.wavelet.significant_frequency > 0.5 / step) {
-    progress.warn(fmt::format("{}: records sampled every {:g} s alias the wavelet; use a dt of at most {:.3g} s",
-                              job.survey.place, step, 0.5 / plan.wavelet.significant_frequency));
-  }
   const double whole_band = 0.4 * plan.wavelet.significant_frequency;  // Where a spike has lost nothing yet.
   if (plan.data && !plan.stages.empty() && plan.estimation.kind == WaveletEstimate::none &&
       std::holds_alternative<WaveletSpec::Spike>(job.wavelet.source) && band_top > whole_band) {
     progress.warn(fmt::format(
         "{}: the spike is low-passed to suit this model, and the data may not be; keep max_frequency below {:.3g} Hz",
         job.wavelet.place, whole_band));
-  }
-  if (plan.wavelet.end < 0.0) {
-    refuse("{}: the wavelet ends at {:.3g} s, before the records begin; its delay is the time of its peak",
-           job.wavelet.place, plan.wavelet.end);
-  }
-  if (plan.wavelet.begin >= plan.survey.end_time()) {
-    refuse("{}: the wavelet begins at {:.3g} s, after the records have ended; shorten its delay, which is in seconds",
-           job.wavelet.place, plan.wavelet.begin);
   }
 }
 
@@ -117,7 +82,7 @@ void check_wavelet_step(const WaveletSpec& spec, const Observations& data) {
 
 void plan_in_time(const JobSpec& job, Plan& plan, double resolved, Progress& progress) {
   const bool compares = plan.task != Task::model;
-  const Grid& grid = plan.model.grid;
+  const Grid& grid = plan.grid();
   if (job.data && (compares || !describes_geometry(job.survey))) {
     using enum Observations::Purpose;
     plan.data = open_data(*job.data, job.survey, grid, compares ? fitting : geometry, progress);
@@ -128,6 +93,7 @@ void plan_in_time(const JobSpec& job, Plan& plan, double resolved, Progress& pro
     check_wavelet_step(job.wavelet, *plan.data);
   }
   plan.survey = build_survey(job.survey, job.physics, plan.data.get(), grid, progress);
+  check_free_surface(job, plan, progress);
 
   if (!compares) {
     plan.wavelet = build_wavelet(job.wavelet, plan.survey, resolved, progress);
@@ -135,12 +101,58 @@ void plan_in_time(const JobSpec& job, Plan& plan, double resolved, Progress& pro
   }
   plan_records_in_time(job, plan, resolved, progress);
   std::vector<StageSpec> stages = job.stages.empty() ? default_stages(job, plan) : job.stages;
-  if (job.workflow && plan.task != Task::migrate) stages = workflow_stages(job, plan, resolved, progress);
+  if (job.workflow && plan.task != Task::migrate) stages = workflow_stages(job, plan, progress);
   if (plan.task == Task::migrate) stages = {{job.processing.place, migration_stage(job)}};
   for (const StageSpec& spec : stages_for_task(job, plan.task, stages)) {
     check_stage(spec, plan);
     plan.stages.push_back(weighted_stage(spec, plan));
     if (plan.data_spectrum) check_data_hold_band(spec.place, spec.stage.band, *plan.data_spectrum, progress);
+  }
+}
+
+/// Of about a million nodes, with the same extent.
+Grid sample_of(const Grid& grid) {
+  const double stride = std::pow(static_cast<double>(grid.size()) / 1e6, grid.is_3d() ? 1.0 / 3.0 : 0.5);
+  const auto thinned = [&](const Axis& axis) {
+    constexpr int fewest = 16;
+    if (axis.count <= fewest) return axis;
+    const int count = std::max(static_cast<int>(axis.count / stride), fewest);
+    return Axis{count, axis.step * (axis.count - 1) / (count - 1), axis.origin};
+  };
+  return {thinned(grid.x), thinned(grid.y), thinned(grid.z)};
+}
+
+void build_models(const JobSpec& job, const Grid& grid, Purpose purpose, Plan& plan, Progress& progress) {
+  constexpr std::size_t nodes_in_a_second = 3'000'000;
+  const bool is_large = grid.size() > nodes_in_a_second;
+  if (is_large && purpose == Purpose::describing && job.physics.lays_out_samples) plan.whole_grid = grid;
+  const Grid target = plan.whole_grid ? sample_of(grid) : grid;
+  if (is_large) {
+    progress.note(plan.whole_grid ? fmt::format("the model is judged by a sample of {} of its {} nodes",
+                                                target.describe_shape(), grid.describe_shape())
+                                  : fmt::format("preparing a model of {} nodes", grid.describe_shape()));
+  }
+  plan.model = build_model(job.model, job.physics, target, progress);
+  if (plan.task != Task::model && job.truth) plan.truth = build_model(*job.truth, job.physics, target, progress);
+}
+
+void check_waves(const JobSpec& job, Plan& plan, const Resolution& resolution, Progress& progress) {
+  plan.nodes_per_wavelength = resolution.nodes_per_wavelength(plan.highest_frequency);
+  resolution.check(job.grid_place, plan.highest_frequency, progress);
+  check_wavelength_fits(job, plan, progress);
+  if (!plan.in_frequency()) check_times(job, plan, resolution.slowest(), progress);
+  if (plan.physics.cautions == nullptr) return;
+  for (const std::string& caution : plan.physics.cautions(plan))
+    progress.warn(fmt::format("{}: {}", job.grid_place, caution));
+}
+
+void check_optimiser_limit(const JobSpec& job, const Plan& plan) {
+  std::vector<Stage> stages = plan.stages;
+  for (const Rerun& rerun : reruns_of(plan.stages)) std::ranges::copy(rerun.stages, std::back_inserter(stages));
+  const double thinning = static_cast<double>(plan.grid().size()) / static_cast<double>(plan.model.grid.size());
+  for (const Stage& stage : stages) {
+    if (stage.method.check_size != nullptr)
+      at_place(job.name, [&] { stage.method.check_size(stage, plan.model, thinning); });
   }
 }
 
@@ -166,6 +178,25 @@ void take_logs_as_data(const JobSpec& job, Plan& plan, Progress& progress) {
   }
 }
 
+/// Those that only the files show to have no effect.
+void warn_of_unused_keys(const JobSpec& job, const Plan& plan, Progress& progress) {
+  const auto unused = [&](std::string_view key, std::string_view reason) {
+    progress.warn(fmt::format("{}: {} is not used, since {}", job.survey.place, key, reason));
+  };
+  if (job.survey.noise > 0.0 && plan.records) unused("noise", "it is added to simulated data alone");
+  if (job.survey.streamer && !job.survey.receivers) unused("streamer", "there are no receivers for it to move");
+  if (plan.in_frequency() && !job.data) {
+    if (job.survey.duration) unused("duration", "spectra have none");
+    if (job.survey.dt) unused("dt", "spectra have none");
+  }
+  const auto frozen = std::ranges::find_if(job.stages, [](const StageSpec& spec) { return spec.stage.freeze_water; });
+  if (plan.task != Task::invert || frozen == job.stages.end() || std::ranges::count(water_column(plan.model), true) > 0)
+    return;
+  progress.warn(fmt::format(
+      "{}: freeze_water finds no water at the top of the model, which is rock with {}; use freeze_above", frozen->place,
+      plan.model.has(Property::vs) ? "a vs above zero" : "anisotropy, or a vp outside 1400 to 1560 m/s"));
+}
+
 }  // namespace
 
 void check_something_can_change(const StageSpec& spec, const Plan& plan) {
@@ -187,7 +218,7 @@ Task intended_task(const JobSpec& job) {
   return job.data || job.truth ? Task::invert : Task::model;
 }
 
-Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& progress) {
+Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& progress, Purpose purpose) {
   const bool compares = task != Task::model;
   if (compares && !job.data && !job.truth) {
     refuse("{}: there are no data to fit; add [data] with their file, or [truth] to simulate them", job.name);
@@ -201,30 +232,28 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
   plan.estimation.kind = job.wavelet.estimate;
   plan.migration = job.migration.options;
   plan.noise = job.survey.noise;
-  plan.model = build_model(job.model, job.physics, grid, progress);
-  if (compares && job.truth) plan.truth = build_model(*job.truth, job.physics, grid, progress);
+  build_models(job, grid, purpose, plan, progress);
   plan.uncertainty_samples = job.uncertainty_samples;
   if (task == Task::invert || task == Task::uncertainty) {
     for (const StageSpec& spec : job.stages) check_something_can_change(spec, plan);
     at_place(job.bounds_place, [&] { plan.bounds.emplace(plan.model, job.bounds); });
     for (const WellSpec& well : job.wells) plan.wells.push_back(read_well_log(well, plan.model, progress));
   }
-  const double slowest =
-      std::min(slowest_speed(plan.model), plan.truth && !job.data ? slowest_speed(*plan.truth) : HUGE_VAL);
-  const double resolved = slowest / (plan.physics.nodes_per_wavelength(plan.physics.settings) * coarsest_spacing(grid));
-  if (plan.in_frequency()) {
-    plan_frequencies(job, plan, resolved, progress);
-    check_resolution(job, plan, slowest, progress);
-  } else {
-    plan_in_time(job, plan, resolved, progress);
-    check_sampling(job, plan, slowest, progress);
-  }
+  Resolution resolution(plan, plan.model);
+  if (plan.truth && !job.data) resolution.include({plan, *plan.truth});
+  plan.resolved_frequency = resolution.of_all_waves();
+  // A spike keeps its band under a free surface, since data and checkpoints were made with it.
+  (plan.in_frequency() ? plan_frequencies : plan_in_time)(job, plan, resolution.of_body_waves(), progress);
+  if (!plan.in_frequency()) find_highest_frequency(job, plan, progress);
+  check_waves(job, plan, resolution, progress);
   if (task == Task::uncertainty) prepare_uncertainty(job, plan);
   if (plan.workflow.empty() && !job.workflow_overrides.empty())
     progress.warn(fmt::format("--set {}: it is not used, since this command runs no stages",
                               in_quotes(job.workflow_overrides.front())));
+  warn_of_unused_keys(job, plan, progress);
   complete_priors(plan);
   take_logs_as_data(job, plan, progress);
+  if (task == Task::invert) check_optimiser_limit(job, plan);
   return plan;
 }
 
@@ -262,7 +291,7 @@ Needs Plan::needs() const {
                       most.scatters || stage.scatters};
     if (task != Task::invert) continue;
     constexpr double bookkeeping = 72.0;
-    for_optimiser = std::max(for_optimiser, stage.prior ? posterior_bytes_per_node(stage, model.grid)
+    for_optimiser = std::max(for_optimiser, stage.prior ? posterior_bytes_per_node(stage, grid())
                                                         : count_of(stage.legs().front().fields) *
                                                               (Lbfgsb::bytes_per_variable + bookkeeping));
     per_node += 2.0 * sizeof(double) * count_of(stage.update);  // Its history.
@@ -272,14 +301,14 @@ Needs Plan::needs() const {
     result.objectives = {stages.back()};
     result.objectives.front().holds_all_frequencies = true;
     result.objectives.front().extends_sources = result.imaging.scatters = false;
-    per_node += 0.5 * posterior_bytes_per_node(stages.back(), model.grid);
+    per_node += 0.5 * posterior_bytes_per_node(stages.back(), grid());
   }
   if (task == Task::gradient) result.objectives.front().holds_all_frequencies = false;
   if (task == Task::migrate) {
     result.imaging = migration_imaging;
     per_node += migration.offsets * (2.0 * sizeof(double) + sizeof(float));
   }
-  result.host_bytes = per_node * static_cast<double>(model.grid.size());
+  result.host_bytes = per_node * static_cast<double>(grid().size());
   return result;
 }
 

@@ -29,9 +29,10 @@ struct Plan : Dataset {
   std::vector<LogDatum> logs{};  ///< Of the wells that are data.
   std::string workflow{};        ///< Its stages, as TOML.
   std::optional<int> uncertainty_samples{};
-  std::vector<Stage> stages{};     ///< Those that the task runs; all of them for an uncertainty.
-  std::optional<Bounds> bounds{};  ///< For an inversion and its uncertainty.
-  double peak_frequency = 0.0;     ///< Of the wavelet, or else of the data.
+  std::vector<Stage> stages{};      ///< Those that the task runs; all of them for an uncertainty.
+  std::optional<Bounds> bounds{};   ///< For an inversion and its uncertainty.
+  double peak_frequency = 0.0;      ///< Of the wavelet, or else of the data.
+  double resolved_frequency = 0.0;  ///< The highest that the grid carries well.
   double nodes_per_wavelength = 0.0;
   double highest_frequency = 0.0;  ///< The one that `nodes_per_wavelength` is for.
 
@@ -39,8 +40,12 @@ struct Plan : Dataset {
   [[nodiscard]] Needs needs() const;
 };
 
+/// What a plan is made for. One that is only described may have a sample of a large model.
+enum class Purpose : std::uint8_t { running, describing };
+
 /// Refuses a job that cannot run, including one whose grid alone exceeds `host_memory` bytes.
-Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& progress);
+Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& progress,
+               Purpose purpose = Purpose::running);
 
 /// Refuses or warns, as `make_plan` does, if another model is too slow for the plan's grid and frequencies.
 void check_model_is_resolved(const JobSpec& job, Plan& plan, const Model& model, Progress& progress);

@@ -47,12 +47,53 @@ void check_something_is_left(const std::string& place, const Survey& survey, con
 
 /// The mean P velocity of the start model at the sources.
 double speed_at_sources(const Plan& plan) {
-  const Grid& grid = plan.model.grid;
-  const auto node = [](const Axis& axis, double at) { return static_cast<int>(std::lround(axis.node_of(at))); };
   double sum = 0.0;
-  for (const Shot& shot : plan.survey.shots)
-    sum += plan.model.node(grid.index(node(grid.x, shot.source.x), node(grid.z, shot.source.z))).vp;
+  for (const Shot& shot : plan.survey.shots) sum += plan.model.node(plan.model.grid.nearest_node(shot.source)).vp;
   return sum / count_of(plan.survey.shots);
+}
+
+/// The nearest of eight values in each octave, so that neighbouring start models meet the same data.
+double from_ladder(double value, double rung) {
+  return rung * std::exp2(std::round(8.0 * std::log2(value / rung)) / 8.0);
+}
+
+/// Weights that turn each component into the unit of the first, as in a plane P wave: p = ρ·vp·v, and v = 2πf·u.
+std::vector<double> balancing_weights(const Plan& plan) {
+  const std::vector<Point>& receivers = plan.survey.shots[plan.survey.shots.size() / 2].receivers;
+  double impedance = 0.0;
+  for (const Point& at : receivers) {
+    const Thomsen<double> node = plan.model.node(plan.model.grid.nearest_node(at));
+    impedance += node.rho * node.vp / count_of(receivers);
+  }
+  const auto as_velocity = [&](Component component) {
+    if (component == Component::p) return 1.0 / from_ladder(impedance, 1.5e6);
+    return unit_of(component) == unit_of(Component::ux) ? 2.0 * pi * plan.peak_frequency : 1.0;
+  };
+  std::vector<double> weights;
+  for (const Component component : plan.survey.components)
+    weights.push_back(as_velocity(component) / as_velocity(plan.survey.components.front()));
+  return weights;
+}
+
+std::vector<double> component_weights(const ProcessingSpec& spec, const Plan& plan, Progress& progress) {
+  const std::vector<Component>& components = plan.survey.components;
+  const auto is_alike = [&](Component component) { return unit_of(component) == unit_of(components.front()); };
+  if (spec.balance) {
+    if (!std::ranges::all_of(components, is_alike)) return balancing_weights(plan);
+    progress.warn(fmt::format("{}: balance is not used, since all components are in {}", spec.place,
+                              unit_of(components.front())));
+  }
+  if (spec.component_weights.empty()) return {};
+  std::vector<double> weights(components.size(), 1.0);
+  for (const auto& [component, weight] : spec.component_weights) {
+    const auto place = std::ranges::find(components, component);
+    if (place == components.end() || components.size() == 1) {
+      refuse("{}: balance cannot weigh {} against the others, since the survey records {}; remove it", spec.place,
+             component_names[component], component_names.list(components));
+    }
+    weights[place - components.begin()] = weight;
+  }
+  return weights;
 }
 
 Spreading spreading_for(const JobSpec& job, const Plan& plan) {
@@ -62,9 +103,7 @@ Spreading spreading_for(const JobSpec& job, const Plan& plan) {
   if (!plan.data || !plan.data->frequencies().empty())
     refuse("{}: the spreading correction is for records in time under [data]; remove the key", spec.place);
   const auto* ricker = std::get_if<WaveletSpec::Ricker>(&job.wavelet.source);
-  // From a ladder, so that neighbouring start models meet the same data.
-  const double speed = 1500.0 * std::exp2(std::round(8.0 * std::log2(speed_at_sources(plan) / 1500.0)) / 8.0);
-  return {spec.spreading, spec.spreading_velocity.value_or(speed),
+  return {spec.spreading, spec.spreading_velocity.value_or(from_ladder(speed_at_sources(plan), 1500.0)),
           spec.source_time.value_or(ricker != nullptr ? ricker->delay : 0.0)};
 }
 
@@ -80,9 +119,9 @@ double usual_taper(const Plan& plan) {
 }
 
 /// The plan has the data's spectrum, which is all that a workflow needs if the wavelet is estimated.
-double top_of_bands(const JobSpec& job, Plan& plan, double resolved, Progress& progress) {
+double top_of_bands(const JobSpec& job, Plan& plan, Progress& progress) {
   if (plan.task == Task::migrate) return migration_stage(job).band.max;
-  const std::vector<StageSpec> stages = job.workflow ? workflow_stages(job, plan, resolved, progress) : job.stages;
+  const std::vector<StageSpec> stages = job.workflow ? workflow_stages(job, plan, progress) : job.stages;
   if (stages.empty()) return job.processing.band.max;
   double top = 0.0;
   for (const StageSpec& spec : stages_for_task(job, plan.task, stages)) top = std::max(top, spec.stage.band.max);
@@ -141,8 +180,10 @@ void select_traces(const JobSpec& job, Plan& plan, Progress& progress) {
   if (plan.data && plan.data->frequencies().empty()) plan.data_spectrum = spectrum_of(*records, plan.survey.shots);
 }
 
-void finish_processing(const JobSpec& job, Plan& plan) {
+void finish_processing(const JobSpec& job, Plan& plan, Progress& progress) {
+  if (!plan.in_frequency() || plan.data_spectrum) check_processing_times(job, plan, progress);
   Processing& processing = plan.processing = job.processing.weights;
+  processing.component_weights = component_weights(job.processing, plan, progress);
   processing.reference_offset = std::max(offsets_of(plan.survey).high, 1e-9);
   if (processing.taper < 0.0) processing.taper = usual_taper(plan);
   if (processing.has_window() && plan.in_frequency() && !plan.data_spectrum)
@@ -162,22 +203,22 @@ void finish_processing(const JobSpec& job, Plan& plan) {
 void prepare_records(const JobSpec& job, Plan& plan, Progress& progress) {
   select_traces(job, plan, progress);
   plan.peak_frequency = 0.4 * (plan.data_spectrum ? plan.data_spectrum->significant_frequency : 1.0);
-  finish_processing(job, plan);
+  finish_processing(job, plan, progress);
 }
 
 void plan_records_in_time(const JobSpec& job, Plan& plan, double resolved, Progress& progress) {
   select_traces(job, plan, progress);
   const bool estimates = job.wavelet.estimate != WaveletEstimate::none;
   const std::optional<DataSpectrum>& data = plan.data_spectrum;
-  plan.wavelet = estimates && data && std::holds_alternative<WaveletSpec::Spike>(job.wavelet.source)
-                     ? spike_for(*data, top_of_bands(job, plan, resolved, progress), resolved,
-                                 0.5 / plan.survey.shots[0].time.step)
-                     : build_wavelet(job.wavelet, plan.survey, resolved, progress);
+  plan.wavelet =
+      estimates && data && std::holds_alternative<WaveletSpec::Spike>(job.wavelet.source)
+          ? spike_for(*data, top_of_bands(job, plan, progress), resolved, 0.5 / plan.survey.shots[0].time.step)
+          : build_wavelet(job.wavelet, plan.survey, resolved, progress);
   plan.peak_frequency = 0.4 * plan.wavelet.significant_frequency;
   if (estimates && data)
     plan.peak_frequency = std::clamp(data->peak_frequency, 0.5 * plan.peak_frequency, plan.peak_frequency);
   if (estimates) plan.estimation = estimation_for(job.wavelet, plan);
-  finish_processing(job, plan);
+  finish_processing(job, plan, progress);
 }
 
 void check_data_hold_band(const std::string& place, const Band& band, const DataSpectrum& data, Progress& progress) {
@@ -196,6 +237,7 @@ void check_data_hold_band(const std::string& place, const Band& band, const Data
 Stage weighted_stage(StageSpec spec, const Plan& plan) {
   Processing& own = spec.stage.processing;
   own.reference_offset = plan.processing.reference_offset;
+  own.component_weights = plan.processing.component_weights;
   own.lead = plan.processing.lead;
   own.tapers_record_end = plan.processing.tapers_record_end;
   if (own.taper < 0.0) own.taper = usual_taper(plan);

@@ -52,15 +52,18 @@ std::vector<PriorPart> usual_prior(const Plan& plan, Property field, double top_
           part(0.08, 0.54 * fresnel, 0.135 * fresnel)};
 }
 
+void keep_eta_positive(Plan& plan) {
+  if (!plan.bounds) return;
+  plan.bounds->defaults[Property::eta].low = std::min(std::ranges::min(plan.model.field(Property::eta)), 0.0);
+}
+
 void complete_priors(Plan& plan) {
   for (Stage& stage : plan.stages) {
     for (const Property field : stage.update) {
       if (!stage.prior) break;
       if (!stage.prior->fields.contains(field))
         stage.prior->fields[field] = usual_prior(plan, field, plan.highest_frequency);
-      if (field != Property::eta || !plan.bounds) continue;
-      // η is rarely negative in rock, and this bound stops much of what leaks into it from velocity.
-      plan.bounds->defaults[field].low = std::min(std::ranges::min(plan.model.field(field)), 0.0);
+      if (field == Property::eta) keep_eta_positive(plan);
     }
   }
 }

@@ -16,4 +16,8 @@ std::vector<PriorPart> usual_prior(const Plan& plan, Property field, double top_
 /// Gives those parts to every updated field that a stage's prior leaves out.
 void complete_priors(Plan& plan);
 
+/// Makes zero the default lower bound of η, or the start model's lowest value if that is less. η is rarely negative in
+/// rock, and this bound stops much of what leaks into it from velocity.
+void keep_eta_positive(Plan& plan);
+
 }  // namespace anisofwi

@@ -120,7 +120,7 @@ Stage migration_stage(const JobSpec& job);
 
 /// The stages of a job's workflow, for a plan that has its survey and wavelet. It gets their text. In the frequency
 /// domain they take their frequencies from `choices`, unless that is empty.
-std::vector<StageSpec> workflow_stages(const JobSpec& job, Plan& plan, double resolved, Progress& progress,
+std::vector<StageSpec> workflow_stages(const JobSpec& job, Plan& plan, Progress& progress,
                                        std::vector<double> choices = {});
 
 /// Refuses a stage that freezes the whole grid.
@@ -128,6 +128,20 @@ void check_something_can_change(const StageSpec& spec, const Plan& plan);
 
 /// Those of a job's stages that its task runs.
 std::vector<StageSpec> stages_for_task(const JobSpec& job, Task task, std::vector<StageSpec> stages);
+
+// Checks of a plan that has its survey and its wavelet.
+
+/// Refuses or warns of shots that the free surface silences.
+void check_free_surface(const JobSpec& job, const Plan& plan, Progress& progress);
+
+/// Warns of waves that are far longer than the grid.
+void check_wavelength_fits(const JobSpec& job, const Plan& plan, Progress& progress);
+
+/// Holds the duration, the sample interval and the wavelet to each other, and to the time that waves take.
+void check_times(const JobSpec& job, const Plan& plan, double slowest, Progress& progress);
+
+/// Warns of a window and the like that lie far outside the records.
+void check_processing_times(const JobSpec& job, const Plan& plan, Progress& progress);
 
 /// Completes the plan of a frequency-domain job, which has its models: the survey, the frequencies of each stage, and
 /// the data at those. `resolved` is the highest frequency that the grid carries well.

@@ -164,7 +164,7 @@ Model laterally_averaged(Model model) {
 
 /// Nearer traces are the strongest, and tell of little but the rock at the source, where no grid resolves the field.
 double nearest_offset(const Plan& plan, double top) {
-  const Grid& grid = plan.model.grid;
+  const Grid& grid = plan.grid();
   const double wanted =
       std::min(std::max(0.5 * mean_wavelength(plan.model, top), 3.0 * grid.x.step), 0.1 * longest_offset(plan.survey));
   const auto is_level = [&](const Shot& shot) {
@@ -226,8 +226,9 @@ std::string stage_text(const Plan& plan, const Rung& rung, double top) {
 
 }  // namespace
 
-std::vector<StageSpec> workflow_stages(const JobSpec& job, Plan& plan, double resolved, Progress& progress,
+std::vector<StageSpec> workflow_stages(const JobSpec& job, Plan& plan, Progress& progress,
                                        std::vector<double> choices) {
+  double resolved = plan.resolved_frequency;
   if (plan.task == Task::uncertainty)
     resolved *= slowest_speed(laterally_averaged(plan.model)) / slowest_speed(plan.model);
   const Interval band = usable_band(job, plan, resolved, choices);

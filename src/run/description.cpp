@@ -16,7 +16,7 @@ std::string describe_storage(const Layout& layout) {
 }  // namespace
 
 Facts describe_plan(const Plan& plan, const Layout& layout) {
-  const Grid& grid = plan.model.grid;
+  const Grid& grid = plan.grid();
   const Survey& survey = plan.survey;
   const bool on_cpu = layout.device.starts_with("cpu");
   std::string device = layout.device;

@@ -52,8 +52,10 @@ void Execution::observe() {
 
 std::pair<double, Fields> Execution::differentiate(const Model& model, const Stage& stage,
                                                    const std::vector<Property>& members) {
-  const Evaluation evaluation =
-      modelling_->evaluate(model, stage, members.empty() ? Imaging{} : imaging_for(stage, members));
+  Evaluation evaluation;
+  diagnosing([&] {
+    evaluation = modelling_->evaluate(model, stage, members.empty() ? Imaging{} : imaging_for(stage, members));
+  });
   Fields gradient;
   for (const Property member : members)
     gradient[member] = member_gradient(model, evaluation.sensitivity.gradient, stage.parameterization, member);
@@ -74,9 +76,7 @@ Outcome Execution::run(const std::filesystem::path& file, Journal& journal,
   }
   if (plan_.task == Task::migrate) migrate(file, outcome);
   if (plan_.task == Task::uncertainty) find_uncertainty(file, journal, outcome);
-  if (plan_.task == Task::invert)
-    invert(file, journal, {[this](int index, const Model& model) { return skipped_share(index, model); }, on_iteration},
-           outcome);
+  if (plan_.task == Task::invert) invert(file, journal, on_iteration, outcome);
   outcome.seconds_in_shots = plan_.in_frequency() ? stopwatch.seconds() : modelling_->seconds_in_time_loops;
   outcome.node_updates = modelling_->node_updates;
   return outcome;
@@ -148,12 +148,17 @@ void Execution::find_uncertainty(const std::filesystem::path& file, Journal& jou
   write_arrays(file, plan_.model.grid, arrays);
 }
 
-std::optional<double> Execution::skipped_share(int index, const Model& model) {
+void Execution::diagnosing(const std::function<void()>& run) {
+  if (diagnosis_) return run();
+  diagnosis_ = diagnose(modelling_->sample_during(plan_.stages.front(), run), plan_);
+  for (const std::string& warning : diagnosis_->warnings) progress_.warn(warning);
+}
+
+std::optional<double> Execution::skipped_share(int index, const SkipCount& count) {
   const Stage& stage = plan_.stages[index];
-  const SkipCount count = modelling_->count_skips(model, stage);
   if (count.traces == 0.0) return std::nullopt;
   const double share = count.skipped / count.traces;
-  if (share > stage.method.tolerated_skips && !stage.misfit.resists_cycle_skips) {
+  if (share > stage.method.tolerated_skips && !stage.misfit.resists_cycle_skips && !diagnosis_.value().explains_skips) {
     progress_.warn(
         fmt::format("stage {}: {:.0f}% of the traces start more than half a cycle off, so it may fit the wrong cycles; "
                     "begin with lower frequencies, shorter offsets or a better model",
@@ -162,7 +167,16 @@ std::optional<double> Execution::skipped_share(int index, const Model& model) {
   return share;
 }
 
-void Execution::invert(const std::filesystem::path& file, Journal& journal, const Watcher& watcher, Outcome& outcome) {
+void Execution::invert(const std::filesystem::path& file, Journal& journal,
+                       const std::function<void(const Milestone&)>& on_iteration, Outcome& outcome) {
+  // A resumed run does this too, so that its summary has the same warnings.
+  SkipCount at_start;
+  progress_.describe("comparing the data with the start model's prediction");
+  diagnosing([&] { at_start = modelling_->count_skips(plan_.model, plan_.stages.front()); });
+  const auto count = [&](int index, const Model& model) {
+    return skipped_share(index, index == 0 ? at_start : modelling_->count_skips(model, plan_.stages[index]));
+  };
+  const Watcher watcher{count, on_iteration};
   std::vector<Rerun>& reruns = outcome.reruns = reruns_of(plan_.stages);
   const Stage& last = plan_.stages.back();
   // The misfit of the start, and the wavelet in both models. The example shot adds two units of work to those.

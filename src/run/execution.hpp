@@ -8,6 +8,7 @@
 #include "inversion/history.hpp"
 #include "inversion/posterior/uncertainty.hpp"
 #include "plan/plan.hpp"
+#include "run/diagnosis.hpp"
 
 namespace anisofwi {
 
@@ -57,8 +58,11 @@ class Execution {
   void write_records(const std::filesystem::path& file, ExampleShot& example);
   void migrate(const std::filesystem::path& file, Outcome& outcome);
   void find_uncertainty(const std::filesystem::path& file, Journal& journal, Outcome& outcome);
-  void invert(const std::filesystem::path& file, Journal& journal, const Watcher& watcher, Outcome& outcome);
-  std::optional<double> skipped_share(int index, const Model& model);
+  void invert(const std::filesystem::path& file, Journal& journal,
+              const std::function<void(const Milestone&)>& on_iteration, Outcome& outcome);
+  /// Calls `run`, which predicts the data. The first time, it warns of what that prediction shows to be wrong.
+  void diagnosing(const std::function<void()>& run);
+  std::optional<double> skipped_share(int index, const SkipCount& count);
   std::optional<EstimatedWavelet> wavelet_in(const Model& model);
 
   const Plan& plan_;
@@ -67,6 +71,7 @@ class Execution {
   std::unique_ptr<Modelling> modelling_;
   Layout layout_;
   std::optional<HessianSampling> sampling_;
+  std::optional<Diagnosis> diagnosis_;
 };
 
 }  // namespace anisofwi

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -9,6 +10,7 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "core/text.hpp"
 #include "io/files.hpp"
 
 namespace anisofwi {
@@ -32,7 +34,36 @@ fs::path latest_run_with(const std::string& label, const std::string& name) {
   return latest;
 }
 
+/// A lower bound. An inversion's largest file is its checkpoint, which holds the model in double precision.
+double bytes_of_largest_file(const Plan& plan) {
+  double values = 0.0;
+  if (plan.task == Task::model) {
+    for (int shot = 0; shot < count_of(plan.survey.shots); ++shot)
+      values += static_cast<double>(plan.survey.record_size(shot));
+    return sizeof(float) * values;
+  }
+  const auto nodes = static_cast<double>(plan.grid().size());
+  return plan.task == Task::invert ? sizeof(double) * nodes * count_of(plan.model.stored) : sizeof(float) * nodes;
+}
+
 }  // namespace
+
+void check_room_for(const Plan& plan, fs::path folder, Progress& progress) {
+  const double bytes = bytes_of_largest_file(plan);
+  if (rlimit limit{}; getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes > static_cast<double>(limit.rlim_cur)) {
+    refuse("the run writes a file of at least {}, and `ulimit -f` allows {}; raise that limit", format_bytes(bytes),
+           format_bytes(static_cast<double>(limit.rlim_cur)));
+  }
+  std::error_code error;
+  for (folder = absolute(folder / ".", error); !is_taken(folder) && folder.has_relative_path();)
+    folder = folder.parent_path();
+  // Some file systems compress or misreport, so this is no refusal.
+  const fs::space_info space = fs::space(folder, error);
+  if (error || space.capacity == 0 || bytes <= static_cast<double>(space.available)) return;
+  progress.warn(fmt::format("{}: the run writes at least {}, and only {} are free there; choose another --out",
+                            folder.lexically_normal().string(), format_bytes(bytes),
+                            format_bytes(static_cast<double>(space.available))));
+}
 
 OutputDirectory::OutputDirectory(fs::path requested, const std::string& label, std::string result, bool overwrite,
                                  const std::string& resumes)

@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "plan/plan.hpp"
+
 namespace anisofwi {
 
 /// Where a run writes. Nothing already there is lost unless the user asks for that.
@@ -33,5 +35,9 @@ class OutputDirectory {
   bool overwrite_;
   int lock_ = -1;  ///< On the folder, so that no other run writes there meanwhile.
 };
+
+/// Refuses a plan whose files exceed the process's limit on their size, and warns if they cannot fit in a folder. That
+/// need not exist yet.
+void check_room_for(const Plan& plan, std::filesystem::path folder, Progress& progress);
 
 }  // namespace anisofwi

@@ -2,10 +2,14 @@
 
 #include <cmath>
 #include <cstdint>
+#include <map>
 #include <random>
 #include <span>
 #include <utility>
 #include <vector>
+
+#include "core/vectors.hpp"
+#include "survey/survey.hpp"
 
 namespace anisofwi {
 
@@ -42,16 +46,25 @@ class BorrowedRecords final : public RecordSource {
   const RecordSource& owner_;
 };
 
-/// Adds white Gaussian noise whose RMS is `share` of that of the values. The same seed gives the same noise.
+/// Adds white Gaussian noise whose RMS is `share` of that of the values with the same unit. They come in equal parts,
+/// one for each component. The same seed gives the same noise.
 template <class T>
-void add_noise(std::span<T> values, double share, std::uint64_t seed) {
+void add_noise(std::span<T> values, double share, std::uint64_t seed,
+               const std::vector<Component>& components = {Component::p}) {
   if (share == 0.0) return;
-  double energy = 0.0;
-  for (const double value : values) energy += value * value;
-  const double size = share * std::sqrt(energy / static_cast<double>(values.size()));
+  std::map<std::string_view, std::pair<double, double>> energies_and_counts;
+  for (std::size_t i = 0; i < components.size(); ++i) {
+    auto& [energy, count] = energies_and_counts[unit_of(components[i])];
+    for (const double value : part_of(values, i, components.size())) energy += value * value;
+    count += static_cast<double>(part_of(values, i, components.size()).size());
+  }
   std::mt19937_64 generator(seed);
   std::normal_distribution<double> normal;
-  for (T& value : values) value += static_cast<T>(size * normal(generator));
+  for (std::size_t i = 0; i < components.size(); ++i) {
+    const auto [energy, count] = energies_and_counts[unit_of(components[i])];
+    const double size = share * std::sqrt(energy / count);
+    for (T& value : part_of(values, i, components.size())) value += static_cast<T>(size * normal(generator));
+  }
 }
 
 }  // namespace anisofwi

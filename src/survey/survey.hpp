@@ -18,6 +18,10 @@ constexpr std::string_view unit_of(Component component) {
   return component == Component::ux || component == Component::uz ? "m" : "m/s";
 }
 
+constexpr bool is_vertical(Component component) {
+  return component == Component::uz || component == Component::vz;
+}
+
 /// Sample n of a record is at start + n · step seconds.
 struct TimeAxis {
   int samples = 0;

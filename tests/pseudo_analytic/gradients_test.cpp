@@ -48,7 +48,8 @@ TEST_P(PurePAdjoint, PassesTheDotProductTestFromSourcesToReceivers) {
   constexpr int steps = 30;
   const PurePProbe probe = GetParam().probe();
   const Shot& shot = probe.survey.shots.front();
-  const pa::Scheme scheme(probe.model, probe.survey, probe.wavelet, {probe.model, probe.wavelet}, probe.options);
+  const pa::Scheme scheme(probe.model, probe.survey, probe.wavelet, {probe.model, probe.wavelet, probe.model.grid},
+                          probe.options);
   const std::unique_ptr<Device> cpu = make_cpu_device(1);
   pa::WaveOperator op(*cpu, scheme, {scheme, {}}, 1);
   op.begin(std::array{0});

@@ -50,6 +50,24 @@ TEST(PurePRecords, MatchTheExactSolutionIn2D) {
   EXPECT_LT(measured("VTI, 3 nodes per wavelength", worst_error({{76, 26.6}, {}, {76, 26.6}}, vti, shot)), 0.005);
 }
 
+TEST(PurePRecords, AreReciprocalInTheSelfAdjointFormAlone) {
+  const Model model = acoustic_model({{45, 15.0}, {}, {35, 15.0}}, [](const Point& at) {
+    return std::hypot(at.x - 450.0, at.z - 260.0) < 90.0 ? Rock{4500.0} : Rock{2400.0, 0.2, 0.08};
+  });
+  const auto difference = [&](const Point& other, bool self_adjoint) {
+    const Point salt{450.0, 0.0, 260.0};
+    const TimeAxis time{126, 0.004};
+    const RecordsInMemory records = PurePExperiment({{salt, {other}, time}, {other, {salt}, time}}, 10.0,
+                                                    {.absorbing_nodes = 30, .self_adjoint = self_adjoint})
+                                        .simulate(model);
+    const Record back = records.read(1);
+    return relative_difference(records.read(0), std::vector<double>(back.begin(), back.end()));
+  };
+  EXPECT_LT(measured("self-adjoint", difference({90.0, 0.0, 260.0}, true)), 5e-6);
+  EXPECT_NEAR(measured("default, along the bedding", difference({90.0, 0.0, 260.0}, false)), 0.3, 0.05);
+  EXPECT_NEAR(measured("default, oblique", difference({220.0, 0.0, 50.0}, false)), 0.1, 0.03);
+}
+
 TEST(PurePRecords, MatchTheExactSolutionIn3D) {
   const Shot shot{{327.0, 313.0, 324.0},
                   {{607.0, 323.0, 311.0}, {513.0, 369.0, 531.0}, {331.0, 337.0, 613.0}, {165.0, 153.0, 475.0}},
@@ -160,7 +178,7 @@ double growth_of_noise(const Grid& grid, unsigned seed, double most_tilt, int st
   });
   const PurePExperiment experiment({{{0.0, 0.0, 20.0}, {{0.0, 0.0, 20.0}}, {2, 1.0}}}, 10.0,
                                    {.free_surface = free_surface, .absorbing_nodes = 6});
-  const pa::Scheme scheme(model, experiment.survey, experiment.wavelet, {model, experiment.wavelet},
+  const pa::Scheme scheme(model, experiment.survey, experiment.wavelet, {model, experiment.wavelet, model.grid},
                           experiment.options);
   const std::unique_ptr<Device> cpu = make_cpu_device(1);
   pa::WaveOperator op(*cpu, scheme, {scheme, {}}, 1);

@@ -33,6 +33,14 @@ iterations = 4
       physics == "helmholtz" ? "frequencies = [4.0, 7.0]" : "max_frequency = 12.0");
 }
 
+std::string FieldJobs::warnings_of(Result (*task)(const Job&, const Options&), const std::string& text,
+                                   const Keys& keys) const {
+  std::string lines;
+  const nlohmann::json summary = nlohmann::json::parse(task(job(text, keys), into("warned")).summary);
+  for (const nlohmann::json& warning : summary["warnings"]) lines += warning.get<std::string>() + "\n";
+  return lines;
+}
+
 Keys FieldJobs::record(const std::string& physics, const Keys& keys) const {
   model(job(transmission(physics == "helmholtz" ? "pseudo-analytic" : physics),
             Keys{"model.vp={top=2450,bottom=2750}"} + keys),

@@ -38,6 +38,9 @@ class FieldJobs : public testing::Test {
   /// Records in time of the true model, in data/data.h5, and the keys that name them.
   // NOLINTNEXTLINE(modernize-use-nodiscard)
   Keys record(const std::string& physics, const Keys& keys) const;
+  /// Those of a run of `task`, one on each line.
+  [[nodiscard]] std::string warnings_of(Result (*task)(const Job&, const Options&), const std::string& text,
+                                        const Keys& keys) const;
   [[nodiscard]] TextTable wavelet_in(const std::string& folder) const {
     return {"wavelet.csv", read_text_file(scratch / folder / "wavelet.csv")};
   }

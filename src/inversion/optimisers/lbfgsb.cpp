@@ -1,7 +1,6 @@
 #include "inversion/optimisers/lbfgsb.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <numeric>
 #include <optional>
 #include <string_view>
@@ -26,7 +25,7 @@ Lbfgsb::Lbfgsb(std::vector<double> start, std::vector<double> lower, std::vector
   constexpr int both_bounds = 2;
   const std::size_t doubles =
       product(2 * corrections + 5, x.size()) + product(11, corrections, corrections) + product(8, corrections);
-  if (doubles > std::numeric_limits<int>::max()) {
+  if (x.size() > most_variables) {
     refuse("{} unknowns are more than L-BFGS-B can index; update fewer fields at a time", x.size());
   }
   bound_kinds_.assign(x.size(), both_bounds);
@@ -80,7 +79,8 @@ class LbfgsbDescent {
     const auto state = [&](const Archive& archive) { keep(archive); };
     problem_.journal.loop("lbfgsb", problem_.leg.iterations + 1, state, [&](int iteration) {
       if (iteration > 0) problem_.report(iteration - 1, {});
-      const bool goes_on = iteration == 0 ? begin() : iterate(iteration == problem_.leg.iterations);
+      const bool goes_on =
+          iteration == 0 ? begin() : iterate(iteration == problem_.leg.iterations) || problem_.stop(why_stalled());
       if (goes_on) problem_.report(iteration, model);
       return goes_on;
     });
@@ -102,7 +102,7 @@ class LbfgsbDescent {
 
   bool begin() {
     const Evaluation start = problem_.evaluate_base();
-    if (!choose_scales(start)) return false;
+    if (!choose_scales(start)) return problem_.stop(start.misfit == 0.0 ? Stall::exact_fit : Stall::no_gradient);
     Lbfgsb& optimiser = optimiser_.emplace(make_optimiser());
     optimiser.advance();  // It first asks for the start, which is known.
     tell(optimiser, start);
@@ -127,6 +127,12 @@ class LbfgsbDescent {
       if (is_last && trials == 1 && accept(problem_.misfit_of(trial))) return true;
       tell(optimiser, problem_.evaluate(trial));
     }
+  }
+
+  [[nodiscard]] Stall why_stalled() const {
+    const std::vector<double> here = accepted_.empty() ? std::vector<double>(scales_.size()) : accepted_;
+    return is_held_by_bounds(unknowns_, times(here, scales_), optimiser_.value().gradient) ? Stall::bounds
+                                                                                           : Stall::minimum;
   }
 
   [[nodiscard]] std::vector<double> changes(std::vector<double> x) const {

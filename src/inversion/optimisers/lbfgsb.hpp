@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <limits>
 #include <vector>
 
 namespace anisofwi {
@@ -24,6 +25,10 @@ class Lbfgsb {
 
   /// Its bytes for each variable.
   static constexpr double bytes_per_variable = 8.0 * (2 * corrections + 5 + 4) + 4.0 * 4;
+
+  /// Its workspace has an index of 32 bits.
+  static constexpr int most_variables =
+      (std::numeric_limits<int>::max() - (11 * corrections + 8) * corrections) / (2 * corrections + 5);
 
   Request advance();
   /// All of its state but the bounds.

@@ -53,13 +53,17 @@ class ProximalDescent {
       } else {
         problem_.report(iteration - 1, {});
         std::optional<Iterate> next = search(here, length, iteration);
-        if (!next) return false;
+        if (!next) {
+          return problem_.stop(is_held_by_bounds(unknowns_, here.x, here.gradient) ? Stall::bounds
+                                                                                   : Stall::inexact_direction);
+        }
         history_.misfits.push_back(next->misfit);
         if (!next->gradient.empty()) length = next_length(here, *next, length);
         here = std::move(*next);
       }
       problem_.report(iteration, [&] { return unknowns_.model(here.x); });
-      return length > 0.0 && std::isfinite(length);
+      return (length > 0.0 && std::isfinite(length)) ||
+             problem_.stop(here.misfit == 0.0 ? Stall::exact_fit : Stall::no_gradient);
     });
     return unknowns_.model(here.x);
   }
@@ -154,9 +158,8 @@ class ProximalDescent {
 
 }  // namespace
 
-bool needs_proximal_descent(const Descent& problem) {
-  return has_tv(problem.rules.stage, problem.leg) ||
-         imaging_for(problem.objective, problem.leg.fields).velocity != VelocityImage::exact;
+bool needs_proximal_descent(const Stage& stage, const Stage::Leg& leg) {
+  return has_tv(stage, leg) || imaging_for(stage, leg.fields).velocity != VelocityImage::exact;
 }
 
 Model descend_proximally(const Descent& problem) {

@@ -114,12 +114,6 @@ class PosteriorDescent {
     std::optional<Posterior::Point> next = search(point, direction(point));
     if (!next) {
       const bool had_a_fresh_start = gains_.empty() && inverse_.empty();
-      constexpr double rounding = 1e-4;
-      if (number == 0 && posterior_.noise().levels().second > rounding) {
-        run_.problem.progress.warn(fmt::format(
-            "{}: no step lowers the misfit, so the model stays as it is; check the bounds and the frozen nodes",
-            run_.title));
-      }
       inverse_.forget();
       begins_round_ = true;
       return !had_a_fresh_start;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "core/with_value.hpp"
 #include "device/solvers/checked_solver.hpp"
 #include "modelling/frequency/frequency_jacobian.hpp"
 #include "modelling/frequency/member_images.hpp"
@@ -29,6 +30,14 @@ Spectra collect(FrequencyRunner& runner, const Coefficients& coefficients, const
   for (std::size_t k = 0; k < result.size(); ++k)
     std::copy_n(&all[2 * size * k], 2 * size, as_reals(result[k]).begin());
   return result;
+}
+
+/// The lowest, the middle one and the highest.
+Objective with_three_frequencies(Objective objective) {
+  std::vector<double>& all = objective.frequencies;
+  all = {all.front(), all[all.size() / 2], all.back()};
+  all.erase(std::unique(all.begin(), all.end()), all.end());
+  return objective;
 }
 
 }  // namespace
@@ -197,21 +206,25 @@ Evaluation FrequencyModelling::evaluate(const Model& model, const Objective& obj
   }
   const MemberImages images(runner.form(), model, members);
 
-  // The sums are the misfit, the illumination, and the derivative for each member's unknown.
+  // The sums are the misfit, the illumination, the derivative for each member's unknown, and any sampled traces.
+  const std::size_t own = 1 + (imaging.gradient ? members.size() + 1 : 0) * nodes;
+  const std::size_t kept = sample_ != nullptr ? 2 * sample_->traces.size() : 0;
   const auto add = [&](SurveySolver& solver, int index, std::span<double> sums) {
     solver.prepare(coefficients, observations[index].frequency, observations[index].wavelet);
     Traces traces = solver.predict(observations[index], imaging.gradient);
+    if (kept > 0) add_scaled(sums.subspan(own + index * kept, kept), 1.0, sampled(traces));
     sums[0] += measure(objective.misfit, observations[index], traces, imaging.gradient);
     progress_.advance(runner.factor_work() + (imaging.gradient ? 2.0 * runner.spread().shots() : 0.0));
     if (members.empty()) return;
-    add_scaled(sums.subspan(1, nodes), 1.0, images.add(solver, traces, 1.0, sums.subspan(1 + nodes)));
+    add_scaled(sums.subspan(1, nodes), 1.0, images.add(solver, traces, 1.0, sums.first(own).subspan(1 + nodes)));
   };
-  const std::size_t fields = imaging.gradient ? members.size() + 1 : 0;
-  const std::vector<double> totals =
-      runner.sum_over_frequencies(count_of(observations), 1 + fields * nodes, objective.holds_all_frequencies, add);
+  const std::vector<double> totals = runner.sum_over_frequencies(
+      count_of(observations), own + kept * observations.size(), objective.holds_all_frequencies, add);
+  for (std::size_t k = 0; kept > 0 && k < observations.size(); ++k)
+    keep_in_sample(observations[k], std::span(totals).subspan(own + k * kept, kept));
   if (!imaging.gradient) return {totals[0], {}};
 
-  Sensitivity found{images.gradient(std::span(totals).subspan(1 + nodes)),
+  Sensitivity found{images.gradient(std::span(totals).first(own).subspan(1 + nodes)),
                     imaging.illumination ? Field(&totals[1], &totals[1] + nodes) : Field{}};
   if (imaging.illumination)
     spread_to_receivers(found.illumination, model, runner.survey(), observations.back().frequency);
@@ -252,12 +265,42 @@ AdjointImages FrequencyModelling::migrate(const Model& model, const Objective& o
   return result;
 }
 
+Samples FrequencyModelling::sampled(const Traces& traces) const {
+  std::vector<std::size_t> starts{0};
+  for (const Shot& shot : runner_->survey().shots) starts.push_back(starts.back() + shot.receivers.size());
+  Samples values;
+  for (const SampledTrace& trace : sample_->traces) {
+    const Complex value = traces[starts[trace.shot] + trace.receiver];
+    values.insert(values.end(), {value.real(), value.imag()});
+  }
+  return values;
+}
+
+void FrequencyModelling::keep_in_sample(const Observation& observation, std::span<const double> predicted) {
+  sample_->frequencies.push_back(observation.frequency);
+  const Samples observed = sampled(observation.traces);
+  for (std::size_t i = 0; i < observed.size(); ++i) {
+    sample_->traces[i / 2].predicted.push_back(predicted[i]);
+    sample_->traces[i / 2].observed.push_back(observed[i]);
+  }
+}
+
+TraceSample FrequencyModelling::sample_during(const Objective& objective, const std::function<void()>& run) {
+  TraceSample sample = choose_traces(runner_for(objective).survey(), objective.processing);
+  with_value(sample_, &sample, run);
+  return sample;
+}
+
 // It looks at the lowest frequency, where a stage begins.
 SkipCount FrequencyModelling::count_skips(const Model& model, const Objective& objective) {
-  Objective lowest = objective;
-  lowest.frequencies.resize(1);
-  const Traces predicted = predict(model, lowest).front();
-  const Traces observed = observations_of(lowest).front().traces;
+  Objective few = with_three_frequencies(objective);
+  if (sample_ == nullptr) few.frequencies.resize(1);
+  const Spectra spectra = predict(model, few);
+  const std::vector<Observation> observations = observations_of(few);
+  for (std::size_t k = 0; sample_ != nullptr && k < spectra.size(); ++k)
+    keep_in_sample(observations[k], sampled(spectra[k]));
+  const Traces& predicted = spectra.front();
+  const Traces& observed = observations.front().traces;
   SkipCount total;
   std::size_t first = 0;
   for (const Shot& shot : runner_->survey().shots) {
@@ -293,10 +336,7 @@ EstimatedWavelet FrequencyModelling::estimate_wavelet(const Model& model, const 
 }
 
 ExampleShot FrequencyModelling::example(const Model& final_model, const Objective& objective) {
-  const std::vector<double>& all = objective.frequencies;
-  Objective shown = objective;
-  shown.frequencies = {all.front(), all[all.size() / 2], all.back()};
-  shown.frequencies.erase(std::unique(shown.frequencies.begin(), shown.frequencies.end()), shown.frequencies.end());
+  const Objective shown = with_three_frequencies(objective);
   Spectra observed;
   for (Observation& observation : observations_of(shown)) observed.push_back(std::move(observation.traces));
   const std::vector<Shot>& shots = runner_for(shown).survey().shots;

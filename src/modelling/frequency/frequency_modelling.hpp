@@ -21,6 +21,7 @@ class FrequencyModelling final : public Modelling {
   void observe(const Model& truth) override { simulated_ = spectra_in(truth); }
   Evaluation evaluate(const Model& model, const Objective& objective, const Imaging& imaging) override;
   SkipCount count_skips(const Model& model, const Objective& objective) override;
+  TraceSample sample_during(const Objective& objective, const std::function<void()>& run) override;
   Field illumination(const Model& model, const Objective& objective) override;
   EstimatedWavelet estimate_wavelet(const Model& model, const Objective& objective) override;
   AdjointImages migrate(const Model& model, const Objective& objective, int count,
@@ -48,6 +49,9 @@ class FrequencyModelling final : public Modelling {
   Spectra spectra_in(const Model& model);
   /// The traces at each frequency, or with `strengths` the estimated spectrum of each shot's wavelet.
   Spectra predict(const Model& model, const Objective& objective, bool strengths = false);
+  /// The values of the sampled traces among all those of one frequency.
+  [[nodiscard]] Samples sampled(const Traces& traces) const;
+  void keep_in_sample(const Observation& observation, std::span<const double> predicted);
   /// The misfit at one frequency. With `differentiate`, it replaces `predicted` by its derivative.
   double measure(const Misfit& misfit, const Observation& observation, Traces& predicted, bool differentiate) const;
 
@@ -58,6 +62,7 @@ class FrequencyModelling final : public Modelling {
   Processing weights_;  ///< The runner's.
   std::vector<int> shot_numbers_;
   bool starts_anelliptic_ = false;
+  TraceSample* sample_ = nullptr;  ///< While one is being taken.
 };
 
 }  // namespace anisofwi

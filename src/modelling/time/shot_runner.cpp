@@ -127,6 +127,7 @@ void ShotRunner::simulate(const Model& model, std::span<const int> shots,
       if (!all_finite(record)) {
         fail("the record of shot {} is not finite; check the scale of the wavelet", batch[slot]);
       }
+      if (tap.wants(batch[slot])) tap.take(batch[slot], record);
       deliver(batch[slot], std::move(record));
     }
   });
@@ -147,6 +148,8 @@ Evaluation ShotRunner::evaluate(const Model& model, const RecordSource& observed
       propagator.read_records(workspace.records);
       for (int slot = 0; slot < count_of(batch); ++slot) {
         const Shot& shot = survey_.shots[batch[slot]];
+        if (tap.wants(batch[slot]))
+          tap.take(batch[slot], download_record(workspace.device, workspace.records, slot, shot));
         const Record data = observed.read(batch[slot]);
         BandMisfit& misfit = workspace.misfit.value();
         misfits[position + slot] =

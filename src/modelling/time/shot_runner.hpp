@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <span>
 
@@ -36,6 +37,15 @@ class ShotRunner {
 
   /// The work of an adjoint run with its imaging, in forward runs.
   static constexpr double adjoint_work = 1.3;
+
+  /// It gets the predicted records of some shots from `simulate` and `evaluate`, from any thread.
+  struct Tap {
+    std::vector<int> shots;
+    std::function<void(int, const Record&)> take;
+
+    [[nodiscard]] bool wants(int shot) const { return std::ranges::count(shots, shot) > 0; }
+  };
+  Tap tap;
 
  private:
   struct Workspace;

@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "core/stopwatch.hpp"
+#include "core/with_value.hpp"
 #include "misfit/band_misfit.hpp"
 #include "modelling/time/survey_fit.hpp"
 #include "survey/records.hpp"
@@ -104,7 +105,7 @@ class TimeModelling final : public Modelling {
   }
 
   SkipCount count_skips(const Model& model, const Objective& objective) override {
-    const std::vector<int> sampled = survey_.sample_of_shots(4);
+    const std::vector<int> sampled = survey_.sample_of_shots(most_sampled_shots);
     std::vector<int> own;
     std::ranges::set_intersection(sampled, own_shots_, std::back_inserter(own));
     std::mutex mutex;
@@ -117,6 +118,29 @@ class TimeModelling final : public Modelling {
     measured(1.0 * count_of(sampled) / count_of(survey_.shots), [&] { runner_.simulate(model, own, count); });
     communicator_.sum(sums);
     return {sums[0], sums[1]};
+  }
+
+  TraceSample sample_during(const Objective& objective, const std::function<void()>& run) override {
+    TraceSample sample = choose_traces(survey_, objective.processing);
+    const auto take = [&](int number, const Record& predicted) {
+      const Record data = observed().read(number);
+      const Shot& shot = survey_.shots[number];
+      for (SampledTrace& trace : sample.traces) {
+        if (trace.shot != number) continue;
+        const std::size_t first =
+            product(trace.component * count_of(shot.receivers) + trace.receiver, shot.time.samples);
+        trace.predicted.assign(&predicted[first], &predicted[first] + shot.time.samples);
+        trace.observed.assign(&data[first], &data[first] + shot.time.samples);
+      }
+    };
+    with_value(runner_.tap, {survey_.sample_of_shots(most_sampled_shots), take}, run);
+    for (SampledTrace& trace : sample.traces) {
+      for (Samples* values : {&trace.predicted, &trace.observed}) {
+        values->resize(survey_.shots[trace.shot].time.samples);  // Only the shot's own process has them.
+        communicator_.sum(*values);
+      }
+    }
+    return sample;
   }
 
   /// That which last scaled a gradient.
@@ -231,7 +255,7 @@ class TimeModelling final : public Modelling {
 
   void simulate_with_noise(const Model& model, std::span<const int> shots, const Deliver& deliver) {
     runner_.simulate(model, shots, [&](int shot, Record record) {
-      add_noise(std::span(record), dataset.noise, shot);
+      add_noise(std::span(record), dataset.noise, shot, survey_.components);
       deliver(shot, std::move(record));
     });
   }

@@ -9,6 +9,7 @@ struct ElasticOptions {
   int order = 8;
   bool free_surface = false;
   bool skip_quiet_nodes = true;
+  std::optional<Grid> whole_grid{};  ///< The setup's.
 };
 
 /// 2D elastic waves in a VTI medium. The model and the survey must outlive the result.

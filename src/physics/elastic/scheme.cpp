@@ -17,6 +17,11 @@ Top top_of(const Model& model, const ElasticOptions& options) {
   return Top::fluid_surface;
 }
 
+/// The grid of the coefficients, which is smaller than the scheme's if the model is a sample.
+PaddedGrid padded_for(const Model& model, const ElasticOptions& options) {
+  return {miniature(model.grid, options.whole_grid.value_or(model.grid)), top_of(model, options), options.order / 2};
+}
+
 /// The P-wave phase speed is highest along an axis or, where delta exceeds epsilon, near 45 degrees.
 Field fastest_speeds(const Model& model) {
   Field speeds;
@@ -37,12 +42,12 @@ double derivative_scale(const PaddedGrid& padded) {
 
 Scheme::Scheme(const Model& model, const Survey& shots, const Wavelet& wavelet, const ElasticOptions& options)
     : survey(shots),
-      padded(model.grid, top_of(model, options), options.order / 2),
-      coefficients(model, padded),
-      time(make_time_grid(wavelet, survey.end_time(), stable_time_step(padded, coefficients))),
+      padded(options.whole_grid.value_or(model.grid), top_of(model, options), options.order / 2),
+      coefficients(model, padded_for(model, options)),
+      time(make_time_grid(wavelet, survey.end_time(), stable_time_step(padded_for(model, options), coefficients))),
       stiffness_scale(square(derivative_scale(padded) * time.step) / unit_density) {
   coefficients.scale_stiffness(stiffness_scale);
-  if (options.skip_quiet_nodes) arrivals.emplace(model.grid, fastest_speeds(model));
+  if (options.skip_quiet_nodes && !options.whole_grid) arrivals.emplace(model.grid, fastest_speeds(model));
 
   // An explosion is the stress −w·δ. A force enters the once-integrated equation as its running sum.
   const SourceSeries series = source_series(wavelet, time);

@@ -15,7 +15,7 @@ constexpr int thinnest_layer = 6;
 struct OperatorCase {
   OperatorCase(const std::array<int, 3>& nodes, bool turning)
       : setup(probe(nodes, 0.2, turning)),
-        scheme(setup.model, setup.survey, setup.wavelet, {setup.model, setup.wavelet},
+        scheme(setup.model, setup.survey, setup.wavelet, {setup.model, setup.wavelet, setup.model.grid},
                {.absorbing_nodes = thinnest_layer}) {
     std::mt19937 generator(7);
     for (Field* field : {&now, &before, &adjoint}) {

@@ -33,10 +33,14 @@ NodeSpan span_of(const Shot& shot, int axis, const Axis& nodes, double reach, do
           node(std::ceil(nodes.node_of(std::clamp(0.5 * (source + highest + reach), to, to + aperture))))};
 }
 
-/// Thicker layers cost less in 2D, and their echoes spread less. Fast rock at an edge gets no more than a limit, since
-/// little comes back from it.
+/// Thicker layers cost less in 2D, and their echoes spread less.
+double wanted_nodes(const Tuning& tuning, double speed, const Axis& axis, bool is_3d) {
+  return (is_3d ? 2.0 : 5.0) * speed / (tuning.frequency * axis.step);
+}
+
+/// Fast rock at an edge gets no more than a limit, since little comes back from it.
 int layer_nodes(const Tuning& tuning, double edge_speed, const Axis& axis, bool is_3d) {
-  const auto nodes = [&](double speed) { return (is_3d ? 2.0 : 5.0) * speed / (tuning.frequency * axis.step); };
+  const auto nodes = [&](double speed) { return wanted_nodes(tuning, speed, axis, is_3d); };
   if (is_3d) return static_cast<int>(std::clamp(nodes(edge_speed), 12.0, 28.0));
   return static_cast<int>(std::clamp(nodes(edge_speed), 20.0, std::clamp(nodes(tuning.slowest), 64.0, 128.0)));
 }
@@ -62,6 +66,7 @@ constexpr SpongeProfile for_grazing_waves{6.0, 3.5, 16.0, 0.65, 3.3};
 struct Sponge {
   int nodes = 0;  ///< At least.
   double speed = 0.0;
+  bool is_grazed = false;
   SpongeProfile profile = for_crossing_waves;
 };
 
@@ -84,7 +89,7 @@ Sponge sponge_at(const Grid& grid, int axis, int side, const Survey& survey, con
   const double speed = tuning.edge_speeds[axis][side];
   const double wavelength = speed / tuning.frequency;
   const bool grazed = is_grazed(survey, axis, side == 0 ? user.origin : user.end(), wavelength);
-  Sponge sponge{nodes.value_or(layer_nodes(tuning, speed, user, grid.is_3d()) * (grazed ? 7 : 5) / 5), speed};
+  Sponge sponge{nodes.value_or(layer_nodes(tuning, speed, user, grid.is_3d()) * (grazed ? 7 : 5) / 5), speed, grazed};
   // A gentle onset takes room from the rest, which a thin layer cannot spare.
   if (grazed && sponge.nodes * user.step > 2.4 * wavelength) sponge.profile = for_grazing_waves;
   return sponge;
@@ -99,7 +104,7 @@ void fill_layers(PaddedAxis& axis, const std::array<Sponge, 2>& sponges) {
     const double thickness =
         (place < 0 ? axis.before : axis.length - axis.before - axis.window) + (axis.mirrored ? 1.0 : 0.5);
     const double depth = (place < 0 ? -place : place - axis.window + 1) / thickness;
-    const auto& [nodes, speed, profile] = sponges[place < 0 ? 0 : 1];
+    const auto& [nodes, speed, grazed, profile] = sponges[place < 0 ? 0 : 1];
     axis.damping[node] = speed / (thickness * axis.user.step) *
                          (profile.onset * std::pow(depth, profile.power) + profile.wall * std::pow(depth, 8));
     axis.slowing[node] = profile.slowing * std::pow(depth, profile.slowing_power);
@@ -107,6 +112,31 @@ void fill_layers(PaddedAxis& axis, const std::array<Sponge, 2>& sponges) {
 }
 
 }  // namespace
+
+// The limit on fast rock is meant, unless the whole survey lies along it. So elsewhere the slowest rock decides.
+std::optional<ThinSponge> thin_sponge(const Setup& setup, const Tuning& tuning) {
+  const Grid& grid = setup.grid();
+  constexpr double least_share = 0.7;  // The error of a wave along a layer grows as the inverse of this share.
+  std::optional<ThinSponge> found;
+  for (int edge = 0; edge < 6; ++edge) {
+    const int a = edge / 2;
+    const int side = edge % 2;
+    const Axis axis = axes_of(grid)[a];
+    if (axis.count == 1 || (a == down && side == 0 && setup.free_surface)) continue;
+    const Sponge sponge = sponge_at(grid, a, side, setup.survey, tuning, std::nullopt);
+    const auto is_along = [&, place = side == 0 ? axis.origin : axis.end()](const Point& at) {
+      return std::abs(coordinates_of(at)[a] - place) < tuning.slowest / tuning.frequency;
+    };
+    const bool carries_survey = sponge.is_grazed && std::ranges::all_of(setup.survey.shots, [&](const Shot& shot) {
+                                  return is_along(shot.source) && std::ranges::all_of(shot.receivers, is_along);
+                                });
+    const double wanted = wanted_nodes(tuning, carries_survey ? sponge.speed : tuning.slowest, axis, grid.is_3d()) *
+                          (sponge.is_grazed ? 1.4 : 1.0);
+    if (sponge.nodes < least_share * wanted && (!found || wanted > found->wanted))
+      found = {sponge.nodes, static_cast<int>(std::min(wanted, 1e4))};
+  }
+  return found;
+}
 
 Domain::Domain(const Grid& user_grid, const Survey& survey, const Tuning& tuning, const PseudoAnalyticOptions& options,
                double reach)

@@ -59,4 +59,12 @@ struct Domain {
   std::vector<PerAxis<int>> origins;  ///< Of each shot's window.
 };
 
+struct ThinSponge {
+  int nodes;
+  int wanted;
+};
+
+/// Of the layers that the limit on their nodes leaves far thinner than their waves need, the one that needs most.
+std::optional<ThinSponge> thin_sponge(const Setup& setup, const Tuning& tuning);
+
 }  // namespace anisofwi::pseudo_analytic

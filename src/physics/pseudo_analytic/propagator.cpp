@@ -221,7 +221,9 @@ class PseudoAnalyticPhysics final : public TimePhysics {
   }
 
   [[nodiscard]] std::string describe() const override {
-    return fmt::format("{} transforms per step", transforms_per_step());
+    const bool is_reciprocal = !scheme_.axis || scheme_.terms.directions.empty();
+    return fmt::format("{} transforms per step{}", transforms_per_step(),
+                       is_reciprocal ? "" : ", not reciprocal without numerics.self_adjoint");
   }
 
   [[nodiscard]] int transforms_per_step() const override { return Workload(scheme_, {}).transforms_per_step(); }
@@ -282,9 +284,11 @@ namespace anisofwi {
 
 PhysicsFactory pseudo_analytic_physics(const Model& start, const Survey& survey, const Wavelet& wavelet,
                                        const PseudoAnalyticOptions& options) {
-  return [&survey, &wavelet, options, tuning = pseudo_analytic::Tuning(start, wavelet)](const Model& model) {
-    return std::make_unique<pseudo_analytic::PseudoAnalyticPhysics>(model, survey, wavelet, tuning, options);
-  };
+  return
+      [&survey, &wavelet, options,
+       tuning = pseudo_analytic::Tuning(start, wavelet, options.whole_grid.value_or(start.grid))](const Model& model) {
+        return std::make_unique<pseudo_analytic::PseudoAnalyticPhysics>(model, survey, wavelet, tuning, options);
+      };
 }
 
 }  // namespace anisofwi

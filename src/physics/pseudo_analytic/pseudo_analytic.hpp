@@ -14,6 +14,7 @@ struct PseudoAnalyticOptions {
   std::optional<double> aperture{};
   std::optional<double> reference_velocity{};
   bool self_adjoint = false;
+  std::optional<Grid> whole_grid{};  ///< The setup's.
 };
 
 /// Pure P waves in a transversely isotropic medium, in 2D or 3D. `start` fixes the absorbing layers and the band of

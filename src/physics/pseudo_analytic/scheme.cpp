@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "core/error.hpp"
-
 namespace anisofwi::pseudo_analytic {
 namespace {
 
@@ -24,15 +22,6 @@ double longest_path(double fastest, double duration) {
   return duration * std::exp2(std::ceil(rungs_per_octave * std::log2(fastest)) / rungs_per_octave);
 }
 
-void refuse_sources_on_surface(const Survey& survey, const Grid& grid) {
-  for (std::size_t shot = 0; shot < survey.shots.size(); ++shot) {
-    const Point& source = survey.shots[shot].source;
-    if (grid.z.node_of(source.z) >= 1e-6) continue;
-    refuse("source {} at {} lies on the free surface, where a source of pressure sends out nothing; give it its depth",
-           shot, grid.describe(source));
-  }
-}
-
 }  // namespace
 
 Scheme::Scheme(const Model& medium, const Survey& shots, const Wavelet& wavelet, const Tuning& start,
@@ -41,20 +30,20 @@ Scheme::Scheme(const Model& medium, const Survey& shots, const Wavelet& wavelet,
       node(model.stored),
       survey(shots),
       tuning(start),
-      spacing(finest_spacing(model.grid)),
+      spacing(finest_spacing(options.whole_grid.value_or(model.grid))),
       axis(options.self_adjoint ? std::nullopt : common_axis(model, options.free_surface)),
       terms(model),
       fastest(speed_bound(model, !axis)),
-      laplacian(model.grid, tuning, options),
+      laplacian(options.whole_grid.value_or(model.grid), tuning, options),
       time(make_time_grid(wavelet, survey.end_time(), laplacian.stable_step(fastest),
                           options.reference_velocity ? Stepping::unwarped : Stepping::long_warped)),
-      domain(model.grid, survey, tuning, options, longest_path(fastest, survey.end_time() - time.start)) {
-  if (options.free_surface) refuse_sources_on_surface(survey, model.grid);
+      domain(options.whole_grid.value_or(model.grid), survey, tuning, options,
+             longest_path(fastest, survey.end_time() - time.start)) {
   const std::vector<double> series = source_series(wavelet, time).values;
   double peak = 0.0;
   for (const double value : series) peak = std::max(peak, std::abs(value));
   for (const double value : series) source.push_back(peak > 0.0 ? static_cast<float>(value / peak) : 0.0F);
-  const Grid& grid = model.grid;
+  const Grid& grid = domain.grid;
   unit_pressure = peak * square(spacing) / (grid.x.step * grid.z.step * (grid.is_3d() ? grid.y.step : 1.0));
 }
 

@@ -39,7 +39,8 @@ SpeedRange squared_speed_range(const Thomsen<double>& node) {
   return {lowest, highest};
 }
 
-Tuning::Tuning(const Model& start, const Wavelet& wavelet) : frequency(0.4 * wavelet.significant_frequency) {
+Tuning::Tuning(const Model& start, const Wavelet& wavelet, const Grid& grid)
+    : frequency(0.4 * wavelet.significant_frequency) {
   const PerAxis<int> counts = {start.grid.x.count, start.grid.y.count, start.grid.z.count};
   typical_speed = nearest_rung(mean_speed(start, {}, counts));
   for (int axis = 0; axis < 3; ++axis) {
@@ -57,7 +58,7 @@ Tuning::Tuning(const Model& start, const Wavelet& wavelet) : frequency(0.4 * wav
   for (const Thomsen<double> node : start.nodes())
     least = std::min(least, square(node.vp) * squared_speed_range(node).lowest);
   slowest = nearest_rung(std::sqrt(least));
-  const double needed = 2.0 * wavelet.significant_frequency * finest_spacing(start.grid) / std::sqrt(least);
+  const double needed = 2.0 * wavelet.significant_frequency * finest_spacing(grid) / std::sqrt(least);
   exact_share = needed < 0.56 ? 0.55 : (needed < 0.76 ? 0.75 : 1.0);
 }
 

@@ -37,7 +37,8 @@ SpeedRange squared_speed_range(const Thomsen<double>& node);
 /// What the scheme takes from a job's start model. Each number comes from a coarse ladder, so that neighbouring models
 /// almost always get the very same.
 struct Tuning {
-  Tuning(const Model& start, const Wavelet& wavelet);
+  /// `grid` is that of the scheme, of which the model may be a sample.
+  Tuning(const Model& start, const Wavelet& wavelet, const Grid& grid);
 
   double frequency;  ///< A Ricker wavelet's peak, or the like of it.
   double slowest;

@@ -10,7 +10,7 @@ double offset_between(const Point& source, const Point& receiver) {
 
 bool Processing::changes_nothing() const {
   return min_offset == 0.0 && max_offset == HUGE_VAL && offset_power == 0.0 && !has_window() && lead == 0 &&
-         !tapers_record_end;
+         !tapers_record_end && component_weights.empty();
 }
 
 double Processing::trace_weight(double offset) const {

@@ -30,6 +30,7 @@ struct Processing {
   double taper = 0.0;  ///< The weight rises over this many seconds after the start, and falls before the end.
   int lead = 0;        ///< Samples in front of a record that are only simulated.
   bool tapers_record_end = false;
+  std::vector<double> component_weights;  ///< In the order of the survey's components. Without any, each is 1.
 
   [[nodiscard]] bool keeps(double offset) const { return offset >= min_offset - 1e-6 && offset <= max_offset + 1e-6; }
   [[nodiscard]] bool has_window() const { return start || end; }
@@ -38,6 +39,9 @@ struct Processing {
     return min_offset == other.min_offset && max_offset == other.max_offset && offset_power == other.offset_power;
   }
   [[nodiscard]] double trace_weight(double offset) const;
+  [[nodiscard]] double component_weight(std::size_t component) const {
+    return component_weights.empty() ? 1.0 : component_weights[component];
+  }
   /// The weights of a trace's samples, without that of the trace.
   [[nodiscard]] std::vector<double> window(const TimeAxis& time, double offset) const;
 };
