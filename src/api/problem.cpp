@@ -5,6 +5,7 @@
 #include "api/born_records.hpp"
 #include "api/session.hpp"
 #include "earth/plausibility.hpp"
+#include "plan/resolution.hpp"
 #include "run/execution.hpp"
 
 namespace anisofwi {
@@ -49,12 +50,8 @@ struct Problem::State {
     });
   }
 
-  /// The warning that a job with this model would get. It refuses a model that the grid cannot carry.
-  std::optional<std::string> dispersion_in(const Model& model) {
-    Progress unheard(Verbosity::silent);
-    check_model_is_resolved(job, plan, model, unheard);
-    const std::vector<std::string> warnings = unheard.warnings();
-    return warnings.empty() ? std::nullopt : std::optional(warnings.front());
+  [[nodiscard]] std::optional<std::string> dispersion_in(const Model& model) const {
+    return Resolution(plan, model).check(job.grid_place, plan.highest_frequency);
   }
 
   /// An optimiser brings hundreds of models, each with a warning of its own figures, so only the first is told.

@@ -12,6 +12,8 @@ std::string lower_case(std::string_view text);
 /// Whether two names differ at most in letter case. Users may write any name in capitals.
 bool same_name(std::string_view a, std::string_view b);
 std::vector<std::string_view> split(std::string_view text, char separator);
+/// Whether a word is among those of a list that has blanks between them.
+bool is_listed(std::string_view word, std::string_view list);
 std::string join(const std::vector<std::string_view>& words, std::string_view separator = ", ");
 
 /// The whole of `text` as a number, whatever the locale.

@@ -62,8 +62,8 @@ void check_covers(const Grid& from, const Grid& to) {
 /// Water and rock are resampled and smoothed apart, so vs comes first: it says which is where.
 class ModelBuilder {
  public:
-  ModelBuilder(ModelSpec spec, const Physics& physics, const Grid& grid, Progress& progress)
-      : spec_(std::move(spec)), physics_(physics), grid_(grid), progress_(progress) {}
+  ModelBuilder(ModelSpec spec, const Physics& physics, const Grid& job_grid, const Grid& grid, Progress& progress)
+      : spec_(std::move(spec)), physics_(physics), job_grid_(job_grid), grid_(grid), progress_(progress) {}
 
   Model build() {
     leave_out_other_keys();
@@ -133,8 +133,8 @@ class ModelBuilder {
   void read_section() {
     if (spec_.builtin) section_ = {grid_, generate_model(*spec_.builtin, grid_).fields(), {}};
     if (spec_.file) {
-      section_ = read_section_file(*spec_.file, grid_, progress_);
-      at_place(spec_.file->string(), [&] { check_covers(section_.grid, grid_); });
+      section_ = read_section_file(*spec_.file, job_grid_, progress_);
+      at_place(spec_.file->string(), [&] { check_covers(section_.grid, job_grid_); });
     }
     std::erase_if(section_.fields,
                   [&](const auto& field) { return !physics_.has(field.first) && !is_angle(field.first); });
@@ -159,7 +159,7 @@ class ModelBuilder {
       const StoredField stored =
           std::visit([&](const auto& source) { return scaled(property, source, spec); }, spec.source);
       const auto check = [&] {
-        check_covers(stored.grid, grid_);
+        check_covers(stored.grid, job_grid_);
         check_field(stored.grid, property, stored.values);
       };
       const auto* file = std::get_if<FieldSpec::File>(&spec.source);
@@ -207,11 +207,12 @@ class ModelBuilder {
   }
 
   [[nodiscard]] StoredField scaled(Property property, const FieldSpec::File& /*source*/, const FieldSpec& spec) const {
-    return read_field_file(spec, property, grid_, progress_);
+    return read_field_file(spec, property, job_grid_, progress_);
   }
 
   ModelSpec spec_;
   const Physics& physics_;
+  const Grid& job_grid_;
   const Grid& grid_;
   Progress& progress_;
   ModelFile section_;
@@ -230,8 +231,8 @@ Grid build_grid(const JobSpec& job) {
   return completed(job.grid, *known);
 }
 
-Model build_model(const ModelSpec& spec, const Physics& physics, const Grid& grid, Progress& progress) {
-  return ModelBuilder(spec, physics, grid, progress).build();
+Model build_model(const ModelSpec& spec, const Physics& physics, const Grid& grid, Progress& progress, const std::optional<Grid>& sample) {
+  return ModelBuilder(spec, physics, grid, sample ? *sample : grid, progress).build();
 }
 
 }  // namespace anisofwi

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "earth/completion.hpp"
+#include "io/formats/text_array.hpp"
 #include "io/formats/units.hpp"
 #include "io/formats/variable_choice.hpp"
 #include "io/variable_file.hpp"
@@ -82,6 +83,25 @@ ModelFile read_section_variables(const VariableFile& file, const Grid& job_grid,
   return model;
 }
 
+std::vector<std::string> table_fields(const std::filesystem::path& file, FileFormat format) {
+  return format == FileFormat::text ? text_array_fields(ByteSource(file)) : std::vector<std::string>{};
+}
+
+ModelFile read_section_table(const std::filesystem::path& file, const std::vector<std::string>& names, const Grid& job_grid,
+                             Progress& progress) {
+  ModelFile model;
+  for (const std::string& name : names) {
+    ArrayLayout layout;
+    layout.field = name;
+    const Property property = property_names.parse(name);
+    StoredField stored = read_field_file(unscaled_file(file, layout), property, job_grid, progress);
+    model.grid = stored.grid;
+    model.fields[property] = std::move(stored.values);
+  }
+  model.fields = at_place(file.string(), [&] { return with_implied_fields(model.grid, std::move(model.fields)); });
+  return model;
+}
+
 }  // namespace
 
 StoredField read_field_file(const FieldSpec& spec, Property property, const Grid& job_grid, Progress& progress) {
@@ -112,6 +132,8 @@ ModelFile read_section_file(const std::filesystem::path& file, const Grid& job_g
         "{0}: it is not an HDF5 file, and has no header to say what it holds; give it as a field, as in vp = \"{0}\"",
         file.string());
   }
+  if (const std::vector<std::string> names = table_fields(file, format); names.size() > 1)
+    return read_section_table(file, names, job_grid, progress);
   Array array = read_array(file, {}, job_grid.shape());
   const Property property = property_in_name(array.name).value_or(property_by_file_name(file));
   progress.note(fmt::format("{} is taken as {}", file.string(), property_names[property]));
@@ -119,9 +141,13 @@ ModelFile read_section_file(const std::filesystem::path& file, const Grid& job_g
   return {stored.grid, {{property, std::move(stored.values)}}, {}};
 }
 
-std::optional<Grid> grid_of_field_file(const std::filesystem::path& file, const ArrayLayout& layout) {
+std::optional<Grid> grid_of_field_file(const std::filesystem::path& file, ArrayLayout layout) {
   const FileFormat format = format_of(file, layout.encoding, layout.skip);
-  if (!holds_variables(format)) return grid_of_array(file, read_array(file, layout), layout);
+  if (!holds_variables(format)) {
+    const std::vector<std::string> names = layout.field.empty() ? table_fields(file, format) : std::vector<std::string>{};
+    if (names.size() > 1) layout.field = names.front();
+    return grid_of_array(file, read_array(file, layout), layout);
+  }
   const VariableFile stored(file, format, layout);
   const VariableSet& set = stored.set();
   const auto chosen = [&]() -> const Variable& {

@@ -132,13 +132,13 @@ void build_models(const JobSpec& job, const Grid& grid, Purpose purpose, Plan& p
                                                 target.describe_shape(), grid.describe_shape())
                                   : fmt::format("preparing a model of {} nodes", grid.describe_shape()));
   }
-  plan.model = build_model(job.model, job.physics, target, progress);
-  if (plan.task != Task::model && job.truth) plan.truth = build_model(*job.truth, job.physics, target, progress);
+  plan.model = build_model(job.model, job.physics, grid, progress, target);
+  if (plan.task != Task::model && job.truth) plan.truth = build_model(*job.truth, job.physics, grid, progress, target);
 }
 
 void check_waves(const JobSpec& job, Plan& plan, const Resolution& resolution, Progress& progress) {
   plan.nodes_per_wavelength = resolution.nodes_per_wavelength(plan.highest_frequency);
-  resolution.check(job.grid_place, plan.highest_frequency, progress);
+  if (const auto warning = resolution.check(job.grid_place, plan.highest_frequency)) progress.warn(*warning);
   check_wavelength_fits(job, plan, progress);
   if (!plan.in_frequency()) check_times(job, plan, resolution.slowest(), progress);
   if (plan.physics.cautions == nullptr) return;
@@ -255,10 +255,6 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
   take_logs_as_data(job, plan, progress);
   if (task == Task::invert) check_optimiser_limit(job, plan);
   return plan;
-}
-
-void check_model_is_resolved(const JobSpec& job, Plan& plan, const Model& model, Progress& progress) {
-  check_resolution(job, plan, slowest_speed(model), progress);
 }
 
 void use_misfit(Plan& plan, const MisfitFunction& misfit) {

@@ -47,9 +47,6 @@ enum class Purpose : std::uint8_t { running, describing };
 Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& progress,
                Purpose purpose = Purpose::running);
 
-/// Refuses or warns, as `make_plan` does, if another model is too slow for the plan's grid and frequencies.
-void check_model_is_resolved(const JobSpec& job, Plan& plan, const Model& model, Progress& progress);
-
 /// Gives every stage a caller's misfit, unless that is empty.
 void use_misfit(Plan& plan, const MisfitFunction& misfit);
 

@@ -34,21 +34,21 @@ void Resolution::include(const Resolution& other) {
   at_surface_ = std::min(at_surface_, other.at_surface_);
 }
 
-void Resolution::check(const std::string& place, double frequency, Progress& progress) const {
-  if (of_all_waves() >= 0.999 * frequency) return;
+std::optional<std::string> Resolution::check(const std::string& place, double frequency) const {
+  if (of_all_waves() >= 0.999 * frequency) return std::nullopt;
   const bool carries = nodes_per_wavelength(frequency) >= 2.0;
   const bool is_rayleigh = carries && of_surface_waves() < of_body_waves();
   const double speed = is_rayleigh ? at_surface_ : slowest_;
   std::string harm = carries ? "so waves will disperse" : "and fewer than 2 cannot carry a wave";
   if (is_rayleigh)
     harm = fmt::format("and Rayleigh waves on the free surface need {:g}, so they will disperse", surface_nodes_);
-  const std::string message = fmt::format(
+  std::string message = fmt::format(
       "{}: the grid has {:.2f} nodes per wavelength ({:.0f} m/s at {:.3g} Hz), {}; use a spacing (dx, dz) of at most "
       "{:.3g} m, or frequencies below {:.3g} Hz",
       place, speed / (frequency * spacing_), speed, frequency, harm,
       rounded_down(spacing_ * of_all_waves() / frequency), rounded_down(of_all_waves()));
   if (!carries) refuse("{}", message);
-  progress.warn(message);
+  return message;
 }
 
 }  // namespace anisofwi

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
-#include "core/progress.hpp"
 #include "physics/physics.hpp"
 
 namespace anisofwi {
@@ -23,8 +23,8 @@ class Resolution {
   [[nodiscard]] double of_all_waves() const { return std::min(of_body_waves(), of_surface_waves()); }
   [[nodiscard]] double nodes_per_wavelength(double frequency) const { return slowest_ / (frequency * spacing_); }
 
-  /// Refuses a grid that cannot carry the frequency, and warns of one that disperses it.
-  void check(const std::string& place, double frequency, Progress& progress) const;
+  /// Refuses a grid that cannot carry the frequency, and returns a warning of one that disperses it.
+  [[nodiscard]] std::optional<std::string> check(const std::string& place, double frequency) const;
 
  private:
   [[nodiscard]] double of_surface_waves() const { return at_surface_ / (surface_nodes_ * spacing_); }

@@ -23,8 +23,10 @@ namespace anisofwi {
 /// The job's grid. What [grid] leaves out comes from the file of the model, or else of the truth.
 Grid build_grid(const JobSpec& job);
 
-/// Reads, resamples, completes and checks a model.
-Model build_model(const ModelSpec& spec, const Physics& physics, const Grid& grid, Progress& progress);
+/// Reads, resamples, completes and checks a model. Files are read for the job's `grid`, and the model lies on `sample`
+/// if there is one.
+Model build_model(const ModelSpec& spec, const Physics& physics, const Grid& grid, Progress& progress,
+                  const std::optional<Grid>& sample = {});
 
 // The fields of a job from files in any format.
 
@@ -50,7 +52,7 @@ StoredField read_field_file(const FieldSpec& spec, Property property, const Grid
 ModelFile read_section_file(const std::filesystem::path& file, const Grid& job_grid, Progress& progress);
 
 /// The grid of the field that `layout` names, or else of the file's first, if the file and `layout` give all of it.
-std::optional<Grid> grid_of_field_file(const std::filesystem::path& file, const ArrayLayout& layout);
+std::optional<Grid> grid_of_field_file(const std::filesystem::path& file, ArrayLayout layout);
 
 // Where a job's data were recorded, in the coordinates of its grid.
 

@@ -172,7 +172,7 @@ TEST(TextModels, AreRefusedWhereTheyCouldBeMisread) {
       {"depth,vp\n0,1\n5,2\n", "head the columns x z vp"},
       {"0,0,1,1\n0,5,2,1\n9,0,3,1\n9,5,4,1\n", "head the columns x z vp"},
       {nodes + "18,0,5\n", "do not fill"},
-      {"x,0,5,20\n0,1,2,3\n9,4,5,6\n", "first row are not evenly spaced"},
+      {"x,0,5,5\n0,1,2,3\n9,4,5,6\n", "first row: two nodes are at 5 m"},
       {",2,3\n7,5,6\n7,8,9\n9,1,1\n", "column 1 holds ''"}};
   for (const auto& [text, message] : cases)
     EXPECT_THAT(refusal_of([&written = text] { return model_in(written); }), mentions("m.csv", message)) << text;

@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-#include "io/formats/traces.hpp"
+#include "io/formats/units.hpp"
 
 namespace anisofwi {
 namespace {
@@ -18,10 +18,6 @@ std::vector<std::string> axis_words(std::string_view name) {
     if (!word.empty()) words.emplace_back(word);
   }
   return words;
-}
-
-bool is_listed(std::string_view word, std::string_view list) {
-  return std::ranges::count(split(list, ' '), word) > 0;
 }
 
 }  // namespace
@@ -52,19 +48,8 @@ char axis_meaning(std::string_view name) {
 }
 
 std::optional<double> metres_in(std::string_view unit) {
-  constexpr std::array<std::pair<std::string_view, double>, 7> units = {
-      {{"m meter meters metre metres", 1.0},
-       {"km kilometer kilometers kilometre kilometres", 1000.0},
-       {"cm centimeter centimeters centimetre centimetres", 0.01},
-       {"mm millimeter millimeters millimetre millimetres", 0.001},
-       {"ft foot feet international_foot international_feet", metres_per_foot},
-       {"ftus us_survey_foot us_survey_feet", 1200.0 / 3937.0},
-       {"kft", 1000.0 * metres_per_foot}}};
-  const std::string plain = lower_case(trim(unit));
-  for (const auto& [spellings, metres] : units) {
-    if (is_listed(plain, spellings)) return metres;
-  }
-  return std::nullopt;
+  const std::optional<Unit> known = find_unit(unit);
+  return known && known->own == "m" ? std::optional(known->factor) : std::nullopt;
 }
 
 std::optional<double> metres_in_name(std::string_view name) {

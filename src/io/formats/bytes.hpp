@@ -69,7 +69,7 @@ struct Header {
 class ByteSource {
  public:
   /// A gzip file, whatever its name, stands for its contents.
-  explicit ByteSource(const std::filesystem::path& file);
+  explicit ByteSource(const std::filesystem::path& file, bool is_text = false);
   /// `bytes` must outlive this.
   ByteSource(std::string name, std::string_view bytes);
   ByteSource(std::string name, std::shared_ptr<const std::string> bytes);

@@ -6,6 +6,8 @@
 #include <mutex>
 #include <new>
 
+#include "io/files.hpp"
+
 namespace anisofwi {
 namespace {
 
@@ -86,6 +88,12 @@ std::string unpack(const ByteSource& source, const Deflated& stream) {
   const std::uint64_t size = unpacked_size(source, stream, most_unpacked_bytes);
   check_unpacked_size(source.name(), static_cast<double>(size));
   return unpack_start(source, stream, size);
+}
+
+void check_unpacks_as_text(const ByteSource& source) {
+  if (unpacked_size(source, {0, source.size(), Wrapper::gzip}, largest_text_file) <= largest_text_file) return;
+  refuse("{}: it unpacks to more than the limit of {} MiB for text; check the path, or save it as .npy", source.name(),
+         largest_text_file >> 20U);
 }
 
 bool is_gzip(const ByteSource& source) {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "io/files.hpp"
+#include "io/formats/coordinates.hpp"
 #include "io/text/field_columns.hpp"
 #include "io/text/lattice.hpp"
 #include "io/text/matrix.hpp"
@@ -53,11 +54,11 @@ CoordinateColumns coordinate_columns(const TextTable& table) {
 Array nodes_on_grid(const std::string& file, std::vector<ListedAxis> axes, const std::vector<double>& values,
                     const CoordinateColumns& named) {
   std::vector<double>& vertical = axes.back().coordinates;
-  const bool is_elevation = named.is_elevation || (!named.is_depth && std::ranges::max(vertical) <= 0.0);
+  const bool is_elevation = named.is_elevation || (!named.is_depth && are_elevations(vertical));
   if (is_elevation) std::ranges::transform(vertical, vertical.begin(), std::negate<>());
   Array array = gridded(file, axes, values);
   if (named.columns.empty() || (array.order != "xz" && array.order != "xyz")) array.order.clear();
-  array.format = "text, a row for each node";
+  array.format.insert(0, "text, a row for each node");
   if (named.columns.empty()) array.format += axes.size() == 3 ? ", taken as x y z value" : ", taken as x z value";
   if (is_elevation) array.format += ", with z as minus its elevation";
   return array;
@@ -76,6 +77,7 @@ Array named_nodes(const TextTable& table, const CoordinateColumns& named, const 
   }
   const Array column = read_field_column(table, other_columns(table, named.columns), wanted);
   Array array = nodes_on_grid(table.file(), std::move(axes), column.values, named);
+  array.lacks_length_unit = table.headings()[named.columns.front()].unit.empty();
   array.name = column.name;
   array.unit = column.unit;
   return array;

@@ -60,7 +60,7 @@ constexpr std::array<Unit, 31> simple_units = {{
 }};
 
 std::string plain_spelling(std::string_view name) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 17> respellings = {{{"µ", "u"},
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 20> respellings = {{{"µ", "u"},
                                                                                           {"μ", "u"},
                                                                                           {"³", "3"},
                                                                                           {"¹", "1"},
@@ -73,7 +73,7 @@ std::string plain_spelling(std::string_view name) {
                                                                                           {"}", ""},
                                                                                           {"*", " "},
                                                                                           {"_", " "},
-                                                                                          {" per ", "/"},
+                                                                                          {"international ", ""}, {"us survey foot", "ftus"}, {"us survey feet", "ftus"}, {" per ", "/"},
                                                                                           {"cubic m", "m"},
                                                                                           {"uspf", "us/f"},
                                                                                           {"uspm", "us/m"}}};
@@ -88,8 +88,7 @@ std::string plain_spelling(std::string_view name) {
 
 std::optional<Unit> simple_unit(std::string_view name) {
   for (const Unit& unit : simple_units) {
-    const std::vector<std::string_view> spellings = split(unit.name, ' ');
-    if (std::ranges::count(spellings, trim(name)) > 0) return Unit{spellings.front(), unit.factor, unit.own};
+    if (is_listed(trim(name), unit.name)) return Unit{split(unit.name, ' ').front(), unit.factor, unit.own};
   }
   return std::nullopt;
 }

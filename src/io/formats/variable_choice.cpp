@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "io/formats/axis_labels.hpp"
-#include "io/formats/units.hpp"
+#include "io/text/heading.hpp"
 
 namespace anisofwi {
 namespace {
@@ -18,28 +18,13 @@ struct FieldName {
 
 std::optional<FieldName> field_in_name(const std::string& name) {
   if (const std::optional<Property> own = property_names.find(name)) return FieldName{*own, NameFit::exact};
-  std::string text = lower_case(name);
-  std::ranges::replace_if(text, [](char letter) { return letter == '_' || letter == '-'; }, ' ');
-  const std::vector<std::string_view> neutral =
-      split("p s wave pwave swave shear compressional thomsen bulk mass", ' ');
-  std::optional<Property> found;
-  bool is_plain = true;
-  bool is_shear = false;
-  for (std::string_view word : split(text, ' ')) {
-    is_shear = is_shear || word == "s" || word == "swave" || word == "shear";
-    if (word.ends_with('0')) word.remove_suffix(1);  // Thomsen's vp0 and vs0.
-    const std::optional<Property> property = word == "dens" ? Property::rho : property_in_name(word);
-    const bool is_generic = word == "velocity" || word == "vel";
-    const bool is_one_word = word.find_first_not_of("abcdefghijklmnopqrstuvwxyz") == std::string_view::npos;
-    if (property && found && found != property && !is_generic && text.find("vel") == std::string::npos)
-      return std::nullopt;  // Such as "vp_vs_ratio".
-    if (property && (!found || !is_generic)) found = property;
-    is_plain = is_plain && ((property && is_one_word) || std::ranges::count(neutral, word) > 0);
-  }
-  if (!found) return std::nullopt;
-  const bool is_vs =
-      found == Property::vp && is_shear && text.find("vp") == std::string::npos && !text.ends_with("m s");
-  return FieldName{is_vs ? Property::vs : *found, is_plain ? NameFit::plain : NameFit::mentioned};
+  std::string words = name;  // Such as "vp0" and "Vs2D".
+  std::ranges::replace_if(words, [](char letter) { return letter >= '0' && letter <= '9'; }, ' ');
+  const Heading heading(words);
+  const std::optional<FieldHeading> field = field_in(heading);
+  if (!field || (field->is_slowness && heading.has({"dt"}))) return std::nullopt;
+  const bool is_plain = field->rank <= 1 || (field->is_any_velocity && heading.words.size() == 1);
+  return FieldName{field->property, is_plain ? NameFit::plain : NameFit::mentioned};
 }
 
 std::optional<FieldName> field_in_names(const Variable& variable) {

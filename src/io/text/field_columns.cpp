@@ -41,8 +41,7 @@ std::size_t chosen_column(const TextTable& table, std::span<const std::size_t> c
     if (is_vp || (!name.empty() && same_name(heading.text, name))) return column;
   }
   if (wanted.empty() && held.size() > 1) {
-    refuse("{}: it holds {}; choose one with --field, or in a job name the file for each, as in {} = \"{}\"",
-           table.file(), join({held.begin(), held.end()}), held.front(), table.file());
+    refuse("{}: it holds {}; choose one with --field", table.file(), join({held.begin(), held.end()}));
   }
   refuse("{}: beside the coordinates it must have one column, or one headed {}", table.file(),
          wanted.empty() ? "as a field, such as 'vp'" : in_quotes(wanted));

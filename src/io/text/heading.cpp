@@ -23,10 +23,6 @@ constexpr std::string_view other_quantities =
     "grad gradient min max rms corr correction time t twt depth x y z porosity por grain matrix fluid mud stoneley st "
     "impedance";
 
-bool is_listed(std::string_view word, std::string_view list) {
-  return std::ranges::count(split(list, ' '), word) > 0;
-}
-
 std::vector<std::string> words_in(std::string_view name, std::string_view marks) {
   std::string text = lower_case(name);
   std::ranges::replace_if(text, [&](char letter) { return marks.find(letter) != std::string::npos; }, ' ');

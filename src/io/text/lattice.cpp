@@ -4,6 +4,8 @@
 #include <cmath>
 #include <set>
 
+#include "io/formats/coordinates.hpp"
+
 namespace anisofwi {
 namespace {
 
@@ -30,20 +32,16 @@ double mean_step(std::span<const double> coordinates) {
   return (coordinates.back() - coordinates.front()) / static_cast<double>(coordinates.size() - 1);
 }
 
-std::optional<double> first_uneven(std::span<const double> coordinates) {
-  const double step = mean_step(coordinates);
-  for (std::size_t i = 0; i < coordinates.size(); ++i) {
-    const double off = coordinates[i] - coordinates.front() - step * static_cast<double>(i);
-    if (!(std::abs(off) <= forgiven_rounding * std::abs(step))) return coordinates[i];
-  }
-  return std::nullopt;
-}
-
 }  // namespace
 
 std::optional<double> even_step(std::span<const double> coordinates) {
-  if (coordinates.size() < 2 || mean_step(coordinates) == 0.0 || first_uneven(coordinates)) return std::nullopt;
-  return mean_step(coordinates);
+  if (coordinates.size() < 2 || mean_step(coordinates) == 0.0) return std::nullopt;
+  const double step = mean_step(coordinates);
+  for (std::size_t i = 0; i < coordinates.size(); ++i) {
+    const double off = coordinates[i] - coordinates.front() - step * static_cast<double>(i);
+    if (!(std::abs(off) <= forgiven_rounding * std::abs(step))) return std::nullopt;
+  }
+  return step;
 }
 
 bool look_like_nodes(std::span<const ListedAxis> axes) {
@@ -67,27 +65,31 @@ bool look_like_nodes(std::span<const ListedAxis> axes) {
 Array gridded(const std::string& file, std::span<const ListedAxis> axes, std::span<const double> values) {
   Array array;
   std::vector<std::size_t> places(values.size());
+  std::vector<std::vector<double>> positions;
   double count = 1.0;
   for (const ListedAxis& axis : axes) {
     if (!std::ranges::all_of(axis.coordinates, [](double coordinate) { return std::isfinite(coordinate); }))
       refuse("{}: {} is too large for a coordinate; check its unit", file, axis.name);
     const std::vector<double> nodes = distinct_nodes(axis.coordinates);
     if (nodes.size() == 1) continue;
-    if (const std::optional<double> uneven = first_uneven(nodes))
-      refuse("{}: {} is not evenly spaced, at {:g}; resample it", file, axis.name, *uneven);
     for (std::size_t row = 0; row < places.size(); ++row)
       places[row] = places[row] * nodes.size() + node_at(nodes, axis.coordinates[row]);
-    array.axes.push_back({nodes.size(), mean_step(nodes), nodes.front() + 0.0});  // A sum is never -0.
+    array.axes.push_back({nodes.size()});
+    positions.push_back(nodes);
     array.order += axis.letter;
     count *= static_cast<double>(nodes.size());
   }
   if (array.axes.size() >= 2 && count == static_cast<double>(values.size())) {
     array.values.assign(values.size(), NAN);
     for (std::size_t row = 0; row < places.size(); ++row) array.values[places[row]] = values[row];
-    if (std::ranges::none_of(array.values, [](double value) { return std::isnan(value); })) return array;
   }
-  refuse("{}: its {} rows do not fill a grid of shape {}; give each node one row", file, values.size(),
-         array.describe_shape());
+  if (array.values.empty() || std::ranges::any_of(array.values, [](double value) { return std::isnan(value); })) {
+    refuse("{}: its {} rows do not fill a grid of shape {}; give each node one row", file, values.size(),
+           array.describe_shape());
+  }
+  for (std::size_t axis = 0; axis < positions.size(); ++axis) at_place(file, [&] { place_on_axis(array, axis, positions[axis]); });
+  array.has_coordinates = true;
+  return array;
 }
 
 }  // namespace anisofwi

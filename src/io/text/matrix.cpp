@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "io/text/cells.hpp"
+#include "io/formats/coordinates.hpp"
 #include "io/text/lattice.hpp"
 
 namespace anisofwi {
@@ -82,21 +83,8 @@ Margins margins_of(const TextTable& table) {
 /// Gives an axis its coordinates, and turns it if they fall.
 void place_axis(const std::string& file, Array& array, std::size_t axis, std::vector<double> coordinates,
                 double factor) {
-  if (coordinates.size() < 2) return;
   for (double& coordinate : coordinates) coordinate *= factor;
-  const std::optional<double> step = even_step(coordinates);
-  if (!step) {
-    refuse("{}: the coordinates in its first {} are not evenly spaced; resample it", file,
-           axis == 0 ? "column" : "row");
-  }
-  array.axes[axis].step = std::abs(*step);
-  array.axes[axis].origin = std::min(coordinates.front(), coordinates.back()) + 0.0;
-  if (*step > 0.0) return;
-  // To turn the rows is to turn everything, and then each row back.
-  if (axis == 0) std::ranges::reverse(array.values);
-  const std::size_t width = array.axes.back().count;
-  for (std::size_t first = 0; first < array.values.size(); first += width)
-    std::ranges::reverse(std::span(array.values).subspan(first, width));
+  at_place(fmt::format("{}: its first {}", file, axis == 0 ? "column" : "row"), [&] { place_on_axis(array, axis, coordinates); });
 }
 
 void place_axes(const TextTable& table, const Margins& margins, Array& array) {
