@@ -184,7 +184,7 @@ void finish_processing(const JobSpec& job, Plan& plan, Progress& progress) {
   if (!plan.in_frequency() || plan.data_spectrum) check_processing_times(job, plan, progress);
   Processing& processing = plan.processing = job.processing.weights;
   processing.component_weights = component_weights(job.processing, plan, progress);
-  processing.reference_offset = std::max(offsets_of(plan.survey).high, 1e-9);
+  processing.reference_offset = std::max(offsets_of(plan.survey).high, 1e-9 * plan.model.grid.x.step);
   if (processing.taper < 0.0) processing.taper = usual_taper(plan);
   if (processing.has_window() && plan.in_frequency() && !plan.data_spectrum)
     refuse("{}: a window needs records in time under [data]; remove the key", job.processing.place);

@@ -194,7 +194,7 @@ RayFan ray_fan(const Model& model, const Survey& survey) {
                                           "{:.4g} m. The data see depth through reflected and transmitted waves alone.",
                                           offset)
                             : fmt::format("In the start model, the P rays that come back within the longest offset of "
-                                          "{:.4g} m (white) dive to {:.0f} m. Below that, only reflections constrain "
+                                          "{:.4g} m (white) dive to {:.4g} m. Below that, only reflections constrain "
                                           "the model. Dashed rays come back farther out, or not at all.",
                                           offset, deepest->deepest)};
 }

@@ -32,7 +32,10 @@ struct Processing {
   bool tapers_record_end = false;
   std::vector<double> component_weights;  ///< In the order of the survey's components. Without any, each is 1.
 
-  [[nodiscard]] bool keeps(double offset) const { return offset >= min_offset - 1e-6 && offset <= max_offset + 1e-6; }
+  /// Rounding in the coordinates is forgiven.
+  [[nodiscard]] bool keeps(double offset) const {
+    return offset >= (1.0 - 1e-6) * min_offset && offset <= (1.0 + 1e-6) * max_offset;
+  }
   [[nodiscard]] bool has_window() const { return start || end; }
   [[nodiscard]] bool changes_nothing() const;
   [[nodiscard]] bool weighs_traces_like(const Processing& other) const {
