@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "config/value.hpp"
 
@@ -43,7 +44,9 @@ KeyList record_keys() {
           {"headers", {"a table"}, Usually{"the standard's"}, "Where each [header word](record-files.md#seg-y) is."},
           {"coordinate_scale", positive_measure(), own, "A factor in place of the scalar of coordinates."},
           {"elevation_scale", positive_measure(), own, "A factor in place of the scalar of elevations."},
-          {"length_unit", type::choice("unit", {"m", "ft"}), own, "That of the headers."},
+          {"length_unit", type::choice("unit", {"m", "ft", "cm", "mm", "um"}), own, "That of the headers."},
+          {"gain", type::choice(gain_use_names), "even",
+           "How the [gains in the headers](record-files.md#gains) are applied."},
           {"dt", positive_measure(), own, "The sample interval in s, where headers lack it or are wrong."},
           {"t0", measure(), own, "The time of the first sample, likewise."}};
 }
@@ -101,7 +104,10 @@ FileKeys parse_record_keys(const Value& table, const Settings& given) {
   }
   options.headers.coordinate_scale = given.find("coordinate_scale");
   options.headers.elevation_scale = given.find("elevation_scale");
-  if (given.has("length_unit")) options.metres_per_unit = given.text("length_unit") == "ft" ? metres_per_foot : 1.0;
+  const std::map<std::string, double> metres = {
+      {"m", 1.0}, {"ft", metres_per_foot}, {"cm", 1e-2}, {"mm", 1e-3}, {"um", 1e-6}};
+  if (given.has("length_unit")) options.metres_per_unit = metres.at(given.text("length_unit"));
+  options.gain = given.choice("gain", gain_use_names).value_or(GainUse::even);
   options.elevations_are_depths = given.text("elevation") == "down";
   options.datum = given.number("datum");
   options.source_z = given.find("source_z");
@@ -113,6 +119,22 @@ FileKeys parse_record_keys(const Value& table, const Settings& given) {
     for (const Value& label : labels->list()) keys.labels.push_back(label.choice(component_names));
   }
   return keys;
+}
+
+void parse_scale(const Value& scale, DataSpec& data) {
+  const KeyType factor =
+      type::number("a float32 other than zero", [](double x) { return std::isnormal(static_cast<float>(x)); });
+  if (scale.is_list()) {
+    for (const Value& entry : scale.list()) data.scales.listed.push_back(entry.number(factor));
+  } else if (scale.is_table()) {
+    scale.allow_keys(component_names.all());
+    for (const Component component : component_names.values()) {
+      if (const auto entry = scale.find(component_names[component]))
+        data.scales.named[component] = entry->number(factor);
+    }
+  } else {
+    data.scale = scale.number(factor);
+  }
 }
 
 }  // namespace
@@ -152,8 +174,6 @@ Key unit_key() {
 }
 
 KeyList data_keys() {
-  const KeyType factor =
-      type::number("a float32 other than zero", [](double x) { return std::isnormal(static_cast<float>(x)); });
   return joined(
       {{{"file", {"a path or pattern, or a list"}, {}, "[Files of records](record-files.md). Formats may be mixed."}},
        record_keys(),
@@ -161,7 +181,13 @@ KeyList data_keys() {
        {{"geometry", type::choice("geometry", {"file", "survey"}), "file", "Where the positions come from."},
         {"crop", type::flag(), false, "Leave out traces whose source or receiver is beside the grid."},
         {"stack", type::flag(), Usually{"true, but for HDF5"}, "Average the records at one source position."},
-        {"scale", factor, 1.0, "It multiplies the samples; −1 turns the polarity."}}});
+        {"scale",
+         {"a number, a table by component, or a list"},
+         Usually{"1"},
+         "It multiplies the samples, and −1 turns the polarity. `{ vz = -1 }` takes one component, and `[1, -1]` each "
+         "in the order of `survey.record`."},
+        {"suspect", type::choice(suspect_use_names), "warn",
+         "What is done with [defective traces](record-files.md#defects)."}}});
 }
 
 KeyList header_word_keys() {
@@ -194,8 +220,9 @@ DataSpec parse_data(const Value& table) {
                 parse_record_keys(table, given),
                 given.text("geometry") == "survey",
                 given.find<bool>("stack"),
-                given.flag("crop"),
-                given.number("scale")};
+                given.flag("crop")};
+  if (const std::optional<Value> scale = table.find("scale")) parse_scale(*scale, data);
+  data.suspects = given.choice("suspect", suspect_use_names).value_or(SuspectUse::warn);
   for (const Value& file : files.list()) data.patterns.push_back(file.path());
   return data;
 }

@@ -7,6 +7,8 @@
 
 #include "core/key.hpp"
 #include "io/contents/contents.hpp"
+#include "io/records/observations.hpp"
+#include "survey/processing/processing.hpp"
 
 namespace anisofwi {
 
@@ -20,7 +22,10 @@ struct DataSpec {
   bool geometry_from_survey = false;
   std::optional<bool> stack{};
   bool crop = false;
-  double scale = 0.0;
+  double scale = 1.0;
+  ComponentScales scales{};
+  SuspectUse suspects = SuspectUse::warn;
+  Processing limits{};  ///< Those of [processing] on the offsets.
 };
 
 /// Those of [grid], which also describe the axes of a file.

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "io/formats/traces.hpp"
 
 namespace anisofwi {
 namespace {
@@ -87,6 +88,10 @@ void DataFiles::add_file(const std::filesystem::path& file, double duration) {
   if (shots_.empty()) {
     mechanism_ = mechanism_in(root);
     is_unlabelled_ = root.attribute("unlabelled").value_or(0.0) != 0.0;
+    const double gain = root.attribute("recorder_gain").value_or(1.0);
+    if (!is_plausible_gain(gain))
+      refuse("{}: its attribute 'recorder_gain' is {:g}, which is no gain; remove it", root.place(), gain);
+    gain_ = static_cast<float>(gain);
   }
 
   std::vector<std::string> names = all.members();
@@ -167,6 +172,10 @@ DataFileWriter::DataFileWriter(const std::filesystem::path& file, const Survey& 
   }
   if (unknowns.component) root_.set_attribute("unlabelled", 1.0);
   static_cast<void>(root_.create_group("shots"));
+}
+
+void DataFileWriter::set_gain(float gain) const {
+  if (gain != 1.0F) root_.set_attribute("recorder_gain", shortest_decimal(gain));
 }
 
 void DataFileWriter::write(int shot, const Record& record) const {

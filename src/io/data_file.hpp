@@ -24,6 +24,8 @@ class DataFiles final : public RecordSource {
   [[nodiscard]] const std::vector<double>& frequencies() const { return frequencies_; }
   /// True if it was converted from a file that does not say what its traces are, so that `p` is only a name.
   [[nodiscard]] bool is_unlabelled() const { return is_unlabelled_; }
+  /// What turns the first file's samples into the unit of the recorder that they were converted from.
+  [[nodiscard]] float gain() const { return gain_; }
   /// Whether its positions have a y.
   [[nodiscard]] bool is_3d() const { return is_3d_; }
   /// The source that the first file was simulated with, if it says.
@@ -48,6 +50,7 @@ class DataFiles final : public RecordSource {
   std::vector<Component> components_;
   std::vector<double> frequencies_;
   std::optional<Mechanism> mechanism_;
+  float gain_ = 1.0F;
   bool is_3d_ = false;
   bool is_unlabelled_ = false;
   std::vector<Shot> shots_;
@@ -65,6 +68,8 @@ class DataFileWriter {
 
   DataFileWriter(const std::filesystem::path& file, const Survey& survey, bool in_3d = false, Unknowns unknowns = {});
 
+  /// For `DataFiles::gain`.
+  void set_gain(float gain) const;
   void write(int shot, const Record& record) const;
   void commit();
 

@@ -4,20 +4,36 @@
 
 #include <algorithm>
 #include <cstring>
+#include <map>
 #include <set>
 #include <utility>
 
+#include "io/formats/header_findings.hpp"
 #include "io/records/components.hpp"
+#include "io/records/positions.hpp"
 
 namespace anisofwi {
 namespace {
+
+/// The folders at the start of a path that exist as they are written, such as the job's own, are no pattern.
+std::string with_folders_escaped(const std::filesystem::path& pattern) {
+  std::error_code ignored;
+  std::filesystem::path folder = pattern.parent_path();
+  while (folder.has_relative_path() && !is_directory(folder, ignored)) folder = folder.parent_path();
+  std::string escaped;
+  for (const char letter : folder.string()) {
+    if (std::string_view("*?[\\").find(letter) != std::string_view::npos) escaped += '\\';
+    escaped += letter;
+  }
+  return escaped + pattern.string().substr(folder.string().size());
+}
 
 /// In natural order, so that 6.dat comes before 10.dat.
 std::vector<std::filesystem::path> expand_pattern(const std::filesystem::path& pattern) {
   std::error_code ignored;
   if (exists(pattern, ignored) || pattern.string().find_first_of("*?[") == std::string::npos) return {pattern};
   glob_t matches{};
-  glob(pattern.c_str(), 0, nullptr, &matches);
+  glob(with_folders_escaped(pattern).c_str(), 0, nullptr, &matches);
   std::vector<std::filesystem::path> files(matches.gl_pathv, matches.gl_pathv + matches.gl_pathc);
   globfree(&matches);
   if (files.empty()) refuse("{}: no file matches; check the pattern", pattern.string());
@@ -49,11 +65,13 @@ bool has_component(const RecordFile& file) {
 }
 
 /// Unlabelled traces at one position are often components.
-bool repeats_positions(const StoredShot& shot) {
-  std::set<std::array<double, 3>> seen;
+bool repeats_positions(const RecordFile& file) {
+  const StoredShot& shot = file.shots.front();
+  PositionKeys key_of(position_tolerance({&file, 1}));
+  std::set<PositionKeys::Key> seen;
   return std::ranges::any_of(shot.channels, [&](const StoredTrace& channel) {
     return channel.samples.sensor == Sensor::unstated && !channel.samples.dead &&
-           !seen.insert(position_key(channel.position)).second;
+           !seen.insert(key_of(channel.position)).second;
   });
 }
 
@@ -66,7 +84,7 @@ RecordFile open_labelled(const std::filesystem::path& path, const DataSpec& data
       std::ranges::any_of(file.shots, [](const StoredShot& shot) { return shot.time.step < 1e-12; })) {
     refuse("{}: it gives no sample interval; state dt under [data], in seconds", file.name);
   }
-  if (labels.size() < 2 && file.geometry == Geometry::positions && repeats_positions(file.shots.front())) {
+  if (labels.size() < 2 && file.geometry == Geometry::positions && repeats_positions(file)) {
     file.warnings.emplace_back(
         "it has several traces at one position, which are all taken as one component; if they are not, list them in "
         "data.component");
@@ -84,15 +102,41 @@ RecordFile open_labelled(const std::filesystem::path& path, const DataSpec& data
   return file;
 }
 
+bool turns_polarity(const DataSpec& data) {
+  return data.scale < 0.0 ||
+         std::ranges::any_of(
+             data.scales.listed, [](double scale) { return scale < 0.0; }) ||
+         std::ranges::any_of(data.scales.named, [](const auto& entry) { return entry.second < 0.0; });
+}
+
+/// A file in which a setting differs has said so itself.
+void compare_settings(const std::vector<RecordFile>& files, Progress& progress) {
+  std::map<std::string, std::pair<double, const RecordFile*>> first;
+  std::set<std::string> told;
+  for (const RecordFile& file : files) {
+    for (const auto& [word, range] : file.settings) {
+      const auto [value, other] = first.try_emplace(word, range.low, &file).first->second;
+      if (range.low != range.high || range.low == value || !told.insert(word).second) continue;
+      progress.warn(file.name + ": " +
+                    describe_differing_setting(word, {value, range.low}, other->name + " and this file"));
+    }
+  }
+}
+
 /// A file of each of several thousand shots should not warn as many times.
-void pass_on_warnings(const std::vector<RecordFile>& files, Progress& progress) {
+void pass_on_warnings(const std::vector<RecordFile>& files, const DataSpec& data, Progress& progress) {
   std::set<std::string> seen;
+  const auto pass_on = [&](const RecordFile& file, const std::string& warning) {
+    if (warning.ends_with(turning_remedy) && turns_polarity(data)) return;
+    std::string words = warning;
+    std::erase_if(words, [](char letter) { return letter < 'A'; });
+    if (seen.insert(words).second) progress.warn(file.name + ": " + warning);
+  };
+  compare_settings(files, progress);
   std::size_t unused = 0;
   for (const RecordFile& file : files) {
-    for (const std::string& warning : file.warnings) {
-      if (seen.insert(warning.substr(0, warning.find_first_of("0123456789"))).second)
-        progress.warn(file.name + ": " + warning);
-    }
+    for (const std::string& warning : file.warnings) pass_on(file, warning);
+    for (const std::string& warning : file.job_warnings) pass_on(file, warning);
     for (const StoredShot& shot : file.shots) {
       unused += std::ranges::count_if(shot.channels,
                                       [](const StoredTrace& channel) { return !component_of(channel.samples); });
@@ -103,11 +147,18 @@ void pass_on_warnings(const std::vector<RecordFile>& files, Progress& progress) 
 
 void report_tally(const std::string& place, const Observations& data, Progress& progress) {
   const Observations::Tally& tally = data.tally();
+  for (const std::string& warning : tally.defects) progress.warn(place + ": " + warning);
+  if (tally.all_constant) progress.warn(place + ": every trace is constant, and so holds no wave; check the file");
+  if (data.unit_gain() != 1.0F) {
+    progress.note(fmt::format("the samples lack the first trace's gain of {:g}; data.gain = \"full\" applies it",
+                              data.unit_gain()));
+  }
   if (tally.dropped() > 0) {
     progress.warn(fmt::format(
-        "{}: {} of {} traces are dropped: {} dead, {} not finite (NaN or infinite), {} lacking another "
+        "{}: {} of {} traces are dropped: {} dead, {} not finite (NaN or infinite), {}{} lacking another "
         "component; the first is in {}",
-        place, tally.dropped(), tally.traces, tally.dead, tally.not_finite, tally.incomplete, tally.first_drop));
+        place, tally.dropped(), tally.traces, tally.dead, tally.not_finite,
+        tally.suspect > 0 ? fmt::format("{} suspect, ", tally.suspect) : "", tally.incomplete, tally.first_drop));
   }
   if (tally.empty_shots > 0)
     progress.warn(fmt::format("{}: {} shots have no trace left, and are dropped", place, tally.empty_shots));
@@ -146,7 +197,7 @@ std::unique_ptr<Observations> load_data(const DataSpec& data, const SurveySpec& 
   }
   entry_starts.push_back(files.size());
   for (const std::string& note : notes) progress.note(note);
-  pass_on_warnings(files, progress);
+  pass_on_warnings(files, data, progress);
 
   const auto lacks_positions = [](const RecordFile& file) { return file.geometry != Geometry::positions; };
   const bool from_survey = data.geometry_from_survey || std::ranges::any_of(files, lacks_positions);
@@ -166,9 +217,19 @@ std::unique_ptr<Observations> load_data(const DataSpec& data, const SurveySpec& 
   // HDF5 files say what is a shot; the others hold records as they were fired.
   const bool is_own_format =
       std::ranges::all_of(files, [](const RecordFile& file) { return file.kind == FileFormat::hdf5; });
-  const Observations::Request request{
-      purpose,   survey.record, survey.duration.value_or(HUGE_VAL), survey.dt, data.stack.value_or(!is_own_format),
-      data.scale};
+  const auto is_fitted = [limits = data.limits](const Point& source, const Point& receiver) {
+    return limits.keeps(offset_between(source, receiver));
+  };
+  const Observations::Request request{.purpose = purpose,
+                                      .components = survey.record,
+                                      .duration = survey.duration.value_or(HUGE_VAL),
+                                      .step = survey.dt,
+                                      .stack = data.stack.value_or(!is_own_format),
+                                      .scale = data.scale,
+                                      .scales = data.scales,
+                                      .tolerance = position_tolerance(grid),
+                                      .suspects = data.suspects,
+                                      .is_fitted = is_fitted};
   auto result = at_place(data.place, [&] { return std::make_unique<Observations>(std::move(files), request); });
   report_tally(data.place, *result, progress);
   check_data_on_grid(*result, grid, progress);

@@ -9,6 +9,7 @@
 #include "io/formats/segy_writer.hpp"
 #include "io/records/components.hpp"
 #include "io/records/observations.hpp"
+#include "io/records/positions.hpp"
 #include "io/records/resampler.hpp"
 
 namespace anisofwi {
@@ -71,12 +72,16 @@ void export_hdf5(RecordFile records, const std::filesystem::path& file, const Fi
   if (const std::size_t count = count_channels(records, [](const TraceSamples& s) { return !component_of(s); })) {
     progress.warn(fmt::format("{}: {} auxiliary or cross-line traces are left out", name, count));
   }
-  const float gain = records.shots.front().channels.front().samples.gain;
-  if (count_channels(records, [&](const TraceSamples& samples) { return samples.gain != gain; }) > 0) {
-    progress.warn(
-        fmt::format("{}: its traces differ in gain, which is lost; a job that reads it directly evens it out", name));
+  const auto lacks_direction = [](const TraceSamples& s) {
+    return s.sensor == Sensor::unstated && s.motion != Motion::unstated;
+  };
+  if (count_channels(records, lacks_direction) > 0) {
+    progress.warn(fmt::format(
+        "{}: its samples are in m or m/s, of no stated direction, and are written as p; --set component=… names them",
+        name));
   }
 
+  const float gain = records.shots.front().channels.front().samples.gain;
   const bool is_3d = records.is_3d;
   const bool unlabelled = count_channels(records, [](const TraceSamples& s) {
                             return s.sensor != Sensor::unstated && component_of(s);
@@ -102,6 +107,7 @@ void export_hdf5(RecordFile records, const std::filesystem::path& file, const Fi
 
   const Survey survey{data.shots(), data.components(), data.mechanism().value_or(Mechanism{}), data.frequencies()};
   DataFileWriter writer(file, survey, is_3d, {!data.mechanism(), unlabelled});
+  writer.set_gain(gain);
   for (int shot = 0; shot < count_of(survey.shots); ++shot) writer.write(shot, data.read(shot));
   writer.commit();
 }
@@ -174,6 +180,8 @@ void export_traces(const RecordFile& records, const std::filesystem::path& file,
   const TimeAxis time = shared_axis(records, progress);
   plan.samples = time.samples;
   plan.step = time.step;
+  plan.gain = records.shots.front().channels.front().samples.gain;
+  plan.tolerance = 1e-3 * survey_spacing({&records, 1});
   each_trace(records, only, false, [&](int shot, const StoredTrace&, auto) {
     ++plan.traces;
     plan.traces_per_record += shot == 0 ? 1 : 0;
@@ -187,8 +195,7 @@ void export_traces(const RecordFile& records, const std::filesystem::path& file,
     each_trace(records, only, true, [&](int shot, const StoredTrace& channel, std::span<const float> samples) {
       writer.write(header_of(records, shot, channel), samples);
     });
-    if (writer.start_rounding() <= 1e-3 * time.step) return;
-    progress.warn(fmt::format("{}: its headers round t0 by {:.2g} s", file.string(), writer.start_rounding()));
+    for (const std::string& warning : writer.warnings()) progress.warn(file.string() + ": " + warning);
   });
 }
 
@@ -217,16 +224,36 @@ Array as_array(const RecordFile& records, std::optional<Component> only, Progres
   return array;
 }
 
+/// Afterwards every trace has one gain. The formats of records keep that, so that a job can join several files.
+void settle_gains(RecordFile& records, std::optional<Component> only, bool is_kept, Progress& progress) {
+  const float first = records.shots.front().channels.front().samples.gain;
+  const bool differ = count_channels(records, [&](const TraceSamples& samples) { return samples.gain != first; }) > 0;
+  const float gain = even_out_gains(records, only);
+  if (differ) progress.note("its traces differ in gain, and are scaled to that of the first");
+  if (gain == 1.0F) return;
+  if (is_kept) {
+    progress.note(fmt::format(
+        "the samples lack the recorder's gain of {:g}, which the file keeps for jobs; --set gain=full applies it",
+        gain));
+  } else {
+    progress.warn(fmt::format(
+        "{}: its gain of {:g} is not kept in an array, which matters beside other files; --set gain=full applies it",
+        records.name, gain));
+  }
+}
+
 }  // namespace
 
 void export_records(RecordFile records, const std::filesystem::path& file, FileFormat format, ByteOrder order,
                     const FileKeys& keys, Progress& progress) {
-  if (format == FileFormat::hdf5 || holds_traces(format)) assume_step(records, progress);
+  const std::optional<Component> only = component_names.find(keys.field);
+  const bool keeps_headers = format == FileFormat::hdf5 || holds_traces(format);
+  if (keeps_headers) assume_step(records, progress);
+  if (keeps_headers || records.frequencies.empty()) settle_gains(records, only, keeps_headers, progress);
   if (format == FileFormat::hdf5) return export_hdf5(std::move(records), file, keys, progress);
   if (!records.frequencies.empty()) {
     refuse("{}: it holds spectra, which only HDF5 keeps; simulate in time to get SEG-Y or SU", records.name);
   }
-  const std::optional<Component> only = component_names.find(keys.field);
   if (!holds_traces(format)) return write_array(file, format, as_array(records, only, progress), order);
   if (keys.frame.is_stated()) choose_dimensions(records, keys.frame, progress);
   const bool su = format == FileFormat::su;

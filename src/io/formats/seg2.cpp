@@ -5,6 +5,8 @@
 #include <cmath>
 #include <utility>
 
+#include "io/formats/header_findings.hpp"
+
 namespace anisofwi {
 namespace seg2 {
 namespace {
@@ -33,10 +35,12 @@ Header file_descriptor(const ByteSource& source) {
   return header;
 }
 
-/// Strings of a keyword and its value, each after a 16-bit count of the bytes to the next.
+/// Strings of a keyword and its value, each after a 16-bit count of the bytes to the next. A trace takes those that
+/// it lacks from the file's.
 class Keywords {
  public:
-  Keywords(std::string place, const Header& block, char terminator) : place_(std::move(place)) {
+  Keywords(std::string place, const Header& block, char terminator, const Keywords* of_file = nullptr)
+      : place_(std::move(place)), of_file_(of_file) {
     const std::string_view bytes = block.bytes;
     for (std::size_t at = 0; at + 2 <= bytes.size();) {
       const auto length = static_cast<std::size_t>(block[{static_cast<int>(at), uint16}]);
@@ -52,11 +56,14 @@ class Keywords {
 
   [[nodiscard]] std::string word(const std::string& keyword) const {
     const auto found = values_.find(keyword);
-    return found == values_.end() ? "" : lower_case(found->second);
+    if (found != values_.end()) return lower_case(found->second);
+    if (of_file_ == nullptr) return "";
+    const auto shared = of_file_->values_.find(keyword);
+    return shared == of_file_->values_.end() ? "" : lower_case(shared->second);
   }
 
-  /// Three numbers; those that are left out are zero.
-  [[nodiscard]] std::array<double, 3> numbers(const std::string& keyword) const {
+  /// Three numbers; those that are left out are zero. Unless the keyword is `vital`, so is one that is no number.
+  [[nodiscard]] std::array<double, 3> numbers(const std::string& keyword, bool vital = true) const {
     std::string text = word(keyword);
     std::ranges::replace(text, ',', text.find('.') == std::string::npos ? '.' : ' ');  // A decimal comma, or a list.
     std::vector<std::string_view> cells = split(text, ' ');
@@ -66,12 +73,15 @@ class Keywords {
       const std::optional<double> value = parse_number(cells[i]);
       if (!value && i > 0) break;  // A unit.
       if (!value || !std::isfinite(*value)) {
+        if (!vital || !values_.contains(keyword)) break;
         refuse("{}: its {} is {}, which is no number; export the record again", place_, keyword, in_quotes(text));
       }
       result.at(i) = *value;
     }
     return result;
   }
+
+  [[nodiscard]] double hint(const std::string& keyword) const { return numbers(keyword, false)[0]; }
 
   [[nodiscard]] Station station(const std::string& keyword) const {
     const auto [x, y, elevation] = numbers(keyword);
@@ -82,6 +92,7 @@ class Keywords {
 
  private:
   std::string place_;
+  const Keywords* of_file_;
   std::map<std::string, std::string> values_;
 };
 
@@ -95,13 +106,116 @@ Sensor sensor_of(const Keywords& keywords) {
   return receiver.starts_with("hydrophone") ? Sensor::pressure : Sensor::unstated;
 }
 
-double metres_per(const std::string& unit) {
-  if (unit.starts_with("feet")) return metres_per_foot;
-  if (unit.starts_with("inch")) return metres_per_foot / 12.0;
-  return unit.starts_with("centimet") ? 0.01 : 1.0;
+std::optional<double> metres_per(const std::string& unit) {
+  constexpr std::array<std::pair<std::string_view, double>, 13> units = {{{"met", 1.0},
+                                                                          {"m ", 1.0},
+                                                                          {"feet", metres_per_foot},
+                                                                          {"foot", metres_per_foot},
+                                                                          {"ft", metres_per_foot},
+                                                                          {"inch", metres_per_foot / 12.0},
+                                                                          {"in ", metres_per_foot / 12.0},
+                                                                          {"centimet", 0.01},
+                                                                          {"cm", 0.01},
+                                                                          {"millimet", 0.001},
+                                                                          {"mm", 0.001},
+                                                                          {"kilomet", 1000.0},
+                                                                          {"km", 1000.0}}};
+  for (const auto& [start, metres] : units) {
+    if ((unit + " ").starts_with(start)) return metres;
+  }
+  return std::nullopt;
 }
 
-Trace read_descriptor(const ByteSource& source, std::uint64_t at, int number, const Header& file) {
+/// Samples are the sum of STACK blows. A descaling factor includes the fixed gain; without one, whole numbers are the
+/// recorder's counts and hold that gain, while floats may have been corrected for it.
+void read_gain(const Keywords& keywords, TraceSamples& samples, HeaderFindings& findings) {
+  double gain = keywords.numbers("descaling_factor")[0];
+  const double stack = std::max(keywords.numbers("stack")[0], 1.0);
+  const double decibels = keywords.hint("fixed_gain");
+  if (gain == 0.0 && samples.type > ibm32) gain = std::pow(10.0, -decibels / 20.0);
+  if (is_plausible_gain(gain / stack)) {
+    samples.gain = static_cast<float>(gain / stack);
+  } else if (!samples.dead && samples.sensor != Sensor::auxiliary) {
+    findings.add_setting("FIXED_GAIN", decibels);
+    findings.add_setting("STACK", stack);
+  }
+  if (keywords.hint("polarity") < 0.0) samples.factor = -1.0F;
+}
+
+bool is_switched_off(std::string_view word) {
+  return word == "none" || word == "off" || word == "no" || word == "false" || parse_number(word) == 0.0;
+}
+
+/// Notes are free text. Recorders put the settings of their display there, such as AGC_WINDOW, which change no sample.
+bool tells_of_processing(std::string note) {
+  constexpr std::array<std::string_view, 6> steps = {"agc", "nmo", "normalized", "normalised", "deconvolved", "muted"};
+  std::ranges::replace_if(note, [](char letter) { return std::string_view(":=,;").find(letter) < 4; }, ' ');
+  std::vector<std::string_view> words = split(note, ' ');
+  std::erase(words, "");
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    const bool denied = (i > 0 && (words[i - 1] == "no" || words[i - 1] == "not" || words[i - 1] == "display")) ||
+                        (i + 1 < words.size() && is_switched_off(words[i + 1]));
+    if (!denied && std::ranges::find(steps, words[i]) != steps.end()) return true;
+  }
+  return false;
+}
+
+void note_processing(const Keywords& keywords, double step, HeaderFindings& findings) {
+  using enum Caveat;
+  const std::string recovery = keywords.word("amplitude_recovery");
+  findings.add_if(!recovery.empty() && !is_switched_off(split(recovery, ' ').front()), time_varying_gain,
+                  "AMPLITUDE_RECOVERY");
+  findings.add_if(keywords.word("trace_sort").starts_with("cdp_stack"), stacked, "TRACE_SORT");
+  findings.add_if(tells_of_processing(keywords.word("note")), processed, "NOTE");
+  const auto [source, receiver, total] = keywords.numbers("static_corrections", false);
+  findings.add_if(total != 0.0, statics_applied, "STATIC_CORRECTIONS", 1e3 * total);
+  findings.add_if(total == 0.0 && (source != 0.0 || receiver != 0.0), statics_stated, "STATIC_CORRECTIONS",
+                  1e3 * std::max(std::abs(source), std::abs(receiver)));
+  findings.add_if(keywords.hint("datum") != 0.0, datum, "DATUM", keywords.hint("datum"));
+  constexpr std::array<std::pair<std::string_view, Caveat>, 8> filters = {{{"ALIAS_FILTER", high_cut},
+                                                                           {"HIGH_CUT_FILTER", high_cut},
+                                                                           {"DIGITAL_HIGH_CUT_FILTER", high_cut},
+                                                                           {"LOW_CUT_FILTER", low_cut},
+                                                                           {"DIGITAL_LOW_CUT_FILTER", low_cut},
+                                                                           {"NOTCH_FREQUENCY", notch},
+                                                                           {"BAND_REJECT_FILTER", notch},
+                                                                           {"DIGITAL_BAND_REJECT_FILTER", notch}}};
+  for (const auto& [word, kind] : filters) findings.add_filter(kind, word, keywords.hint(lower_case(word)), step);
+}
+
+void note_instruments(const Keywords& keywords, HeaderFindings& findings) {
+  using enum Caveat;
+  const std::string receiver = keywords.word("receiver");
+  findings.add_if(receiver.find("accel") != std::string::npos, acceleration, "RECEIVER");
+  findings.add_if(receiver.starts_with("horizontal"), horizontal_sensor, "RECEIVER");
+  findings.add_if(keywords.word("trace_type").starts_with("radar"), not_seismic, "TRACE_TYPE");
+  for (const std::string_view word : {"RECEIVER_GEOMETRY", "SOURCE_GEOMETRY"})
+    findings.add_if(keywords.numbers(lower_case(word), false) != std::array<double, 3>{}, group, word);
+}
+
+/// What the traces of a file have said so far.
+struct Seen {
+  const Header& descriptor;
+  const Keywords& keywords;
+  HeaderFindings findings{};
+  std::optional<double> first_skew{};
+  std::string unit{};
+};
+
+void note_meaning(const Keywords& keywords, const Trace& trace, Seen& seen) {
+  seen.findings.next_trace();
+  if (trace.samples.dead || trace.samples.sensor == Sensor::auxiliary) return;
+  note_processing(keywords, trace.step, seen.findings);
+  note_instruments(keywords, seen.findings);
+  // Recorders note where within one interval the trigger fell, and differ in whether DELAY includes that.
+  const double skew = keywords.hint("skew");
+  if (!seen.first_skew) seen.first_skew = skew;
+  seen.findings.add_if(std::abs(skew) > 0.999 * trace.step || std::abs(skew - *seen.first_skew) > 0.1 * trace.step,
+                       Caveat::skew, "SKEW", skew);
+}
+
+Trace read_descriptor(const ByteSource& source, std::uint64_t at, int number, Seen& seen) {
+  const Header& file = seen.descriptor;
   const std::string place = fmt::format("{}: trace {}", source.name(), number);
   const Header block{source.read(at, descriptor_size), file.order, 0};
   constexpr std::array types = {int16, int32, packed20, float32, float64};
@@ -114,7 +228,7 @@ Trace read_descriptor(const ByteSource& source, std::uint64_t at, int number, co
     refuse("{}: it claims {:.0f} samples, and 1 to {} are read", place, block[sample_count], most_trace_samples);
   }
   const Keywords keywords(place, {source.read(at + descriptor_size, size - descriptor_size), file.order, 0},
-                          file.bytes[terminator_byte]);
+                          file.bytes[terminator_byte], &seen.keywords);
 
   Trace trace;
   trace.samples = {.first_byte = at + size,
@@ -125,14 +239,14 @@ Trace read_descriptor(const ByteSource& source, std::uint64_t at, int number, co
   if (at + size + stored_size(trace.samples.type, trace.samples.count) > source.size()) {
     refuse("{}: the file is truncated within its samples; copy it again", place);
   }
-  // Samples are the sum of `stack` blows.
-  const double gain = keywords.numbers("descaling_factor")[0] / std::max(keywords.numbers("stack")[0], 1.0);
-  if (std::abs(gain) > 1e-15 && std::abs(gain) < 1e15) trace.samples.gain = static_cast<float>(gain);
+  read_gain(keywords, trace.samples, seen.findings);
   trace.step = std::max(keywords.numbers("sample_interval")[0], 0.0);
   trace.start = keywords.numbers("delay")[0];
   trace.record = keywords.numbers("shot_sequence_number")[0];
   trace.source = keywords.station("source_location");
   trace.receiver = keywords.station("receiver_location");
+  if (seen.unit.empty()) seen.unit = keywords.word("units");
+  note_meaning(keywords, trace, seen);
   return trace;
 }
 
@@ -152,16 +266,20 @@ TraceFile scan(const ByteSource& source, const TraceVisitor& visit) {
   const std::uint64_t strings_end = std::clamp(std::ranges::min(starts), strings, strings + longest_strings);
   const Keywords keywords(source.name(), {source.read(strings, strings_end - strings), header.order, 0},
                           header.bytes[terminator_byte]);
-  TraceFile file{"", header.order, keywords.lines, metres_per(keywords.word("units")), false, {}};
+  TraceFile file{"", header.order, keywords.lines, 1.0, false, {}};
+  Seen seen{header, keywords};
   std::uint64_t taken = 0;
   for (int i = 0; i < count; ++i) {
-    const Trace trace = read_descriptor(source, starts[i], i + 1, header);
+    const Trace trace = read_descriptor(source, starts[i], i + 1, seen);
     taken += trace.samples.first_byte - starts[i] + stored_size(trace.samples.type, trace.samples.count);
     if (taken > source.size()) refuse("{}: its traces overlap; copy it again", source.name());
     file.format =
         fmt::format("SEG-2, {}-endian {}", byte_order_names[file.order], number_type_names[trace.samples.type]);
     visit(trace);
   }
+  file.metres_per_unit = metres_per(seen.unit).value_or(1.0);
+  if (!metres_per(seen.unit)) file.unknown_unit = seen.unit;
+  seen.findings.report(file);
   return file;
 }
 

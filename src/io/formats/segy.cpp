@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "io/formats/segy_layout.hpp"
+#include "io/formats/segy_meaning.hpp"
 #include "io/formats/segy_words.hpp"
 
 namespace anisofwi {
@@ -23,27 +25,56 @@ Sensor sensor_of(double kind) {
   return kind > code::dummy && kind <= code::last_auxiliary ? Sensor::auxiliary : Sensor::unstated;
 }
 
+/// The number that this program has noted under `key` in the textual header, or zero.
+double remarked_number(const TraceFile& file, std::string_view key) {
+  const auto words = file.remark(key);
+  const double value = words ? parse_number(words->front()).value_or(0.0) : 0.0;
+  return is_plausible_gain(value) ? value : 0.0;
+}
+
 /// Gives the headers of each trace their meaning.
 class Interpreter {
  public:
   /// `interval` is the file's, in microseconds.
-  Interpreter(const Layout& layout, const HeaderOverrides& overrides, bool is_su, double interval, TraceFile& file)
-      : layout_(layout), overrides_(overrides), is_su_(is_su), interval_(interval), file_(file) {
+  Interpreter(const Layout& layout, const HeaderOverrides& overrides, bool is_su, double interval, Meaning meaning,
+              TraceFile& file)
+      : layout_(layout),
+        overrides_(overrides),
+        is_su_(is_su),
+        interval_(interval),
+        meaning_(std::move(meaning)),
+        file_(file),
+        remarked_gain_(remarked_number(file, "GAIN")),
+        remarked_start_(remarked_number(file, "START")) {
     file.order = layout.order;
     file.format += fmt::format(", {}-endian {}", byte_order_names[layout.order], number_type_names[layout.type]);
   }
 
+  void visit_all(const ByteSource& source, const TraceVisitor& visit) {
+    walk(source, layout_, [&](const TraceHeaders& headers) { visit(read(headers)); });
+    meaning_.report(file_);
+  }
+
+ private:
   Trace read(const TraceHeaders& headers) {
     headers_ = &headers;
+    double kind = field(HeaderField::trace_kind, trace::kind, {});
+    if (kind > code::interpolated && kind <= code::interpolated + code::last_defined) kind -= code::interpolated;
     Trace result;
-    read_samples(result.samples);
+    result.samples = {.first_byte = headers.first_sample,
+                      .count = headers.samples,
+                      .type = layout_.type,
+                      .sensor = sensor_of(kind),
+                      .dead = kind == code::dead || kind == code::dummy};
     read_times(result);
     read_positions(result);
+    meaning_.read(headers.standard, kind, scaled(1.0, time_scalar()),
+                  overrides_.elevation_scale.value_or(scaled(1.0, standard(trace::elevation_scalar))), result);
+    read_own_words(result);
     first_ = false;
     return result;
   }
 
- private:
   [[nodiscard]] double standard(Word word) const { return word.byte == 0 ? 0.0 : headers_->standard[word]; }
   [[nodiscard]] double extended(Word word) const { return headers_->extension ? (*headers_->extension)[word] : 0.0; }
 
@@ -56,20 +87,32 @@ class Interpreter {
     return scale ? value * *scale : scaled(value, scalar);
   }
 
-  void read_samples(TraceSamples& samples) const {
-    const double kind = field(HeaderField::trace_kind, trace::kind, {});
-    samples = {.first_byte = headers_->first_sample,
-               .count = headers_->samples,
-               .type = layout_.type,
-               .sensor = sensor_of(kind),
-               .dead = kind == code::dead || kind == code::dummy};
-    double unit = standard(trace::value_unit);
-    if (is_su_) unit = standard(su::own_mark) == su::own_mark_value ? standard(su::value_unit) : 0.0;
-    if (unit == code::metres) samples.motion = Motion::displacement;
-    if (unit == code::metres_per_second) samples.motion = Motion::velocity;
-    const double weighting = standard(trace::weighting);  // The least bit is 2^−weighting volts.
-    if (layout_.type > ibm32 && weighting > 0 && weighting < 64)
-      samples.gain = std::exp2(static_cast<float>(-weighting));
+  [[nodiscard]] double time_scalar() const {
+    const double scalar = is_su_ ? 1.0 : standard(trace::time_scalar);  // Unassigned before revision 1.
+    const double size = std::abs(scalar);
+    return size == 10 || size == 100 || size == 1000 || size == 10000 ? scalar : 1.0;
+  }
+
+  /// What this program wrote where the standard has no word for it.
+  void read_own_words(Trace& result) {
+    // The delay's word is at best in tenths of a microsecond. If it has been changed since, it counts.
+    if (remarked_start_ != 0.0 && std::abs(remarked_start_ - result.start) <= 1e-3 * scaled(1.0, time_scalar()))
+      result.start = remarked_start_;
+    double gain = remarked_gain_;
+    if (is_su_ && standard(su::own_mark) == su::own_mark_value) {
+      gain = standard(su::gain);
+      const double exponent = standard(su::length_exponent);
+      if (exponent < 0 && exponent > -20) file_.metres_per_unit = 1.0 / std::pow(10.0, -exponent);
+      const auto depth = [&](Word word) {
+        return shortest_decimal(static_cast<float>(standard(word))) / metres_per_second_of_depth;
+      };
+      if (standard(trace::kind) == su::depth_kind && standard(su::step) > 0.0 &&
+          std::isfinite(standard(su::step) + standard(su::start))) {
+        result.step = depth(su::step);
+        result.start = depth(su::start);
+      }
+    }
+    if (is_plausible_gain(gain)) result.samples.gain = static_cast<float>(gain);
   }
 
   void read_times(Trace& result) {
@@ -83,19 +126,14 @@ class Interpreter {
                       "overrides both",
                       interval_ / 1e6, result.step));
     }
-    if (!is_su_) {
-      const double scalar = standard(trace::time_scalar);  // Unassigned before revision 1.
-      const double size = std::abs(scalar);
-      const bool is_scalar = size == 10 || size == 100 || size == 1000 || size == 10000;
-      result.start = scaled(standard(trace::delay), is_scalar ? scalar : 1.0) / 1e3;
-      return;
-    }
-    result.start = standard(trace::delay) / 1e3;
+    result.start = scaled(standard(trace::delay), time_scalar()) / 1e3;
+    if (!is_su_) return;
+    // SU's floats count if they agree with the whole microseconds and milliseconds of the standard words.
     const double step = standard(su::step);
     const double start = standard(su::start);
-    if (step >= 1e-9 && step < 1e6 && (own == 0.0 || std::abs(step - result.step) < 1e-6)) {
+    if (step >= 1e-12 && step < 1e6 && (own == 0.0 || std::abs(step - result.step) < 1e-6)) {
       result.step = shortest_decimal(static_cast<float>(step));
-      if (std::abs(start) >= 1e-9 && std::abs(start) < 1e9 &&
+      if (std::abs(start) >= 1e-15 && std::abs(start) < 1e9 &&
           (result.start == 0.0 || std::abs(start - result.start) < 1e-3)) {
         result.start = shortest_decimal(static_cast<float>(start));
       }
@@ -142,7 +180,10 @@ class Interpreter {
   const HeaderOverrides& overrides_;
   bool is_su_;
   double interval_;
+  Meaning meaning_;
   TraceFile& file_;
+  double remarked_gain_;
+  double remarked_start_;
   const TraceHeaders* headers_ = nullptr;
   bool first_ = true;
   bool depth_is_given_twice_ = false;
@@ -193,8 +234,9 @@ TraceFile scan_segy(const ByteSource& source, const Encoding& encoding, const He
 
   const double exact = binary[segy::file::long_interval];
   const double interval = layout.revision == 2 && exact > 1e-6 && exact < 1e12 ? exact : binary[segy::file::interval];
-  segy::Interpreter interpreter(layout, overrides, false, interval, file);
-  segy::walk(source, layout, [&](const segy::TraceHeaders& headers) { visit(interpreter.read(headers)); });
+  if (const double unit = segy::remarked_number(file, "METRES_PER_UNIT"); unit > 0.0 && unit < 1.0)
+    file.metres_per_unit = unit;
+  segy::Interpreter(layout, overrides, false, interval, {source, layout, binary}, file).visit_all(source, visit);
   return file;
 }
 
@@ -203,8 +245,7 @@ TraceFile scan_su(const ByteSource& source, const Encoding& encoding, const Head
   const segy::Layout layout = segy::su_layout(source, encoding);
   TraceFile file;
   file.format = "SU";
-  segy::Interpreter interpreter(layout, overrides, true, 0.0, file);
-  segy::walk(source, layout, [&](const segy::TraceHeaders& headers) { visit(interpreter.read(headers)); });
+  segy::Interpreter(layout, overrides, true, 0.0, {}, file).visit_all(source, visit);
   return file;
 }
 

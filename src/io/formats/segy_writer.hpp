@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <ostream>
 #include <span>
 #include <string>
@@ -13,6 +14,12 @@ namespace anisofwi {
 /// interval needs revision 2.
 class SegyWriter {
  public:
+  /// Where the columns of a model lie along x, in metres.
+  struct Columns {
+    double step = 0.0;
+    double origin = 0.0;
+  };
+
   struct Plan {
     bool su = false;
     ByteOrder order = ByteOrder::big;
@@ -21,6 +28,9 @@ class SegyWriter {
     std::size_t traces = 0;
     std::size_t traces_per_record = 0;
     std::vector<std::string> remarks;  ///< For `TraceFile::remark`.
+    std::optional<Columns> columns{};  ///< Given for a model.
+    float gain = 1.0F;                 ///< That of every trace.
+    double tolerance = 0.0;  ///< If it is given, positions are in a smaller unit where metres would round them by more.
   };
 
   /// Chooses the scalars of the headers from all that they must hold.
@@ -29,6 +39,7 @@ class SegyWriter {
     void admit(double value);
     /// The least power of ten that makes every value whole, or else the largest that keeps them within `limit`.
     [[nodiscard]] double factor(double limit) const;
+    [[nodiscard]] double largest() const { return largest_; }
 
    private:
     double largest_ = 0.0;
@@ -40,10 +51,11 @@ class SegyWriter {
 
   /// A trace that is shorter than the plan's is padded with zeros.
   void write(const Trace& trace, std::span<const float> samples);
-  /// The most by which a written start time differs from the trace's, in seconds.
-  [[nodiscard]] double start_rounding() const { return start_rounding_; }
+  /// What this program or others will not read as it is meant, once every trace is written.
+  [[nodiscard]] std::vector<std::string> warnings() const;
 
  private:
+  void choose_position_words(const std::function<void(const TraceVisitor&)>& headers);
   void write_file_headers();
   void set_times(Header& header, const Trace& trace);
 
@@ -51,11 +63,19 @@ class SegyWriter {
   Plan plan_;
   double coordinate_factor_ = 1.0;
   double elevation_factor_ = 1.0;
+  double units_per_metre_ = 1.0;
+  double position_rounding_ = 0.0;
   double time_factor_ = 1.0;
+  double odd_start_ = 0.0;  ///< One that the delay's word cannot hold without a scalar.
+  std::optional<double> remarked_start_;
   double start_rounding_ = 0.0;
   double written_ = 0.0;
   double record_ = -1.0;
   double channel_ = 0.0;
 };
+
+/// What readers of revision 1, such as segyio and ObsPy, will get wrong about traces with this axis. It is in seconds,
+/// or in metres if it is `in_depth`.
+std::vector<std::string> sampling_warnings(bool su, std::size_t samples, double step, double start, bool in_depth);
 
 }  // namespace anisofwi

@@ -2,6 +2,7 @@
 
 // What SEG-Y, SU and SEG-2 have in common: a file is a run of traces, each with its own header.
 
+#include <cmath>
 #include <functional>
 #include <map>
 #include <optional>
@@ -30,12 +31,18 @@ struct Station {
 struct TraceSamples {
   std::uint64_t first_byte = 0;
   int count = 0;
-  float gain = 1.0F;  ///< Turns them into the recorder's unit.
+  float gain = 1.0F;    ///< Turns them into the recorder's unit. Only its ratio to other traces' counts.
+  float factor = 1.0F;  ///< Always applied: a polarity, or the constant that leads to a physical unit.
   NumberType type = NumberType::float32;
   Sensor sensor = Sensor::unstated;
   Motion motion = Motion::unstated;
   bool dead = false;
 };
+
+/// Beyond this range a header's number is no gain, and would take samples out of the range of float32.
+inline bool is_plausible_gain(double gain) {
+  return std::abs(gain) > 1e-30 && std::abs(gain) < 1e30;
+}
 
 struct Trace {
   TraceSamples samples;
@@ -50,6 +57,12 @@ struct Trace {
   double cross_line = 0.0;
 };
 
+/// The least and the greatest value that a header word has in a file.
+struct SettingRange {
+  double low = 0.0;
+  double high = 0.0;
+};
+
 /// What holds for all traces of a file.
 struct TraceFile {
   std::string format;  ///< "SEG-Y rev 1, big-endian ibm32"
@@ -58,6 +71,9 @@ struct TraceFile {
   double metres_per_unit = 1.0;
   bool geographic = false;  ///< Its coordinates are angles.
   std::vector<std::string> warnings;
+  std::vector<std::string> stack_warnings{};       ///< They matter only if its traces are taken for shots.
+  std::string unknown_unit{};                      ///< What it gives as its unit of length, if that is not understood.
+  std::map<std::string, SettingRange> settings{};  ///< The recorder's, which are not applied.
 
   /// The words after `key` on a line of the textual header that this program wrote, if there is such a line.
   [[nodiscard]] std::optional<std::vector<std::string>> remark(std::string_view key) const;

@@ -4,6 +4,9 @@
 #include <cmath>
 #include <map>
 #include <set>
+#include <utility>
+
+#include "io/records/positions.hpp"
 
 namespace anisofwi {
 
@@ -46,11 +49,17 @@ void label_traces(RecordFile& file, const std::vector<Component>& labels) {
   for (const StoredShot& shot : file.shots) {
     for (const Component component : components_of(shot)) kinds.insert(component);
   }
+  const double tolerance = position_tolerance({&file, 1});
+  std::set<std::pair<Motion, Component>> contradictions;
   for (StoredShot& shot : file.shots) {
-    std::map<std::array<double, 3>, std::size_t> seen;
+    PositionKeys key_of(tolerance);
+    std::map<PositionKeys::Key, std::size_t> seen;
     for (StoredTrace& channel : shot.channels) {
       if (!component_of(channel.samples) || (channel.samples.sensor != Sensor::unstated && kinds.size() > 1)) continue;
-      set_component(channel.samples, labels[seen[position_key(channel.position)]++ % labels.size()]);
+      const Motion stated = channel.samples.motion;
+      const Component label = labels[labels.size() == 1 ? 0 : seen[key_of(channel.position)]++ % labels.size()];
+      set_component(channel.samples, label);
+      if (stated != Motion::unstated && stated != channel.samples.motion) contradictions.emplace(stated, label);
     }
     for (const auto& [position, count] : seen) {
       if (count % labels.size() == 0) continue;
@@ -58,8 +67,13 @@ void label_traces(RecordFile& file, const std::vector<Component>& labels) {
           "{}: it does not say which trace is which of {}, and has {} at x = {:g} m; set component to the one that it "
           "holds, or list a file for each",
           shot.place, component_names.list(labels), count == 1 ? "one trace" : fmt::format("{} traces", count),
-          position[0] / 1000.0);
+          position[0]);
     }
+  }
+  for (const auto& [stated, label] : contradictions) {
+    file.warnings.push_back(
+        fmt::format("it says that its samples are {}, but they are taken as {}; check the key component",
+                    stated == Motion::velocity ? "velocity, in m/s" : "displacement, in m", component_names[label]));
   }
 }
 
@@ -76,8 +90,21 @@ void assume_motion(RecordFile& file, const std::vector<Component>& wanted) {
   }
 }
 
-std::array<double, 3> position_key(const Point& point) {
-  return {std::round(1000.0 * point.x), std::round(1000.0 * point.y), std::round(1000.0 * point.z)};
+float even_out_gains(RecordFile& file, std::optional<Component> only) {
+  float unit = 0.0F;
+  for (const StoredShot& shot : file.shots) {
+    for (const StoredTrace& channel : shot.channels) {
+      const std::optional<Component> component = component_of(channel.samples);
+      if (unit == 0.0F && !channel.samples.dead && component && (!only || only == component))
+        unit = std::abs(channel.samples.gain);
+    }
+  }
+  if (unit == 0.0F) unit = 1.0F;
+  for (StoredShot& shot : file.shots) {
+    for (StoredTrace& channel : shot.channels)
+      channel.samples.factor *= std::exchange(channel.samples.gain, unit) / unit;
+  }
+  return unit;
 }
 
 }  // namespace anisofwi

@@ -2,7 +2,6 @@
 
 // Between what headers say that a trace measures, and the program's components.
 
-#include <array>
 #include <optional>
 #include <vector>
 
@@ -22,13 +21,14 @@ std::vector<Component> components_of(const StoredShot& shot);
 bool has_unlabelled_traces(const RecordFile& file);
 
 /// Says what the unlabelled traces of a file are, or all of them if they are of one kind. Several labels go in turn to
-/// the traces that a shot has at one position.
+/// the traces that a shot has at one position. It adds a warning to the file's if they contradict its units.
 void label_traces(RecordFile& file, const std::vector<Component>& labels);
 
 /// Takes geophones that do not say what they measure for displacement, where that alone is `wanted`.
 void assume_motion(RecordFile& file, const std::vector<Component>& wanted);
 
-/// A position to the millimetre, to tell whether two are the same.
-std::array<double, 3> position_key(const Point& point);
+/// Gives every trace the gain of the first that is in use, or of the first of one component, and puts the rest of its
+/// gain into its samples. Returns that gain.
+float even_out_gains(RecordFile& file, std::optional<Component> only);
 
 }  // namespace anisofwi

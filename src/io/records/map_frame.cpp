@@ -44,7 +44,10 @@ MapFrame fitted_frame(std::span<const RecordFile> files) {
   double angle = 0.5 * std::atan2(2.0 * xy, xx_minus_yy);
   if (angle < -0.25 * pi) angle += pi;
   MapFrame frame{mean, {std::cos(angle), std::sin(angle)}};
-  const double first = extent_of(files, frame).low.x;
+  const Extent extent = extent_of(files, frame);
+  const double first = extent.low.x;
+  if (extent.length() > 0.0)
+    frame.decimals = static_cast<int>(std::clamp(std::ceil(4.0 - std::log10(extent.length())), 2.0, 15.0));
   frame.origin = {mean.x + first * frame.direction.x, mean.y + first * frame.direction.y};
   return frame;
 }
@@ -58,9 +61,9 @@ Point MapFrame::to_local(const Point& map) const {
 }
 
 std::string MapFrame::describe() const {
-  constexpr double span = 10000.0;
-  return fmt::format("line = [[{:.2f}, {:.2f}], [{:.2f}, {:.2f}]]", origin.x, origin.y, origin.x + span * direction.x,
-                     origin.y + span * direction.y);
+  const double span = std::pow(10.0, 6 - decimals);
+  return fmt::format("line = [[{0:.{4}f}, {1:.{4}f}], [{2:.{4}f}, {3:.{4}f}]]", origin.x, origin.y,
+                     origin.x + span * direction.x, origin.y + span * direction.y, decimals);
 }
 
 MapFrame frame_for(std::span<const RecordFile> files, const FrameChoice& choice) {

@@ -14,6 +14,7 @@ namespace anisofwi {
 struct MapFrame {
   Point origin;
   Point direction{1.0, 0.0, 0.0};
+  int decimals = 2;  ///< Those of a metre that matter to the survey.
 
   [[nodiscard]] Point to_local(const Point& map) const;
   /// "line = [[…], […]]", to paste into a job.

@@ -6,27 +6,26 @@
 #include <utility>
 
 #include "io/records/components.hpp"
+#include "io/records/positions.hpp"
 #include "io/records/resampler.hpp"
 
 namespace anisofwi {
-namespace {
-
-/// On the lines through a source, symmetry alone can make one component zero.
-bool is_in_line_with(const Point& receiver, const Point& source) {
-  const auto at = position_key(receiver);
-  const auto from = position_key(source);
-  return at[0] == from[0] || at[2] == from[2];
-}
-
-}  // namespace
 
 Observations::Observations(std::vector<RecordFile> files, Request request)
-    : files_(std::move(files)), request_(std::move(request)) {
+    : files_(std::move(files)),
+      request_(std::move(request)),
+      tolerance_(request_.tolerance ? *request_.tolerance : position_tolerance(files_)) {
   choose_step();
   std::vector<Gather> gathers = gather_by_position();
   choose_components(gathers);
+  choose_scales();
+  screen(gathers);
   for (Gather& gather : gathers) add_shot(std::move(gather));
   if (!shots_.empty()) return;
+  if (tally_.suspect > 0) {
+    refuse("{}: nothing is left of the data, since {}; set data.suspect = \"warn\"", files_[0].name,
+           tally_.defects.front());
+  }
   if (tally_.not_finite + tally_.incomplete == 0) {
     refuse("{}: every sample of the data is zero, or flagged as dead; check the file and survey.record",
            files_[0].name);
@@ -64,12 +63,13 @@ bool Observations::belongs(const Part& part, const Gather& gather) const {
 std::vector<Observations::Gather> Observations::gather_by_position() {
   std::vector<Gather> gathers;
   bool one_kind = true;
-  std::map<std::array<double, 3>, std::vector<std::size_t>> at_position;
+  PositionKeys key_of(tolerance_);
+  std::map<PositionKeys::Key, std::vector<std::size_t>> at_position;
   for (int file = 0; file < count_of(files_); ++file) {
     for (int shot = 0; shot < count_of(files_[file].shots); ++shot) {
       const Part part{file, shot, components_of(files_[file].shots[shot]), {}};
       one_kind = one_kind && (gathers.empty() || part.components == gathers.front().front().components);
-      std::vector<std::size_t>& earlier = at_position[position_key(stored(part).source)];
+      std::vector<std::size_t>& earlier = at_position[key_of(stored(part).source)];
       const auto joins = [&](std::size_t i) { return belongs(part, gathers[i]); };
       const auto found = request_.stack || !one_kind ? std::ranges::find_if(earlier, joins) : earlier.end();
       if (found == earlier.end()) {
@@ -118,6 +118,23 @@ void Observations::choose_components(const std::vector<Gather>& gathers) {
   }
 }
 
+void Observations::choose_scales() {
+  const auto& [named, listed] = request_.scales;
+  const std::string recorded = component_names.list(components());
+  if (!listed.empty() && listed.size() != components().size()) {
+    refuse(
+        "data.scale lists {} factors, but the components are {}; give one for each, or name them, as in {{ vz = -1 }}",
+        listed.size(), recorded);
+  }
+  scales_ = listed.empty() ? std::vector(components().size(), request_.scale) : listed;
+  for (const auto& [component, scale] : named) {
+    const auto found = std::ranges::find(components(), component);
+    if (found == components().end())
+      refuse("data.scale names {}, but the components are {}; name one of those", component_names[component], recorded);
+    scales_[found - components().begin()] = scale;
+  }
+}
+
 int Observations::index_of(const StoredTrace& channel) const {
   const auto found = std::ranges::find(components(), component_of(channel.samples));
   return found == components().end() ? -1 : static_cast<int>(found - components().begin());
@@ -152,33 +169,6 @@ TimeAxis Observations::common_axis(const Gather& gather) const {
   return {static_cast<int>(std::max(samples, 1.0)), step_, start};
 }
 
-std::vector<Observations::Health> Observations::screen(const Part& part) {
-  const StoredShot& shot = stored(part);
-  const bool reads = request_.purpose == Purpose::fitting;
-  const std::vector<float> values = reads ? files_[part.file].read(part.shot) : std::vector<float>();
-  const std::size_t length = values.size() / shot.channels.size();
-  const std::size_t used = std::min<std::size_t>(length, used_axis(part).samples);
-  std::vector<Health> health(shot.channels.size(), Health::unusable);
-  for (std::size_t i = 0; i < health.size(); ++i) {
-    const bool flagged = shot.channels[i].samples.dead;
-    if (index_of(shot.channels[i]) < 0 && !(flagged && shot.channels[i].samples.sensor == Sensor::unstated)) continue;
-    ++tally_.traces;
-    const std::span<const float> trace = std::span(values).subspan(i * length, length);
-    if (flagged) {
-      ++tally_.dead;
-    } else if (!std::ranges::all_of(trace.first(used), [](float sample) { return std::isfinite(sample); })) {
-      ++tally_.not_finite;
-    } else {
-      const bool is_zero = reads && std::ranges::all_of(trace, [](float sample) { return sample == 0.0F; });
-      health[i] = is_zero ? Health::zero : Health::sound;
-      if (unit_gain_ == 0.0F) unit_gain_ = std::abs(shot.channels[i].samples.gain);
-      continue;
-    }
-    if (tally_.first_drop.empty()) tally_.first_drop = fmt::format("{}, trace {}", shot.place, i);
-  }
-  return health;
-}
-
 void Observations::add_shot(Gather gather) {
   // A shot's second trace of a component at one position is a receiver of its own, as the file has it.
   struct Receiver {
@@ -187,16 +177,16 @@ void Observations::add_shot(Gather gather) {
     int number = -1;
   };
   std::vector<Receiver> receivers;
-  std::map<std::pair<std::array<double, 3>, int>, int> numbers;
-  std::vector<std::vector<Health>> healths;
+  PositionKeys key_of(tolerance_);
+  std::map<std::pair<PositionKeys::Key, int>, int> numbers;
   for (Part& part : gather) {
-    const std::vector<Health>& health = healths.emplace_back(screen(part));
-    std::map<std::pair<std::array<double, 3>, int>, int> seen;
+    const std::vector<Health>& health = part.health;
+    std::map<std::pair<PositionKeys::Key, int>, int> seen;
     for (const StoredTrace& channel : stored(part).channels) {
       const int component = index_of(channel);
       int& target = part.targets.emplace_back(-1);
       if (component < 0) continue;
-      const auto key = position_key(channel.position);
+      const auto key = key_of(channel.position);
       target = numbers.try_emplace({key, seen[{key, component}]++}, count_of(receivers)).first->second;
       if (target == count_of(receivers))
         receivers.push_back({channel.position, {components().size(), Health::unusable}});
@@ -207,7 +197,7 @@ void Observations::add_shot(Gather gather) {
   Shot shot{stored(gather.front()).source, {}, common_axis(gather)};
   for (Receiver& receiver : receivers) {
     const auto [best, worst] = std::ranges::minmax(receiver.best);
-    const Health allowed = is_in_line_with(receiver.position, shot.source) ? Health::zero : Health::sound;
+    const Health allowed = is_in_line_with(receiver.position, shot.source, tolerance_) ? Health::zero : Health::sound;
     if (!is_copying() && (best != Health::sound || worst > allowed)) continue;
     receiver.number = count_of(shot.receivers);
     shot.receivers.push_back(receiver.position);
@@ -215,16 +205,17 @@ void Observations::add_shot(Gather gather) {
 
   for (std::size_t p = 0; p < gather.size(); ++p) {
     const StoredShot& from = stored(gather[p]);
+    const std::vector<Health> health = std::exchange(gather[p].health, {});
     if (frequencies().empty() && !same_step(from.time.step, step_)) ++tally_.resampled_shots;
     for (std::size_t i = 0; i < from.channels.size(); ++i) {
       const int receiver = std::exchange(gather[p].targets[i], -1);
-      if (healths[p][i] == Health::unusable) continue;
+      if (health[i] == Health::unusable) continue;
       const int component = index_of(from.channels[i]);
-      if (receivers[receiver].number >= 0 && healths[p][i] == receivers[receiver].best[component]) {
+      if (receivers[receiver].number >= 0 && health[i] == receivers[receiver].best[component]) {
         gather[p].targets[i] = component * count_of(shot.receivers) + receivers[receiver].number;
         continue;
       }
-      ++(healths[p][i] == Health::zero ? tally_.dead : tally_.incomplete);
+      ++(health[i] == Health::zero ? tally_.dead : tally_.incomplete);
       if (tally_.first_drop.empty()) tally_.first_drop = fmt::format("{}, trace {}", from.place, i);
     }
   }
@@ -261,7 +252,7 @@ Record Observations::read(int shot) const {
       if (target < 0) continue;
       const float gain = is_copying() ? 1.0F : stored(part).channels[i].samples.gain / unit_gain_;
       resampler.add(std::span(values).subspan(i * stored_length, used.samples),
-                    static_cast<float>(request_.scale) * gain / folds[target],
+                    static_cast<float>(scales_[target / shots_[shot].receivers.size()]) * gain / folds[target],
                     std::span(record).subspan(target * length, length));
     }
   }

@@ -37,13 +37,13 @@ RecordFile hdf5_records(const std::filesystem::path& path, const RecordOptions& 
   const auto located = [&](const Point& point, std::optional<double> stated_z) {
     return locate({point.x, point.y, -point.z}, options.metres_per_unit.value_or(1.0), options, stated_z);
   };
-  const auto is_set = [](const Point& point) { return position_key(point) != position_key({}); };
+  const auto is_set = [](const Point& point) { return point.x != 0.0 || point.y != 0.0 || point.z != 0.0; };
   bool has_positions = false;
   for (const Shot& held : data->shots()) {
     StoredShot shot{data->place(count_of(file.shots)), located(held.source, options.source_z), held.time, {}};
     shot.time = {held.time.samples, options.dt.value_or(held.time.step), options.t0.value_or(held.time.start)};
     for (const Component component : data->components()) {
-      TraceSamples samples{.count = held.time.samples};
+      TraceSamples samples{.count = held.time.samples, .gain = data->gain()};
       if (!unlabelled) set_component(samples, component);
       for (const Point& receiver : held.receivers)
         shot.channels.push_back({located(receiver, options.receiver_z), samples});
@@ -93,9 +93,7 @@ RecordFile array_records(const std::filesystem::path& path, FileFormat format, c
   return file;
 }
 
-}  // namespace
-
-RecordFile open_record_file(const std::filesystem::path& file, const RecordOptions& options) {
+RecordFile stored_records(const std::filesystem::path& file, const RecordOptions& options) {
   const FileFormat format = format_of(file, options.encoding);
   if (format == FileFormat::hdf5) return hdf5_records(file, options);
   if (holds_traces(format)) return index_traces([file] { return std::make_unique<ByteSource>(file); }, format, options);
@@ -104,6 +102,20 @@ RecordFile open_record_file(const std::filesystem::path& file, const RecordOptio
       "{}: it is not an HDF5 file, nor whole SEG-Y, SU or SEG-2; if it is one of those, state format = \"segy\" or the "
       "like to learn what is wrong",
       file.string());
+}
+
+}  // namespace
+
+RecordFile open_record_file(const std::filesystem::path& file, const RecordOptions& options) {
+  RecordFile records = stored_records(file, options);
+  if (options.gain == GainUse::even) return records;
+  for (StoredShot& shot : records.shots) {
+    for (StoredTrace& channel : shot.channels) {
+      const float gain = std::exchange(channel.samples.gain, 1.0F);
+      channel.samples.factor = options.gain == GainUse::full ? gain * channel.samples.factor : 1.0F;
+    }
+  }
+  return records;
 }
 
 }  // namespace anisofwi

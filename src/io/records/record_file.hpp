@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,6 +13,11 @@
 #include "survey/survey.hpp"
 
 namespace anisofwi {
+
+/// What is done with the gains that headers give: only their ratios are applied, or all of them, or none.
+enum class GainUse : std::uint8_t { even, full, none };
+
+inline constexpr Names<GainUse, 3> gain_use_names{"use of gains", {"even", "full", "none"}};
 
 /// What the user says about a file of records. It wins over what the file says.
 struct RecordOptions {
@@ -25,6 +31,7 @@ struct RecordOptions {
   std::optional<double> dt;
   std::optional<double> t0;
   std::vector<Component> components;  ///< Those to take from an HDF5 file, if it has them all.
+  GainUse gain = GainUse::even;
 };
 
 /// One trace of a shot.
@@ -49,6 +56,8 @@ struct RecordFile {
   std::string format;
   std::vector<std::string> text;
   std::vector<std::string> warnings;
+  std::vector<std::string> job_warnings;         ///< They matter only to a job.
+  std::map<std::string, SettingRange> settings;  ///< The recorder's, which are not applied.
   Geometry geometry = Geometry::positions;
   bool is_3d = false;  ///< It says so. Other files may have a y as well.
   std::optional<Mechanism> mechanism;
@@ -58,8 +67,8 @@ struct RecordFile {
 
   /// The values of each trace of a shot.
   [[nodiscard]] std::size_t trace_length(int shot) const;
-  /// [channel][sample], as stored. Any thread may call it.
-  [[nodiscard]] std::vector<float> read(int shot) const { return reader(*this, shot); }
+  /// [channel][sample], each times its `factor` but without its `gain`. Any thread may call it.
+  [[nodiscard]] std::vector<float> read(int shot) const;
 };
 
 /// An RSF, .npy or text file is taken as (traces, samples) or (shots, traces, samples), without geometry.

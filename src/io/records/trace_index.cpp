@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <iterator>
 #include <map>
 #include <utility>
 
@@ -158,7 +159,14 @@ RecordFile index_traces(const std::function<std::unique_ptr<ByteSource>()>& open
   file.format = header.format + (header.metres_per_unit == metres_per_foot ? ", in feet" : "");
   file.text = header.text;
   file.warnings = header.warnings;
+  file.settings = header.settings;
   sorter.finish(file, header);
+  std::ranges::copy(header.stack_warnings,
+                    std::back_inserter(file.geometry == Geometry::none ? file.job_warnings : file.warnings));
+  if (!header.unknown_unit.empty() && !options.metres_per_unit && file.geometry != Geometry::none) {
+    file.warnings.push_back(fmt::format("its UNITS is {}, so its positions are taken as metres; state length_unit",
+                                        in_quotes(header.unknown_unit)));
+  }
   check_padding(file, source->size());
   read_remarks(header, file);
   file.reader = [open, order = header.order](const RecordFile& self, int shot) {
@@ -181,6 +189,17 @@ Point locate(const Station& station, double metres_per_unit, const RecordOptions
   const double depth = options.elevations_are_depths ? stated_depth : station.depth - station.elevation;
   return {station.x * metres_per_unit, station.y * metres_per_unit,
           stated_z.value_or(depth * metres_per_unit + options.datum)};
+}
+
+std::vector<float> RecordFile::read(int shot) const {
+  std::vector<float> values = reader(*this, shot);
+  const std::size_t length = trace_length(shot);
+  for (std::size_t i = 0; i < shots[shot].channels.size(); ++i) {
+    const float factor = shots[shot].channels[i].samples.factor;
+    if (factor == 1.0F) continue;
+    for (float& value : std::span(values).subspan(i * length, length)) value *= factor;
+  }
+  return values;
 }
 
 std::size_t RecordFile::trace_length(int shot) const {
