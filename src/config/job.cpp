@@ -116,6 +116,7 @@ JobSpec parse_job(const std::string& name, const std::string& text, const std::f
   if (const std::optional<Value> data = root.find("data")) job.data = parse_data(*data);
   parse_bounds(root.section("bounds"), job);
   job.processing = parse_processing(root.section("processing"));
+  if (job.data) job.data->limits = job.processing.weights;
   for (const std::string_view key : {"spreading_velocity", "source_time"}) {
     const std::optional<Value> value = root.section("processing").find(key);
     if (value && job.processing.spreading == SpreadingKind::none)

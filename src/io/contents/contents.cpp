@@ -51,8 +51,7 @@ void convert_unit(Array& array, const FileKeys& keys) {
   array.unit = unit->own == unit_of(Property::rho) ? "kg/m3" : unit->own;
 }
 
-void prepare_records(RecordFile& records, const FileKeys& keys, Progress& progress) {
-  for (const std::string& warning : records.warnings) progress.warn(records.name + ": " + warning);
+void prepare_records(RecordFile& records, const FileKeys& keys) {
   if (!keys.labels.empty()) label_traces(records, keys.labels);
   if (keys.field.empty()) return;
   const Component wanted = at_place("--field", [&] { return component_names.parse(keys.field); });
@@ -81,7 +80,8 @@ Contents open_contents(const std::filesystem::path& file, const FileKeys& keys, 
     const bool is_model = holds_traces(format) && records.geometry == Geometry::none && keys.field.empty() &&
                           !keys.records.dt && names_a_model(file, other_name);
     if (!is_model) {
-      prepare_records(records, keys, progress);
+      prepare_records(records, keys);
+      for (const std::string& warning : records.warnings) progress.warn(records.name + ": " + warning);
       contents.records = std::move(records);
       return contents;
     }

@@ -11,6 +11,7 @@
 #include "earth/property.hpp"
 #include "io/contents/hdf5_arrays.hpp"
 #include "io/contents/record_export.hpp"
+#include "io/formats/segy_writer.hpp"
 #include "io/formats/units.hpp"
 
 namespace anisofwi {
@@ -63,6 +64,11 @@ void export_arrays(const Contents& contents, const std::filesystem::path& to, Fi
   }
   check_values(contents.name, *chosen, format, progress);
   at_place(to.string(), [&] { write_array(to, format, *chosen, order); });
+  if (!holds_traces(format)) return;
+  const ArrayAxis& depth = chosen->axes.back();
+  for (const std::string& warning : sampling_warnings(format == FileFormat::su, depth.count, depth.step.value_or(0.0),
+                                                      depth.origin.value_or(0.0), true))
+    progress.warn(to.string() + ": " + warning);
 }
 
 }  // namespace

@@ -87,8 +87,8 @@ void describe_geometry(const RecordFile& file, Description& facts) {
   if (file.is_3d || std::max(sources.y.high, receivers.y.high) == std::min(sources.y.low, receivers.y.low)) return;
   const MapFrame frame = frame_for({&file, 1}, {.fit = true});
   const Extent extent = extent_of({&file, 1}, frame);
-  facts.emplace_back(
-      "best line", fmt::format("{}; {:.1f} m long, {:.1f} m wide", frame.describe(), extent.length(), extent.width()));
+  facts.emplace_back("best line", fmt::format("{0}; {1:.{3}f} m long, {2:.{3}f} m wide", frame.describe(),
+                                              extent.length(), extent.width(), frame.decimals - 1));
 }
 
 void describe_samples(const RecordFile& file, Description& facts) {

@@ -113,6 +113,8 @@ void write_trace_array(std::ostream& stream, const Array& array, bool su, ByteOr
                         traces,
                         1,
                         {"FIELD " + array.name, "UNIT " + array.unit}};
+  const ArrayAxis& fastest = array.axes[width > 1 ? 1 : 0];
+  plan.columns = {fastest.step.value_or(0.0), fastest.origin.value_or(0.0)};
   for (std::size_t number = 1; number <= array.axes.size(); ++number) {
     const ArrayAxis& axis = array.axes[array.axes.size() - number];
     plan.remarks.push_back(fmt::format("AXIS{} {} {}", number, axis.count,
