@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <memory>
 #include <sstream>
 #include <stdexcept>
@@ -53,6 +54,14 @@ Seeds trace_seeds() {
   seeds.insert(seeds.end(),
                {written_shots(Su, ByteOrder::big, 0.004), written_shots(Su, ByteOrder::little, 0.0000625)});
   if (Su) return seeds;
+  std::string spread = samples::segy_start(24, {{3253, 2, 3}, {3257, 2, 2}});
+  for (int i = 0; i < 6; ++i) {  // Long enough to be searched for defects.
+    std::vector<float> values(24);
+    for (int n = 0; n < 24; ++n)
+      values[n] = static_cast<float>((i == 2 ? -1 : 1) * (n - 9 - i) * std::exp(-0.1 * square(n - 9 - i)));
+    spread += samples::segy_trace(values, {{81, 4, 10 + i}, {117, 2, 9000}, {205, 4, 3}, {211, 2, 1}});
+  }
+  seeds.push_back(spread);
   std::string last_text = "((SEG: EndText))";
   last_text.resize(3200);
   seeds.push_back(samples::segy_start(1, {{3501, 1, 2}, {3505, 2, -1}, {3507, 2, 1}}) + last_text +
@@ -61,9 +70,15 @@ Seeds trace_seeds() {
 }
 
 Seeds seg2_seeds() {
-  const std::vector<std::string> strings = {"SAMPLE_INTERVAL 0.001",  "DELAY -0.5",
-                                            "SOURCE_LOCATION -5 0 1", "RECEIVER_LOCATION 2,5",
-                                            "DESCALING_FACTOR 2E-3",  "RECEIVER VERTICAL_GEOPHONE"};
+  const std::vector<std::string> strings = {"SAMPLE_INTERVAL 0.001",
+                                            "DELAY -0.5",
+                                            "SOURCE_LOCATION -5 0 1",
+                                            "RECEIVER_LOCATION 2,5",
+                                            "DESCALING_FACTOR 2E-3",
+                                            "RECEIVER VERTICAL_GEOPHONE",
+                                            "POLARITY -1",
+                                            "NOTE AGC 0",
+                                            "STATIC_CORRECTIONS 1 2 3"};
   const std::vector<samples::Seg2Trace> traces = {{strings, 4, 4, std::string(16, 'A')}, {strings, 3, 4, "0123456789"}};
   return {samples::seg2_file({"UNITS FEET"}, traces), samples::seg2_file({}, traces, true)};
 }
