@@ -81,7 +81,7 @@ TEST(Defects, AreNamedWithTheirShotReceiverSizeAndRemedy) {
   found([](int, double value) { return 15.0 * value; }, "louder", "15.", "huber");
   found([](int n, double value) { return n == 80 ? 0.02 : value; }, "spike", "huber");
   found([](int n, double value) { return n == 249 ? 0.02 : value; }, "spike");
-  found([](int, double value) { return std::clamp(value, -2e-3, 2e-3); }, "clipped", "in 5 samples");
+  found([](int, double value) { return std::clamp(value, -2e-3, 2e-3); }, "clipped", "in 6 samples");
   found([](int, double value) { return value + 3e-3; }, "DC offset", "min_frequency");
   found([](int n, double value) { return value + 2e-3 * std::sin(2.0 * pi * 59.9 * 0.004 * n); }, "hum", "60 Hz");
   found([&](int n, double) { return noise[n] - 1e-3; }, "nothing but noise");

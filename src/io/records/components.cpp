@@ -70,6 +70,7 @@ void label_traces(RecordFile& file, const std::vector<Component>& labels) {
           position[0]);
     }
   }
+  if (file.kind == FileFormat::hdf5) return;  // Its names may come from a conversion that had to assume them.
   for (const auto& [stated, label] : contradictions) {
     file.warnings.push_back(
         fmt::format("it says that its samples are {}, but they are taken as {}; check the key component",

@@ -203,16 +203,16 @@ void Observations::add_shot(Gather gather) {
     shot.receivers.push_back(receiver.position);
   }
 
-  for (std::size_t p = 0; p < gather.size(); ++p) {
-    const StoredShot& from = stored(gather[p]);
-    const std::vector<Health> health = std::exchange(gather[p].health, {});
+  for (Part& part : gather) {
+    const StoredShot& from = stored(part);
+    const std::vector<Health> health = std::exchange(part.health, {});
     if (frequencies().empty() && !same_step(from.time.step, step_)) ++tally_.resampled_shots;
     for (std::size_t i = 0; i < from.channels.size(); ++i) {
-      const int receiver = std::exchange(gather[p].targets[i], -1);
+      const int receiver = std::exchange(part.targets[i], -1);
       if (health[i] == Health::unusable) continue;
       const int component = index_of(from.channels[i]);
       if (receivers[receiver].number >= 0 && health[i] == receivers[receiver].best[component]) {
-        gather[p].targets[i] = component * count_of(shot.receivers) + receivers[receiver].number;
+        part.targets[i] = component * count_of(shot.receivers) + receivers[receiver].number;
         continue;
       }
       ++(health[i] == Health::zero ? tally_.dead : tally_.incomplete);

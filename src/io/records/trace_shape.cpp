@@ -129,25 +129,29 @@ double TraceShape::spike() const {
   return size > least_ratio * around && !is_front ? size / around : 0.0;
 }
 
-int TraceShape::clipped() const {
-  if (at_extremes_ < 4) return 0;
+int TraceShape::samples_at(float limit) const {
   const double peak = std::abs(at(peak_at_));
-  const auto is_at_limit = [&](int n) {
-    return (samples_[n] == low_ || samples_[n] == high_) && std::abs(at(n)) > 0.5 * peak && samples_[n] != 0.0F;
-  };
+  if (limit == 0.0F || std::abs(limit - mean_) < 0.5 * peak) return 0;
   int count = 0;
   bool has_run = false;
   double finest = HUGE_VAL;
   double steepest = 0.0;
   for (int n = 1; n < count_of(samples_); ++n) {
     const double step = std::abs(at(n) - at(n - 1));
+    const bool is_there = samples_[n] == limit;
     if (step > 0.0) finest = std::min(finest, step);
-    if (is_at_limit(n) != is_at_limit(n - 1)) steepest = std::max(steepest, step);
-    count += is_at_limit(n) ? 1 : 0;
-    has_run = has_run || (step == 0.0 && is_at_limit(n));
+    if (is_there != (samples_[n - 1] == limit)) steepest = std::max(steepest, step);
+    count += is_there ? 1 : 0;
+    has_run = has_run || (step == 0.0 && is_there);
   }
   // Rounding to whole counts flattens a smooth crest too, but that is reached in the finest steps.
-  return has_run && count >= 3 && steepest > std::max(4.5 * finest, 0.01 * peak) ? count : 0;
+  return has_run && steepest > std::max(4.5 * finest, 0.01 * peak) ? count : 0;
+}
+
+int TraceShape::clipped() const {
+  constexpr int fewest = 3;  // Two samples astride a symmetric crest are rightly equal.
+  const int count = at_extremes_ > fewest ? samples_at(low_) + samples_at(high_) : 0;
+  return count >= fewest ? count : 0;
 }
 
 double TraceShape::offset() const {

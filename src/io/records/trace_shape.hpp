@@ -53,6 +53,8 @@ class TraceShape {
  private:
   /// Less the mean; zero outside the trace.
   [[nodiscard]] double at(int sample) const;
+  /// Those at this extreme, if the trace runs into it and stays there.
+  [[nodiscard]] int samples_at(float limit) const;
 
   std::span<const float> samples_;
   double mean_ = 0.0;
