@@ -147,7 +147,7 @@ void pass_on_warnings(const std::vector<RecordFile>& files, const DataSpec& data
 
 void report_tally(const std::string& place, const Observations& data, Progress& progress) {
   const Observations::Tally& tally = data.tally();
-  for (const std::string& warning : tally.defects) progress.warn(place + ": " + warning);
+  for (const std::string& warning : tally.defects) progress.warn(fmt::format("{}: {}", place, warning));
   if (tally.all_constant) progress.note(place + ": every trace is constant, and so holds no wave");
   if (data.unit_gain() != 1.0F) {
     progress.note(fmt::format("the samples lack the first trace's gain of {:g}; data.gain = \"full\" applies it",
