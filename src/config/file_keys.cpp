@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "config/value.hpp"
+#include "io/formats/units.hpp"
 
 namespace anisofwi {
 namespace {
@@ -104,9 +104,7 @@ FileKeys parse_record_keys(const Value& table, const Settings& given) {
   }
   options.headers.coordinate_scale = given.find("coordinate_scale");
   options.headers.elevation_scale = given.find("elevation_scale");
-  const std::map<std::string, double> metres = {
-      {"m", 1.0}, {"ft", metres_per_foot}, {"cm", 1e-2}, {"mm", 1e-3}, {"um", 1e-6}};
-  if (given.has("length_unit")) options.metres_per_unit = metres.at(given.text("length_unit"));
+  if (given.has("length_unit")) options.metres_per_unit = find_unit(given.text("length_unit")).value().factor;
   options.gain = given.choice("gain", gain_use_names).value_or(GainUse::even);
   options.elevations_are_depths = given.text("elevation") == "down";
   options.datum = given.number("datum");
@@ -186,6 +184,7 @@ KeyList data_keys() {
          Usually{"1"},
          "It multiplies the samples, and −1 turns the polarity. `{ vz = -1 }` takes one component, and `[1, -1]` each "
          "in the order of `survey.record`."},
+        {"conjugate", type::flag(), false, "For spectra from a transform with exp(+2πi·f·t)."},
         {"suspect", type::choice(suspect_use_names), "warn",
          "What is done with [defective traces](record-files.md#defects)."}}});
 }
@@ -222,6 +221,7 @@ DataSpec parse_data(const Value& table) {
                 given.find<bool>("stack"),
                 given.flag("crop")};
   if (const std::optional<Value> scale = table.find("scale")) parse_scale(*scale, data);
+  data.conjugate = given.flag("conjugate");
   data.suspects = given.choice("suspect", suspect_use_names).value_or(SuspectUse::warn);
   for (const Value& file : files.list()) data.patterns.push_back(file.path());
   return data;

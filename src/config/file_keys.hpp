@@ -24,6 +24,7 @@ struct DataSpec {
   bool crop = false;
   double scale = 1.0;
   ComponentScales scales{};
+  bool conjugate = false;
   SuspectUse suspects = SuspectUse::warn;
   Processing limits{};  ///< Those of [processing] on the offsets.
 };

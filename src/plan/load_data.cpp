@@ -94,9 +94,8 @@ RecordFile open_labelled(const std::filesystem::path& path, const DataSpec& data
   assume_motion(file, survey.record);
   if (!has_component(file)) {
     refuse(
-        "{}: its headers mark every trace as auxiliary or cross-line; to use them, state headers = {{ trace_kind = 0 "
-        "}} "
-        "under [data]",
+        "{}: its headers mark every trace as auxiliary or cross-line; to use them, state "
+        "headers = {{ trace_kind = 0 }} under [data]",
         file.name);
   }
   return file;
@@ -227,10 +226,13 @@ std::unique_ptr<Observations> load_data(const DataSpec& data, const SurveySpec& 
                                       .stack = data.stack.value_or(!is_own_format),
                                       .scale = data.scale,
                                       .scales = data.scales,
+                                      .conjugate = data.conjugate,
                                       .tolerance = position_tolerance(grid),
                                       .suspects = data.suspects,
                                       .is_fitted = is_fitted};
   auto result = at_place(data.place, [&] { return std::make_unique<Observations>(std::move(files), request); });
+  if (data.conjugate && result->frequencies().empty())
+    refuse("{}: conjugate applies to spectra, and these are records in time; remove the key", data.place);
   report_tally(data.place, *result, progress);
   check_data_on_grid(*result, grid, progress);
   if (!from_survey && !stated.shots.empty()) check_against_data(stated, *result, grid);

@@ -9,9 +9,11 @@ find_package(tomlplusplus REQUIRED)
 
 cmake_path(SET root NORMALIZE ${PROJECT_SOURCE_DIR}/../..)
 file(GLOB formats CONFIGURE_DEPENDS ${root}/src/io/formats/*.cpp)
-set(others core/grid.cpp core/text.cpp earth/property.cpp survey/wavelet.cpp io/files.cpp io/survey_files.cpp io/text_table.cpp
-           io/records/components.cpp io/records/map_frame.cpp io/records/observations.cpp io/records/resampler.cpp
-           io/records/trace_index.cpp)
+file(GLOB others CONFIGURE_DEPENDS RELATIVE ${root}/src ${root}/src/io/text/*.cpp ${root}/src/io/logs/*.cpp
+     ${root}/src/io/records/*.cpp)
+list(REMOVE_ITEM others io/records/record_file.cpp) # It needs HDF5.
+list(APPEND others core/grid.cpp core/text.cpp core/vectors.cpp
+     earth/property.cpp survey/wavelet.cpp io/files.cpp io/survey_files.cpp io/text_table.cpp)
 set(keys core/key.cpp config/value.cpp config/toml_reader.cpp config/file_keys.cpp)
 list(TRANSFORM others PREPEND ${root}/src/)
 list(TRANSFORM keys PREPEND ${root}/src/)

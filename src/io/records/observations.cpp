@@ -256,6 +256,7 @@ Record Observations::read(int shot) const {
                     std::span(record).subspan(target * length, length));
     }
   }
+  for (std::size_t i = 1; request_.conjugate && i < record.size(); i += 2) record[i] = -record[i];
   if (!is_copying() && !std::ranges::all_of(record, [](float sample) { return std::isfinite(sample); })) {
     refuse("{}: its samples are not finite; the file has changed, or data.scale is too large", place(shot));
   }

@@ -42,6 +42,7 @@ class Observations final : public RecordSource {
     bool stack = true;                       ///< Average the shots at one position.
     double scale = 1.0;
     ComponentScales scales = {};
+    bool conjugate = false;                ///< For spectra.
     std::optional<double> tolerance = {};  ///< Of positions. By default it follows from their spacing.
     SuspectUse suspects = SuspectUse::warn;
     std::function<bool(const Point& source, const Point& receiver)> is_fitted = {};  ///< No other trace is suspect.
