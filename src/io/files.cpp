@@ -86,7 +86,7 @@ std::string decode_text(std::string_view bytes) {
 }
 
 std::string read_text_file(const fs::path& file) {
-  const ByteSource source(file, true);
+  const ByteSource source(file, ByteSource::Content::text);
   const std::uintmax_t size = source.size();
   if (size > largest_text_file) {
     refuse("{}: at {} it is too large for a text input; check the path", file.string(),

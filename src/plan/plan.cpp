@@ -180,15 +180,13 @@ void take_logs_as_data(const JobSpec& job, Plan& plan, Progress& progress) {
 
 /// Those that only the files show to have no effect.
 void warn_of_unused_keys(const JobSpec& job, const Plan& plan, Progress& progress) {
-  const auto unused = [&](std::string_view key, std::string_view reason) {
-    progress.warn(fmt::format("{}: {} is not used, since {}", job.survey.place, key, reason));
-  };
-  if (job.survey.noise > 0.0 && plan.records) unused("noise", "it is added to simulated data alone");
-  if (job.survey.streamer && !job.survey.receivers) unused("streamer", "there are no receivers for it to move");
-  if (plan.in_frequency() && !job.data) {
-    if (job.survey.duration) unused("duration", "spectra have none");
-    if (job.survey.dt) unused("dt", "spectra have none");
-  }
+  // One file often serves to make the data and to invert them, and these keys are for the first.
+  if (job.survey.noise > 0.0 && plan.records)
+    progress.note(job.survey.place + ": noise is not used, since it is added to simulated data alone");
+  if (plan.in_frequency() && !job.data && (job.survey.duration || job.survey.dt))
+    progress.note(job.survey.place + ": duration and dt are not used, since spectra have neither");
+  if (job.survey.streamer && !job.survey.receivers)
+    progress.warn(job.survey.place + ": streamer is not used, since there are no receivers for it to move");
   const auto frozen = std::ranges::find_if(job.stages, [](const StageSpec& spec) { return spec.stage.freeze_water; });
   if (plan.task != Task::invert || frozen == job.stages.end() || std::ranges::count(water_column(plan.model), true) > 0)
     return;

@@ -9,12 +9,6 @@ double coarsest_spacing(const Grid& grid) {
   return std::max({grid.x.step, grid.z.step, grid.is_3d() ? grid.y.step : 0.0});
 }
 
-/// To three digits, so that advice which is followed to the letter ends the warning.
-double rounded_down(double value) {
-  const double unit = std::pow(10.0, std::floor(std::log10(value)) - 2.0);
-  return unit * std::floor(1.0005 * value / unit);
-}
-
 }  // namespace
 
 Resolution::Resolution(const Setup& setup, const Model& model)
@@ -35,7 +29,9 @@ void Resolution::include(const Resolution& other) {
 }
 
 std::optional<std::string> Resolution::check(const std::string& place, double frequency) const {
-  if (of_all_waves() >= 0.999 * frequency) return std::nullopt;
+  // The advice has three digits, and following it must end the warning. One node fewer hardly harms surface waves.
+  const double forgiven = std::min(of_body_waves(), of_surface_waves() * surface_nodes_ / (surface_nodes_ - 1.0));
+  if (forgiven >= 0.995 * frequency) return std::nullopt;
   const bool carries = nodes_per_wavelength(frequency) >= 2.0;
   const bool is_rayleigh = carries && of_surface_waves() < of_body_waves();
   const double speed = is_rayleigh ? at_surface_ : slowest_;
@@ -45,8 +41,8 @@ std::optional<std::string> Resolution::check(const std::string& place, double fr
   std::string message = fmt::format(
       "{}: the grid has {:.2f} nodes per wavelength ({:.0f} m/s at {:.3g} Hz), {}; use a spacing (dx, dz) of at most "
       "{:.3g} m, or frequencies below {:.3g} Hz",
-      place, speed / (frequency * spacing_), speed, frequency, harm,
-      rounded_down(spacing_ * of_all_waves() / frequency), rounded_down(of_all_waves()));
+      place, speed / (frequency * spacing_), speed, frequency, harm, spacing_ * of_all_waves() / frequency,
+      of_all_waves());
   if (!carries) refuse("{}", message);
   return message;
 }

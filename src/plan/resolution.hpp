@@ -33,7 +33,7 @@ class Resolution {
   double slowest_;
   double nodes_;
   double at_surface_ = HUGE_VAL;  ///< The lowest vs of rock at a free surface.
-  double surface_nodes_ = 1.0;
+  double surface_nodes_ = 2.0;
 };
 
 }  // namespace anisofwi

@@ -56,7 +56,7 @@ class Diagnostician {
       if (heard.size() == 1) return result_;
       all_ = all_.with_wavelet_of(loudest);
       if (correlation_of(near_ones(of(loudest))) < 0.7) return result_;
-      reference_ = components_[loudest];
+      reference_ = loudest;
       std::erase(heard, loudest);
     }
     check_components(heard);
@@ -235,9 +235,13 @@ class Diagnostician {
     };
 
     if (const auto other = those(&Finding::has_other_wavelet); !other.empty()) warn_of_wavelet(other, are_all(other));
-    if (const auto turned = those(&Finding::is_turned); !turned.empty()) {
+    if (std::vector<Finding> turned = those(&Finding::is_turned); !turned.empty()) {
+      // An estimated wavelet takes either sign, and it is the vertical whose polarity recorders disagree on.
+      std::optional<int> fitted = reference_;
+      if (fitted && is_vertical(components_[*fitted]) && findings.size() == 1)
+        std::swap(*fitted, turned.front().component);
       explain(fmt::format("{} have the opposite polarity to the prediction{}; turn them with {}",
-                          subject(turned, are_all(turned)), that_fits(),
+                          subject(turned, are_all(turned)), that_fits(fitted),
                           remedy(turned, are_all(turned), [](const Finding& /*finding*/) { return -1.0; })));
     }
 
@@ -265,7 +269,7 @@ class Diagnostician {
       ratios.push_back(fmt::format("{:.2g}", off[i].ratio));
     result_.warnings.push_back(
         fmt::format("{} have {} times the amplitude of the prediction{}, which no model can mend; scale them with {}",
-                    subject(off, are_alike), fmt::join(ratios, " and "), that_fits(),
+                    subject(off, are_alike), fmt::join(ratios, " and "), that_fits(reference_),
                     remedy(off, are_alike, [](const Finding& finding) { return 1.0 / finding.ratio; })));
   }
 
@@ -280,8 +284,8 @@ class Diagnostician {
                               : "[wavelet], and check that they are the component that the job takes them for"));
   }
 
-  [[nodiscard]] std::string that_fits() const {
-    return reference_ ? fmt::format(" that fits {}", component_names[*reference_]) : "";
+  [[nodiscard]] std::string that_fits(std::optional<int> component) const {
+    return component ? fmt::format(" that fits {}", component_names[components_[*component]]) : "";
   }
 
   [[nodiscard]] std::string subject(const std::vector<Finding>& findings, bool are_all) const {
@@ -308,7 +312,7 @@ class Diagnostician {
   bool estimates_;
   TracePairs all_;
   double speed_ = 0.0;
-  std::optional<Component> reference_;  ///< The one that an estimated wavelet was taken from.
+  std::optional<int> reference_;  ///< The component that an estimated wavelet was taken from.
   Diagnosis result_;
 };
 

@@ -51,13 +51,12 @@ double bytes_of_largest_file(const Plan& plan) {
 void check_room_for(const Plan& plan, fs::path folder, Progress& progress) {
   const double bytes = bytes_of_largest_file(plan);
   if (rlimit limit{}; getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes > static_cast<double>(limit.rlim_cur)) {
-    refuse("the run writes a file of at least {}, and `ulimit -f` allows {}; raise that limit", format_bytes(bytes),
-           format_bytes(static_cast<double>(limit.rlim_cur)));
+    progress.warn(fmt::format("the run writes a file of at least {}, and `ulimit -f` allows {}; raise that limit",
+                              format_bytes(bytes), format_bytes(static_cast<double>(limit.rlim_cur))));
   }
   std::error_code error;
   for (folder = absolute(folder / ".", error); !is_taken(folder) && folder.has_relative_path();)
     folder = folder.parent_path();
-  // Some file systems compress or misreport, so this is no refusal.
   const fs::space_info space = fs::space(folder, error);
   if (error || space.capacity == 0 || bytes <= static_cast<double>(space.available)) return;
   progress.warn(fmt::format("{}: the run writes at least {}, and only {} are free there; choose another --out",

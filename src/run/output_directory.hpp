@@ -36,8 +36,8 @@ class OutputDirectory {
   int lock_ = -1;  ///< On the folder, so that no other run writes there meanwhile.
 };
 
-/// Refuses a plan whose files exceed the process's limit on their size, and warns if they cannot fit in a folder. That
-/// need not exist yet.
+/// Warns if a plan's files exceed the process's limit on their size, or the free space in a folder, which need not
+/// exist yet. Some file systems compress or misreport, so that is no refusal.
 void check_room_for(const Plan& plan, std::filesystem::path folder, Progress& progress);
 
 }  // namespace anisofwi

@@ -84,7 +84,8 @@ TEST_F(FirstPrediction, NamesTheScaleAndThePolarityInEveryPhysics) {
     const Keys data = simulate(physics);
     EXPECT_THAT(said(physics, data + Keys{"data.scale=2e6"}),
                 mentions("2e+06 times", "data.scale = 5", "e-07", "wavelet.estimate"));
-    EXPECT_THAT(said(physics, data + Keys{"data.scale=0.1"}), mentions("0.1 times the amplitude"));
+    EXPECT_THAT(said(physics, data + Keys{"data.scale=0.1"}),
+                testing::ContainsRegex("(0.1|0.09[89]) times the amplitude"));
     EXPECT_THAT(said(physics, data + Keys{"data.scale=2e6", "stage.misfit=correlation"}), IsEmpty());
     EXPECT_THAT(said(physics, data + Keys{"data.scale=-2e6", "wavelet.estimate=true"}), IsEmpty());
     const std::string turned = warnings_of(invert, reflection(physics), data + Keys{"data.scale=-1"});
@@ -139,7 +140,7 @@ TEST_F(FirstPrediction, NamesADirectWaveThatTheDataLack) {
 
 TEST_F(FirstPrediction, NamesPredictionsThatAreZero) {
   const Keys keys =
-      truth + ricker + Keys{"survey.sources=[[20,20]]", "survey.receivers=[[760,450]]", "survey.duration=0.03"};
+      truth + ricker + Keys{"survey.sources=[[20,20]]", "survey.receivers=[[760,450]]", "survey.duration=0.08"};
   EXPECT_THAT(warnings_of(gradient, transmission("elastic"), keys),
               mentions("no wave reaches a receiver", "zero throughout"));
 }

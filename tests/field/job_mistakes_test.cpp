@@ -66,7 +66,7 @@ TEST_F(JobMistakes, PressureOnAFreeSurfaceIsRefusedInEveryPhysics) {
 TEST_F(JobMistakes, RayleighWavesSetTheSpacingUnderAFreeSurface) {
   EXPECT_EQ(said("elastic", {}), "");
   EXPECT_THAT(said("elastic", {"grid.free_surface=true"}),
-              mentions("Rayleigh waves on the free surface need 7", "at most 16.6 m", "below 7.69 Hz"));
+              mentions("Rayleigh waves on the free surface need 7", "at most 16.7 m", "below 7.69 Hz"));
   EXPECT_EQ(said("elastic", {"grid.free_surface=true", "stage.max_frequency=7.69"}), "");
 }
 
@@ -78,13 +78,10 @@ TEST_F(JobMistakes, ASpongeThatAFineGridThinsIsNamed) {
 }
 
 TEST_F(JobMistakes, KeysWithoutEffectAreNamed) {
-  const Keys data = record("pseudo-analytic", ricker);
   for (const auto& [physics, keys, key] : std::vector<std::tuple<std::string, Keys, std::string>>{
            {"pseudo-analytic", {"bounds.vs=[1,2]"}, "bounds.vs"},
            {"pseudo-analytic", {"processing.source_time=0.1"}, "source_time"},
            {"pseudo-analytic", {"stage.update=epsilon", "stage.kernel=long-wavelength"}, "kernel"},
-           {"pseudo-analytic", data + Keys{"survey.noise=0.1"}, "noise"},
-           {"helmholtz", {"survey.duration=1"}, "duration"},
            {"helmholtz", {"stage.method=ewi", "stage.precondition=true"}, "precondition"},
            {"helmholtz", {"stage.weight=2"}, "weight"},
            {"helmholtz", {"stage.inner=2"}, "inner"},
@@ -122,18 +119,17 @@ TEST_F(JobMistakes, ASampleOfALargeModelIsLaidOutAsTheWholeIs) {
   }
 }
 
-TEST_F(JobMistakes, AResultBeyondTheLimitOnFilesIsRefusedBeforeTheRun) {
+TEST_F(JobMistakes, AResultBeyondTheLimitOnFilesIsNamedBeforeTheRun) {
   Progress progress(Verbosity::silent);
   const Plan plan = planned("elastic", {}, progress);
   rlimit before{};
   getrlimit(RLIMIT_FSIZE, &before);
   const rlimit small{1000, before.rlim_max};
   setrlimit(RLIMIT_FSIZE, &small);
-  const std::string found = refusal_of([&] { check_room_for(plan, scratch / "new", progress); });
+  check_room_for(plan, scratch / "new", progress);
   setrlimit(RLIMIT_FSIZE, &before);
-  EXPECT_THAT(found, mentions("ulimit -f"));
   check_room_for(plan, scratch / "new/folder", progress);
-  EXPECT_THAT(progress.warnings(), testing::IsEmpty());
+  EXPECT_THAT(progress.warnings(), testing::ElementsAre(mentions("ulimit -f")));
 }
 
 }  // namespace

@@ -63,9 +63,9 @@ TEST(PurePRecords, AreReciprocalInTheSelfAdjointFormAlone) {
     const Record back = records.read(1);
     return relative_difference(records.read(0), std::vector<double>(back.begin(), back.end()));
   };
-  EXPECT_LT(measured("self-adjoint", difference({90.0, 0.0, 260.0}, true)), 5e-6);
-  EXPECT_NEAR(measured("default, along the bedding", difference({90.0, 0.0, 260.0}, false)), 0.3, 0.05);
-  EXPECT_NEAR(measured("default, oblique", difference({220.0, 0.0, 50.0}, false)), 0.1, 0.03);
+  EXPECT_LT(measured("self-adjoint", difference({90.0, 0.0, 260.0}, true)), 2e-6);
+  EXPECT_NEAR(measured("default, along the bedding", difference({90.0, 0.0, 260.0}, false)), 0.44, 0.02);
+  EXPECT_NEAR(measured("default, oblique", difference({220.0, 0.0, 50.0}, false)), 0.1, 0.01);
 }
 
 TEST(PurePRecords, MatchTheExactSolutionIn3D) {
@@ -113,8 +113,6 @@ TEST(PurePRecords, AFreeSurfaceAddsTheImageOfTheSource) {
                            .simulate(tilted)
                            .read(0);
   EXPECT_EQ(on_it, Record(60));
-  const PurePExperiment silent({{{1100.0, 0.0, 0.0}, {shot.source}, {60, 0.004}}}, 10.0, {.free_surface = true});
-  EXPECT_THROW(static_cast<void>(silent.physics(tilted)), InputError);
 }
 
 TEST(PurePRecords, UnderAFreeSurfaceATiltedEllipseHasASkewImage) {

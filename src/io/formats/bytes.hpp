@@ -69,7 +69,10 @@ struct Header {
 class ByteSource {
  public:
   /// A gzip file, whatever its name, stands for its contents.
-  explicit ByteSource(const std::filesystem::path& file, bool is_text = false);
+  /// A text input has a lower limit on what it may unpack to.
+  enum class Content : std::uint8_t { any, text };
+
+  explicit ByteSource(const std::filesystem::path& file, Content content = Content::any);
   /// `bytes` must outlive this.
   ByteSource(std::string name, std::string_view bytes);
   ByteSource(std::string name, std::shared_ptr<const std::string> bytes);

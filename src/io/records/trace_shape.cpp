@@ -126,7 +126,11 @@ double TraceShape::spike() const {
   }
   // The front of a wave that the record's end cuts off also rises steeply, but not out of nothing.
   const bool is_front = last == end && std::abs(at(first - 1)) > 2.0 * std::abs(at(first - 2));
-  return size > least_ratio * around && !is_front ? size / around : 0.0;
+  // So does a wave at the edge of a mute, which has zeros on one side alone.
+  const auto is_zero = [&](int n) { return n >= 0 && n <= end && samples_[n] == 0.0F; };
+  const bool is_muted = (is_zero(first - 1) && is_zero(first - 2)) != (is_zero(last + 1) && is_zero(last + 2)) &&
+                        first > 1 && last < end - 1;
+  return size > least_ratio * around && !is_front && !is_muted ? size / around : 0.0;
 }
 
 int TraceShape::samples_at(float limit) const {
