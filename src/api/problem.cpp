@@ -73,6 +73,10 @@ struct Problem::State {
       const Property member =
           stage.update.emplace_back(checked_member(name, array, plan.model, stage.parameterization));
       check_field(plan.model.grid, member, members[member] = array.values);
+      for (const std::string& doubt :
+           {likely_feet(member, array.values), likely_null(plan.model.grid, member, array.values)}) {
+        if (!doubt.empty() && !std::exchange(warned_of_values, true)) session.progress.warn(name + ": " + doubt);
+      }
     }
     Model model = with_members(plan.model, stage.parameterization, members);
     check_model(model);
@@ -124,6 +128,7 @@ struct Problem::State {
   Plan plan;
   std::optional<Execution> execution;
   bool warned_of_dispersion = false;
+  bool warned_of_values = false;
   std::mutex mutex;
 };
 

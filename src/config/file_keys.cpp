@@ -185,6 +185,7 @@ KeyList data_keys() {
          "It multiplies the samples, and −1 turns the polarity. `{ vz = -1 }` takes one component, and `[1, -1]` each "
          "in the order of `survey.record`."},
         {"conjugate", type::flag(), false, "For spectra from a transform with exp(+2πi·f·t)."},
+        {"remove_mean", type::flag(), false, "Take the DC offset out of each trace."},
         {"suspect", type::choice(suspect_use_names), "warn",
          "What is done with [defective traces](record-files.md#defects)."}}});
 }
@@ -222,6 +223,7 @@ DataSpec parse_data(const Value& table) {
                 given.flag("crop")};
   if (const std::optional<Value> scale = table.find("scale")) parse_scale(*scale, data);
   data.conjugate = given.flag("conjugate");
+  data.removes_mean = given.flag("remove_mean");
   data.suspects = given.choice("suspect", suspect_use_names).value_or(SuspectUse::warn);
   for (const Value& file : files.list()) data.patterns.push_back(file.path());
   return data;

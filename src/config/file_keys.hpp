@@ -25,6 +25,7 @@ struct DataSpec {
   double scale = 1.0;
   ComponentScales scales{};
   bool conjugate = false;
+  bool removes_mean = false;
   SuspectUse suspects = SuspectUse::warn;
   Processing limits{};  ///< Those of [processing] on the offsets.
 };

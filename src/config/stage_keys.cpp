@@ -84,6 +84,9 @@ void parse_method(const Value& table, const Settings& given, JobSpec& job, Stage
   if (method.needs_frequencies && !stage.prior && table.find("precondition"))
     job.warnings.push_back(
         fmt::format("{}: it is not used by method = \"{}\"", table.find("precondition")->place(), method.name));
+  if (stage.prior && table.find("joint") && method.settings.has("joint") && !method.settings.flag("joint"))
+    job.warnings.push_back(table.find("joint")->place() +
+                           ": it is not used, since a prior updates all fields together");
   at_place(table.find("update").value_or(table).place(), [&] { stage.use(std::move(method)); });
 }
 

@@ -64,6 +64,15 @@ std::string likely_null(const Grid& grid, Property property, const Field& field)
   return "";
 }
 
+std::string likely_feet(Property property, const Field& field) {
+  constexpr double water_in_feet_per_second = 4700.0;
+  constexpr double fastest_crust = 8500.0;
+  const auto [low, high] = std::ranges::minmax(field);
+  return is_velocity(property) && low > water_in_feet_per_second && high > fastest_crust
+             ? "its velocities look like ft/s"
+             : "";
+}
+
 std::string_view elastic_defect(const Thomsen<double>& node) {
   if (!(node.vs < node.vp)) return "vs is not below vp";
   if (!(node.vs < value_of(Property::vnmo, node))) return "vs is not below vnmo";

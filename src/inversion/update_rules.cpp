@@ -11,13 +11,14 @@
 namespace anisofwi {
 
 Bounds::Bounds(const Model& start, std::map<Property, Interval> from_user) : given(std::move(from_user)) {
+  const NodeReader node(start.stored);
   for (const Property property : property_names.values()) {
     if (!start.has(property) || is_angle(property)) continue;
-    const Field values = start.field(property);
+    const double* stored = start.stored.contains(property) ? start.stored.at(property).data() : nullptr;
     const auto limits = given.find(property);
     Interval range{HUGE_VAL, -HUGE_VAL};
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      const double value = values[i];
+    for (std::size_t i = 0; i < start.grid.size(); ++i) {
+      const double value = stored != nullptr ? stored[i] : value_of(property, node(i));
       if (property == Property::vs && value == 0.0) continue;  // Water stays water, whatever the bounds on rock.
       range = {std::min(range.low, value), std::max(range.high, value)};
       if (limits == given.end()) continue;

@@ -39,7 +39,7 @@ Samples power_of(Samples trace) {
   return trace;
 }
 
-void compare_in_time(const Samples& predicted, const Samples& observed, TracePair& pair) {
+void compare_in_time(const Samples& predicted, const Samples& observed, const TimeAxis& time, TracePair& pair) {
   const Samples ours = power_of(predicted);
   const Samples theirs = power_of(observed);
   pair.observed_presence = share_of(dot_product(ours, theirs), dot_product(theirs, theirs));
@@ -48,6 +48,11 @@ void compare_in_time(const Samples& predicted, const Samples& observed, TracePai
   double on_zeros = 0.0;
   for (std::size_t n = 0; n < ours.size(); ++n) on_zeros += observed[n] == 0.0 ? ours[n] : 0.0;
   pair.is_muted = on_zeros > 0.9;
+  int clear = 0;
+  for (double passed = 0.0; clear + 1 < count_of(ours) && passed < 0.995; ++clear) passed += ours[clear];
+  const auto onset = std::ranges::find_if(observed, [](double value) { return value != 0.0; });
+  pair.clear_time =
+      time.at(onset == observed.end() ? clear : std::max<int>(clear, static_cast<int>(onset - observed.begin())));
 }
 
 /// Evenly spread over those in which the band leaves the prediction over 3% of its largest amplitude.
@@ -92,12 +97,13 @@ TracePairs pairs_in_time(const TraceSample& sample, const Survey& survey, const 
                    trace.is_near, in_band(trace.predicted), in_band(trace.observed)};
     pair.whole_ratio = ratio_of_sizes(pair);
     const Shot& shot = survey.shots[trace.shot];
-    const Samples window = processing.window(shot.time, offset_between(shot.source, shot.receivers[trace.receiver]));
+    pair.offset = offset_between(shot.source, shot.receivers[trace.receiver]);
+    const Samples window = processing.window(shot.time, pair.offset);
     const Samples predicted = times(trace.predicted, window);
     const Samples observed = times(trace.observed, window);
     if (processing.has_window())
       std::tie(pair.predicted, pair.observed) = std::pair(in_band(predicted), in_band(observed));
-    compare_in_time(predicted, observed, pair);
+    compare_in_time(predicted, observed, shot.time, pair);
     result.pairs.push_back(std::move(pair));
   }
   return result;
@@ -182,9 +188,11 @@ class CrossSpectra {
 
 /// The delay that explains nine tenths of what any filter does, if there is one.
 std::optional<double> plain_delay(const TracePairs& traces, const CrossSpectra& cross, const Bins& sum) {
-  if (!traces.in_time || traces.frequencies.size() < 2) return std::nullopt;
   const double step = 1.0 / (64.0 * traces.typical_frequency());
-  const int steps = static_cast<int>(0.5 / ((traces.frequencies[1] - traces.frequencies[0]) * step));
+  // A few frequencies cannot tell delays apart that differ by a period.
+  const bool has_spectrum = traces.in_time && traces.frequencies.size() > 1;
+  const int steps =
+      has_spectrum ? static_cast<int>(0.5 / ((traces.frequencies[1] - traces.frequencies[0]) * step)) : 32;
   std::pair best(0.0, 0.0);
   for (int i = -steps; i <= steps; ++i) best = std::max(best, std::pair(cross.correlation(sum, i * step), i * step));
   return square(best.first) > 0.9 * cross.explained_by_filter(sum) ? std::optional(best.second) : std::nullopt;
@@ -263,22 +271,27 @@ double correlation_of(const TracePairs& traces) {
   return cross.correlation(cross.summed(0.0));
 }
 
+double correlation_of(const TracePair& pair) {
+  return share_of(dot_product(as_reals(pair.observed), as_reals(pair.predicted)),
+                  std::sqrt(energy_in(pair.observed)) * std::sqrt(energy_in(pair.predicted)));
+}
+
 Agreement agreement_of(const TracePairs& traces, double speed) {
   // A fault of the data is sought in a model that is off by up to a quarter. A model alone may be blamed for more,
   // though less so at a few frequencies, where some larger error would fit any data.
   constexpr double modest_error = 0.25;
-  const double largest_error = traces.in_time ? 0.7 : 0.45;
-  constexpr double most_steps = 150.0;
+  const auto [fastest, slowest] = traces.in_time ? std::pair(-0.7, 2.5) : std::pair(-0.45, 0.45);
+  constexpr double finest_step = 0.005;
   Agreement result;
   if (traces.predicted_energy() == 0.0) return result;
   const double farthest = std::ranges::max(traces.pairs, {}, &TracePair::distance).distance;
-  const double cycles = largest_error * farthest / speed * traces.typical_frequency();
-  const int steps = static_cast<int>(std::min(1.0 + 24.0 * cycles, most_steps));
+  const double cycles = farthest / speed * traces.typical_frequency();
+  const double step = std::clamp(1.0 / (24.0 * cycles), finest_step, 0.5 * modest_error);
 
   const CrossSpectra cross(traces);
   Bins best;
-  for (int i = -steps; i <= steps; ++i) {
-    const double error = largest_error * i / steps;
+  for (int i = static_cast<int>(fastest / step); i * step <= slowest; ++i) {
+    const double error = i * step;
     Bins sum = cross.summed(error / speed);
     const double correlation = cross.correlation(sum);
     if (correlation > 0.0) result.as_they_are = std::max(result.as_they_are, square(correlation));
@@ -286,6 +299,7 @@ Agreement agreement_of(const TracePairs& traces, double speed) {
     if (correlation < 0.0) result.turned = std::max(result.turned, square(correlation));
     if (const double filtered = cross.explained_by_filter(sum); filtered > result.filtered) {
       result.filtered = filtered;
+      result.error_with_filter = error;
       best = std::move(sum);
     }
   }

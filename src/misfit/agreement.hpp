@@ -26,7 +26,9 @@ struct TracePair {
   double observed_presence = 1.0;
   double predicted_presence = 1.0;
   bool is_muted = false;  ///< Nearly all the predicted energy lies on observed samples that are exactly zero.
-  bool is_late = false;   ///< The observed energy comes after the predicted.
+  double offset = 0.0;
+  double clear_time = 0.0;  ///< Both the predicted arrival and any mute have ended by then.
+  bool is_late = false;     ///< The observed energy comes after the predicted.
 };
 
 struct TracePairs {
@@ -62,12 +64,16 @@ TracePairs pairs_of(const TraceSample& sample, const Survey& survey, const Band&
 /// The correlation of normalised traces, from −1 to 1.
 double correlation_of(const TracePairs& traces);
 
+/// That of one pair.
+double correlation_of(const TracePair& pair);
+
 /// Shares of the energy of normalised observed traces that the prediction explains, with the best error of slowness.
 struct Agreement {
   double as_they_are = 0.0;
-  double turned = 0.0;    ///< With the opposite polarity.
-  double filtered = 0.0;  ///< With any one filter for all traces.
-  /// In time, the delay of the observed traces in s, if that is about all that this filter does.
+  double turned = 0.0;             ///< With the opposite polarity.
+  double filtered = 0.0;           ///< With any one filter for all traces.
+  double error_with_filter = 0.0;  ///< The error of slowness, as a share, with which that filter does best.
+  /// The delay of the observed traces in s, if that is about all that this filter does.
   std::optional<double> delay{};
 
   [[nodiscard]] double unfiltered() const { return std::max(as_they_are, turned); }

@@ -95,7 +95,7 @@ class ModelBuilder {
  private:
   void leave_out_other_keys() {
     for (const Property property : property_names.values()) {
-      if (physics_.has(property) || is_angle(property) || spec_.fields.erase(property) == 0) continue;
+      if (physics_.has(property) || property == Property::tilt || spec_.fields.erase(property) == 0) continue;
       progress_.warn(fmt::format("{}: {} is not used: the {} physics has {}", spec_.place, property_names[property],
                                  physics_.name, physics_.waves));
     }
@@ -231,7 +231,8 @@ Grid build_grid(const JobSpec& job) {
   return completed(job.grid, *known);
 }
 
-Model build_model(const ModelSpec& spec, const Physics& physics, const Grid& grid, Progress& progress, const std::optional<Grid>& sample) {
+Model build_model(const ModelSpec& spec, const Physics& physics, const Grid& grid, Progress& progress,
+                  const std::optional<Grid>& sample) {
   return ModelBuilder(spec, physics, grid, sample ? *sample : grid, progress).build();
 }
 

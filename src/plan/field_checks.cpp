@@ -5,12 +5,14 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <numeric>
 #include <utility>
 
 #include "earth/plausibility.hpp"
 #include "io/formats/array_shape.hpp"
 #include "io/formats/coordinates.hpp"
 #include "io/formats/units.hpp"
+#include "io/text/heading.hpp"
 
 namespace anisofwi {
 namespace {
@@ -83,6 +85,21 @@ void settle_coordinates(const std::filesystem::path& file, Array& array, const A
   if (is_elsewhere) array.axes.back() = depth;
 }
 
+/// Map coordinates say which way a section runs only if the grid is in them too.
+void settle_direction(const std::filesystem::path& file, Array& array, const Grid& job_grid, Progress& progress) {
+  const auto [low, high] = array.mirrored_between.value();
+  if (array.axes.size() != 2 || (low < job_grid.x.end() && high > job_grid.x.origin)) return;
+  std::vector<double> places(array.axes.front().count);
+  std::iota(places.rbegin(), places.rend(), 0.0);
+  const ArrayAxis x = array.axes.front();
+  place_on_axis(array, 0, places);
+  array.axes.front() = x;
+  progress.warn(
+      fmt::format("{}: its coordinates fall from {:.10g} to {:.10g} m, beside the grid, so x runs as its traces are "
+                  "stored; state order = \"xz\" if that is right",
+                  file.string(), high, low));
+}
+
 /// Those of the middle section, if it is a cube.
 bool varies_mostly_with_x(const Array& array) {
   const std::size_t nz = array.axes.back().count;
@@ -128,17 +145,14 @@ void convert_to_si(const std::filesystem::path& file, Array& array, Property pro
     for (double& value : array.values) value = 1.0 / (value * unit->factor);
     return;
   }
+  if (array.unit.empty() && is_velocity(property) && Heading(array.name).has({"slowness"}))
+    refuse("{}: {} is a slowness; give it units, such as s/km or us/ft", file.string(), in_quotes(array.name));
   if (!array.unit.empty() && !unit_of(property).empty()) {
     progress.warn(fmt::format("{}: {} is no known unit of {}, so the values are taken as {}; state unit to be sure",
                               file.string(), in_quotes(array.unit), property_names[property], unit_of(property)));
   }
-  constexpr double water_in_feet_per_second = 4700.0;
-  constexpr double fastest_crust = 8500.0;
-  if (is_velocity(property) && std::ranges::min(array.values) > water_in_feet_per_second &&
-      std::ranges::max(array.values) > fastest_crust) {
-    progress.warn(fmt::format(
-        "{}: its velocities look like ft/s; state unit = \"ft/s\" if they are, and \"m/s\" if not", file.string()));
-  }
+  if (const std::string feet = likely_feet(property, array.values); !feet.empty())
+    progress.warn(fmt::format("{}: {}; state unit = \"ft/s\" if they are, and \"m/s\" if not", file.string(), feet));
 }
 
 /// A turned cube at the x and y of the job's grid, if those are map coordinates within it.
@@ -182,6 +196,7 @@ StoredField checked_field(Array array, const FieldSpec& spec, Property property,
     refuse("{}: its shape is {} and the grid's {}, but it gives no spacing; state dx (and dz) beside its name",
            file.string(), array.describe_shape(), job_grid.describe_shape());
   }
+  if (array.mirrored_between) settle_direction(file, array, job_grid, progress);
   const Grid by_headers = placed_grid(array, job_grid);
   if (array.spacing_is_doubtful) settle_spacing(file, array, layout, job_grid, progress);
   if (array.has_coordinates) settle_coordinates(file, array, layout, job_grid, progress);

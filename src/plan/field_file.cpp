@@ -49,7 +49,15 @@ ModelFile read_chosen(const VariableFile& file, const VariableChoice& choice, co
       model.ignored.push_back(variable->name);
       continue;
     }
-    StoredField stored = checked_field(file.read(*variable, job_grid.shape()), spec, property, job_grid, progress);
+    StoredField stored;
+    try {
+      stored = checked_field(file.read(*variable, job_grid.shape()), spec, property, job_grid, progress);
+    } catch (const InputError& error) {
+      // Beside fields under their own names, one under another name must not stop a job that did without it.
+      if (first.leaf() != property_names[choice.begin()->first] || variable->leaf() == property_names[property]) throw;
+      progress.warn(fmt::format("{}; so {} is not read", error.what(), in_quotes(variable->name)));
+      continue;
+    }
     if (is_first) model.grid = stored.grid;
     if (stored.grid.shape() != model.grid.shape() || stored.grid.describe_extent() != model.grid.describe_extent()) {
       refuse("{}: {} has {} nodes over {}, but {} has {} over {}; give them one grid, or each field its own key",
@@ -87,8 +95,8 @@ std::vector<std::string> table_fields(const std::filesystem::path& file, FileFor
   return format == FileFormat::text ? text_array_fields(ByteSource(file)) : std::vector<std::string>{};
 }
 
-ModelFile read_section_table(const std::filesystem::path& file, const std::vector<std::string>& names, const Grid& job_grid,
-                             Progress& progress) {
+ModelFile read_section_table(const std::filesystem::path& file, const std::vector<std::string>& names,
+                             const Grid& job_grid, Progress& progress) {
   ModelFile model;
   for (const std::string& name : names) {
     ArrayLayout layout;
@@ -144,7 +152,8 @@ ModelFile read_section_file(const std::filesystem::path& file, const Grid& job_g
 std::optional<Grid> grid_of_field_file(const std::filesystem::path& file, ArrayLayout layout) {
   const FileFormat format = format_of(file, layout.encoding, layout.skip);
   if (!holds_variables(format)) {
-    const std::vector<std::string> names = layout.field.empty() ? table_fields(file, format) : std::vector<std::string>{};
+    const std::vector<std::string> names =
+        layout.field.empty() ? table_fields(file, format) : std::vector<std::string>{};
     if (names.size() > 1) layout.field = names.front();
     return grid_of_array(file, read_array(file, layout), layout);
   }

@@ -216,6 +216,14 @@ std::unique_ptr<Observations> load_data(const DataSpec& data, const SurveySpec& 
   // HDF5 files say what is a shot; the others hold records as they were fired.
   const bool is_own_format =
       std::ranges::all_of(files, [](const RecordFile& file) { return file.kind == FileFormat::hdf5; });
+  const RecordOptions& options = data.keys.records;
+  const bool describes_headers = options.headers.coordinate_scale || options.headers.elevation_scale ||
+                                 !options.headers.words.empty() || options.encoding.type || options.encoding.byte_order;
+  if (is_own_format && describes_headers) {
+    progress.warn(data.place +
+                  ": headers, coordinate_scale, elevation_scale, type and byte_order are not used, since HDF5 has no "
+                  "trace headers");
+  }
   const auto is_fitted = [limits = data.limits](const Point& source, const Point& receiver) {
     return limits.keeps(offset_between(source, receiver));
   };
@@ -227,12 +235,15 @@ std::unique_ptr<Observations> load_data(const DataSpec& data, const SurveySpec& 
                                       .scale = data.scale,
                                       .scales = data.scales,
                                       .conjugate = data.conjugate,
+                                      .removes_mean = data.removes_mean,
                                       .tolerance = position_tolerance(grid),
                                       .suspects = data.suspects,
                                       .is_fitted = is_fitted};
   auto result = at_place(data.place, [&] { return std::make_unique<Observations>(std::move(files), request); });
   if (data.conjugate && result->frequencies().empty())
     refuse("{}: conjugate applies to spectra, and these are records in time; remove the key", data.place);
+  if (data.removes_mean && !result->frequencies().empty())
+    refuse("{}: remove_mean applies to records in time, and these are spectra; remove the key", data.place);
   report_tally(data.place, *result, progress);
   check_data_on_grid(*result, grid, progress);
   if (!from_survey && !stated.shots.empty()) check_against_data(stated, *result, grid);

@@ -17,7 +17,7 @@ namespace {
 
 /// A first test, before anything of the grid's size is allocated. The exact one follows when the shots are laid out.
 void check_grid_fits(const JobSpec& job, const Grid& grid, double host_memory) {
-  constexpr double least_bytes_per_node = 120.0;
+  const double least_bytes_per_node = job.physics.in_frequency() ? 440.0 : 120.0;
   constexpr double most_nodes = 1e9;
   const double nodes =
       grid.is_3d() ? 1.0 * grid.x.count * grid.y.count * grid.z.count : (grid.x.count + 56.0) * (grid.z.count + 28.0);
@@ -110,32 +110,6 @@ void plan_in_time(const JobSpec& job, Plan& plan, double resolved, Progress& pro
   }
 }
 
-/// Of about a million nodes, with the same extent.
-Grid sample_of(const Grid& grid) {
-  const double stride = std::pow(static_cast<double>(grid.size()) / 1e6, grid.is_3d() ? 1.0 / 3.0 : 0.5);
-  const auto thinned = [&](const Axis& axis) {
-    constexpr int fewest = 16;
-    if (axis.count <= fewest) return axis;
-    const int count = std::max(static_cast<int>(axis.count / stride), fewest);
-    return Axis{count, axis.step * (axis.count - 1) / (count - 1), axis.origin};
-  };
-  return {thinned(grid.x), thinned(grid.y), thinned(grid.z)};
-}
-
-void build_models(const JobSpec& job, const Grid& grid, Purpose purpose, Plan& plan, Progress& progress) {
-  constexpr std::size_t nodes_in_a_second = 3'000'000;
-  const bool is_large = grid.size() > nodes_in_a_second;
-  if (is_large && purpose == Purpose::describing && job.physics.lays_out_samples) plan.whole_grid = grid;
-  const Grid target = plan.whole_grid ? sample_of(grid) : grid;
-  if (is_large) {
-    progress.note(plan.whole_grid ? fmt::format("the model is judged by a sample of {} of its {} nodes",
-                                                target.describe_shape(), grid.describe_shape())
-                                  : fmt::format("preparing a model of {} nodes", grid.describe_shape()));
-  }
-  plan.model = build_model(job.model, job.physics, grid, progress, target);
-  if (plan.task != Task::model && job.truth) plan.truth = build_model(*job.truth, job.physics, grid, progress, target);
-}
-
 void check_waves(const JobSpec& job, Plan& plan, const Resolution& resolution, Progress& progress) {
   plan.nodes_per_wavelength = resolution.nodes_per_wavelength(plan.highest_frequency);
   if (const auto warning = resolution.check(job.grid_place, plan.highest_frequency)) progress.warn(*warning);
@@ -176,23 +150,6 @@ void take_logs_as_data(const JobSpec& job, Plan& plan, Progress& progress) {
       progress.warn(fmt::format("{}: its error is not used, since no stage has a prior", job.wells[i].place));
     if (error && has_prior) std::ranges::copy(plan.wells[i].data(plan.model, *error), std::back_inserter(plan.logs));
   }
-}
-
-/// Those that only the files show to have no effect.
-void warn_of_unused_keys(const JobSpec& job, const Plan& plan, Progress& progress) {
-  // One file often serves to make the data and to invert them, and these keys are for the first.
-  if (job.survey.noise > 0.0 && plan.records)
-    progress.note(job.survey.place + ": noise is not used, since it is added to simulated data alone");
-  if (plan.in_frequency() && !job.data && (job.survey.duration || job.survey.dt))
-    progress.note(job.survey.place + ": duration and dt are not used, since spectra have neither");
-  if (job.survey.streamer && !job.survey.receivers)
-    progress.warn(job.survey.place + ": streamer is not used, since there are no receivers for it to move");
-  const auto frozen = std::ranges::find_if(job.stages, [](const StageSpec& spec) { return spec.stage.freeze_water; });
-  if (plan.task != Task::invert || frozen == job.stages.end() || std::ranges::count(water_column(plan.model), true) > 0)
-    return;
-  progress.warn(fmt::format(
-      "{}: freeze_water finds no water at the top of the model, which is rock with {}; use freeze_above", frozen->place,
-      plan.model.has(Property::vs) ? "a vs above zero" : "anisotropy, or a vp outside 1400 to 1560 m/s"));
 }
 
 }  // namespace
@@ -249,6 +206,7 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
     progress.warn(fmt::format("--set {}: it is not used, since this command runs no stages",
                               in_quotes(job.workflow_overrides.front())));
   warn_of_unused_keys(job, plan, progress);
+  warn_of_other_units(job, plan, progress);
   complete_priors(plan);
   take_logs_as_data(job, plan, progress);
   if (task == Task::invert) check_optimiser_limit(job, plan);
@@ -265,6 +223,11 @@ void use_misfit(Plan& plan, const MisfitFunction& misfit) {
     }
     stage.misfit = custom_misfit(misfit);
   }
+}
+
+bool Plan::fits_data() const {
+  return records ||
+         std::ranges::any_of(stages, [](const Stage& stage) { return std::ranges::max(stage.iterations) > 0; });
 }
 
 Needs Plan::needs() const {

@@ -37,6 +37,8 @@ struct Plan : Dataset {
   double highest_frequency = 0.0;  ///< The one that `nodes_per_wavelength` is for.
 
   [[nodiscard]] bool in_frequency() const { return physics.in_frequency(); }
+  /// False for a job that only simulates, or only shows its start model. Records of any length will do for those.
+  [[nodiscard]] bool fits_data() const;
   [[nodiscard]] Needs needs() const;
 };
 

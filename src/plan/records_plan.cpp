@@ -70,6 +70,7 @@ std::vector<double> balancing_weights(const Plan& plan) {
     return unit_of(component) == unit_of(Component::ux) ? 2.0 * pi * plan.peak_frequency : 1.0;
   };
   std::vector<double> weights;
+  weights.reserve(plan.survey.components.size());
   for (const Component component : plan.survey.components)
     weights.push_back(as_velocity(component) / as_velocity(plan.survey.components.front()));
   return weights;

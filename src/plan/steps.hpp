@@ -131,7 +131,15 @@ void check_something_can_change(const StageSpec& spec, const Plan& plan);
 /// Those of a job's stages that its task runs.
 std::vector<StageSpec> stages_for_task(const JobSpec& job, Task task, std::vector<StageSpec> stages);
 
+/// Gives the plan its model, and its truth if its task compares.
+void build_models(const JobSpec& job, const Grid& grid, Purpose purpose, Plan& plan, Progress& progress);
+
 // Checks of a plan that has its survey and its wavelet.
+
+void warn_of_unused_keys(const JobSpec& job, const Plan& plan, Progress& progress);
+
+/// Of lengths that seem to be in km, and the like.
+void warn_of_other_units(const JobSpec& job, const Plan& plan, Progress& progress);
 
 /// Refuses or warns of shots that the free surface silences.
 void check_free_surface(const JobSpec& job, const Plan& plan, Progress& progress);

@@ -67,10 +67,12 @@ void check_waves_arrive(const JobSpec& job, const Plan& plan, Progress& progress
       if (earliest < shot.time.end()) return;
     }
   }
-  progress.warn(
-      fmt::format("{}: the records end at {:g} s, and no wave reaches a receiver before {:.3g} s; lengthen "
-                  "survey.duration, or check the positions, which are in metres",
-                  job.survey.place, plan.survey.end_time(), earliest));
+  const std::string message = fmt::format(
+      "{}: the records end at {:g} s, and no wave reaches a receiver before {:.3g} s; lengthen survey.duration, or "
+      "check "
+      "the positions, which are in metres",
+      job.survey.place, plan.survey.end_time(), earliest);
+  plan.fits_data() ? progress.warn(message) : progress.note(message);
 }
 
 }  // namespace

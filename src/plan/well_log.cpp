@@ -219,7 +219,8 @@ WellLog read_well_log(const WellSpec& spec, const Model& model, Progress& progre
   std::vector<Property> wanted = property_names.values();
   std::erase_if(wanted, [&](Property property) { return !model.has(property) || is_angle(property); });
   return at_place(spec.place, [&] {
-    return LogFitter(spec, model, well, read_log_file(ByteSource(spec.file), wanted)).fit(spec.file.string(), progress);
+    return LogFitter(spec, model, well, read_log_file(ByteSource(spec.file, ByteSource::Content::text), wanted))
+        .fit(spec.file.string(), progress);
   });
 }
 

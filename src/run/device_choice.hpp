@@ -15,7 +15,7 @@ namespace anisofwi {
 struct DeviceRequest {
   enum class Kind : std::uint8_t { automatic, cpu, cuda };
 
-  static DeviceRequest parse(const std::string& text);
+  static DeviceRequest parse(const std::string& written);
 
   Kind kind = Kind::automatic;
   std::vector<int> gpus;  ///< Empty for all.

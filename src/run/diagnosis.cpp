@@ -30,6 +30,25 @@ Band band_of_all(const std::vector<Stage>& stages) {
   return band;
 }
 
+/// The line through the traces' clear times, delayed until a tenth of them lie after it.
+std::string window_after(const TracePairs& traces) {
+  const auto [nearest, farthest] = std::ranges::minmax(traces.pairs, {}, &TracePair::offset);
+  Samples slopes;
+  for (const TracePair& a : traces.pairs) {
+    for (const TracePair& b : traces.pairs) {
+      if (b.offset - a.offset > 0.1 * (farthest.offset - nearest.offset))
+        slopes.push_back((b.clear_time - a.clear_time) / (b.offset - a.offset));
+    }
+  }
+  const double slope = std::max(median(std::move(slopes)), 0.0);
+  Samples starts(traces.pairs.size());
+  std::ranges::transform(traces.pairs, starts.begin(),
+                         [&](const TracePair& pair) { return pair.clear_time - slope * pair.offset; });
+  std::ranges::sort(starts);
+  return fmt::format("{{ start = {:.3g}{} }}", starts[9 * (starts.size() - 1) / 10] + 0.5 / traces.typical_frequency(),
+                     slope > 0.0 ? fmt::format(", start_velocity = {:.4g}", 1.0 / slope) : "");
+}
+
 class Diagnostician {
  public:
   Diagnostician(const TraceSample& sample, const Plan& plan)
@@ -38,7 +57,7 @@ class Diagnostician {
         estimates_(plan.estimation.kind != WaveletEstimate::none),
         all_(pairs_of(sample, plan.survey, band_of_all(plan.stages), plan.stages.front().processing)) {}
 
-  Diagnosis run() {
+  Diagnosis run(const Model& model) {
     if (all_.predicted_energy() == 0.0) {
       explain(
           "the predicted records are zero throughout, so nothing can be fitted; check that waves reach the receivers "
@@ -47,7 +66,7 @@ class Diagnostician {
     }
     check_shares();
     if (!plan_.data) return result_;  // Simulated data have the wavelet and the units of the prediction.
-    speed_ = slowest_speed(plan_.model);
+    speed_ = slowest_speed(model);
     std::vector<int> heard = heard_components();
     if (!all_.in_time && has_other_fourier_sign()) return result_;
     const int loudest = std::ranges::max(heard, {}, [&](int component) { return of(component).predicted_energy(); });
@@ -181,10 +200,10 @@ class Diagnostician {
           "or their surface waves; check the positions, grid.free_surface and data.t0, or cut that arrival out of both "
           "with processing.window");
     } else if (traces.in_time) {
-      explain(
+      explain(fmt::format(
           "the observed traces are zero, or nearly, where the prediction has most of its energy, as if their direct "
-          "wave was muted or removed; cut it out of the prediction too with processing.window, as in { start = 0.3, "
-          "start_velocity = 2000.0 }");
+          "wave was muted or removed; cut it out of the prediction too with processing.window, such as {}",
+          window_after(traces)));
     } else {
       explain(
           "near the sources the data are far weaker than the prediction and unlike it, as if their direct wave was "
@@ -208,17 +227,23 @@ class Diagnostician {
     const bool near_wavelet = are_within(near, 1.5) &&
                               nearby.filtered > (plan_.stages.front().processing.start ? 0.9 : 0.75) &&
                               is_clearly_better(nearby.filtered, nearby.unfiltered());
-    const bool far_wavelet = whole.filtered > (nearby.unfiltered() > 0.9 ? 0.97 : 0.9) &&
+    // Anisotropy that the model lacks looks like a delay too, but only together with a large error of slowness.
+    const bool far_wavelet = std::abs(whole.error_with_filter) < 0.07 &&
+                             whole.filtered > (nearby.unfiltered() > 0.9 ? 0.97 : 0.9) &&
                              1.0 - whole.unfiltered() > 3.0 * (1.0 - whole.filtered) + 0.03;
-    finding.has_other_wavelet = !estimates_ && (near_wavelet || far_wavelet);
     finding.delay = near_wavelet ? nearby.delay : whole.delay;
+    // A body between the sources and the nearest receivers delays all traces alike too, but seldom by much.
+    const bool may_be_body =
+        finding.delay && std::abs(*finding.delay) * traces.typical_frequency() < 0.25 && !are_within(near, 0.75);
+    finding.has_other_wavelet = !estimates_ && (near_wavelet || far_wavelet) && !may_be_body;
 
     const auto is_turned = [&](const Agreement& found) {
       return (found.turned > 0.4 && found.turned > 1.7 * found.as_they_are) ||
              is_clearly_better(found.turned, found.as_they_are);
     };
-    finding.is_turned =
-        !finding.has_other_wavelet && (is_turned(nearby) || (is_turned(whole) && nearby.turned > nearby.as_they_are));
+    const bool is_enough = traces.pairs.size() >= 8 || whole.turned > 0.85;
+    finding.is_turned = !finding.has_other_wavelet && is_enough &&
+                        (is_turned(nearby) || (is_turned(whole) && nearby.turned > nearby.as_they_are));
     return finding;
   }
 
@@ -245,28 +270,67 @@ class Diagnostician {
                           remedy(turned, are_all(turned), [](const Finding& /*finding*/) { return -1.0; })));
     }
 
-    // A model changes amplitudes too, but hardly fourfold while it leaves the waveforms as they are. Near a nodal
-    // plane, a weak component can grow to the size of the others.
-    const auto exceeds = [](const Finding& finding, double factor) {
-      return std::max(finding.ratio, 1.0 / finding.ratio) > factor;
-    };
-    const bool all_are_off = are_all(those([&](const Finding& finding) { return exceeds(finding, 10.0); }));
-    const std::vector<Finding> off = those([&](const Finding& finding) {
-      const double share =
-          of(finding.component).predicted_energy() / with_unit_of(finding.component).predicted_energy();
-      const double by_nature = finding.ratio > 1.0 ? std::sqrt(1.0 / share) : 1.0;
-      return all_are_off ||
-             (finding.explained > 0.4 && exceeds(finding, by_nature * (finding.explained > 0.8 ? 4.0 : 10.0)));
-    });
+    if (!result_.explains_skips) {
+      for (const int component : heard) check_signs_of_traces(component);
+    }
     const auto needs_amplitudes = [](const Misfit& misfit) {
       return !misfit.normalizes_traces && misfit.name != custom_misfit_name;
     };
-    if (off.empty() || !any_misfit(needs_amplitudes)) return;
-    const auto [least, most] = std::ranges::minmax(off, {}, &Finding::ratio);
-    const bool are_alike = are_all(off) && most.ratio < 3.0 * least.ratio;
-    std::vector<std::string> ratios;
-    for (std::size_t i = 0; i < (are_alike ? 1 : off.size()); ++i)
-      ratios.push_back(fmt::format("{:.2g}", off[i].ratio));
+    if (any_misfit(needs_amplitudes)) check_amplitudes(findings);
+  }
+
+  /// Errors of a model spread the correlations of traces evenly, and turned traces split them into two sharp groups.
+  void check_signs_of_traces(int component) {
+    const TracePairs traces = of(component);
+    constexpr double sharp = 0.8;
+    const TracePairs turned = traces.where([](const TracePair& pair) { return correlation_of(pair) < -sharp; });
+    const TracePairs right = traces.where([](const TracePair& pair) { return correlation_of(pair) > sharp; });
+    const std::size_t fewer = std::min(turned.pairs.size(), right.pairs.size());
+    if (traces.frequencies.size() < 3 || fewer < 4 || 8 * fewer < traces.pairs.size() ||
+        5 * (turned.pairs.size() + right.pairs.size()) < 4 * traces.pairs.size())
+      return;
+    const auto [first, last] = std::ranges::minmax(turned.pairs, {}, &TracePair::shot);
+    const bool is_one_shot =
+        first.shot == last.shot && std::ranges::count(right.pairs, first.shot, &TracePair::shot) == 0;
+    explain(
+        is_one_shot
+            ? fmt::format("the observed traces of shot {} have the opposite polarity to the prediction, and those of "
+                          "others do not; turn them in the file, or set wavelet.estimate = \"per-shot\"",
+                          first.shot)
+            : fmt::format("{} of {} sampled traces of {} have the opposite polarity to the prediction, and the others "
+                          "fit it; turn those receivers or shots in the file",
+                          turned.pairs.size(), traces.pairs.size(), component_names[components_[component]]));
+  }
+
+  /// A model changes amplitudes too, but hardly fourfold while it leaves the waveforms as they are. Near a nodal plane,
+  /// a weak component can grow to the size of the others, so the strongest is the measure of all.
+  void check_amplitudes(const std::vector<Finding>& findings) {
+    const auto share = [&](const Finding& finding) {
+      return of(finding.component).predicted_energy() / with_unit_of(finding.component).predicted_energy();
+    };
+    const auto exceeds = [](double ratio, double factor) { return std::max(ratio, 1.0 / ratio) > factor; };
+    const auto is_off = [&](const Finding& finding) {
+      const double by_nature = finding.ratio > 1.0 ? std::sqrt(1.0 / share(finding)) : 1.0;
+      return finding.explained > 0.4 && exceeds(finding.ratio, by_nature * (finding.explained > 0.8 ? 4.0 : 10.0));
+    };
+    const Finding strongest = std::ranges::max(findings, {}, share);
+    const bool are_alike = !estimates_ && std::ranges::all_of(findings, [&](const Finding& finding) {
+      return !exceeds(finding.ratio / strongest.ratio, 3.0 / std::sqrt(share(finding)));
+    });
+    const bool all_are_off = !estimates_ && std::ranges::all_of(findings, [&](const Finding& finding) {
+      return exceeds(finding.ratio, 10.0);
+    });
+    std::vector<Finding> off;
+    if (are_alike && exceeds(strongest.ratio, strongest.explained > 0.8 ? 4.0 : 10.0)) {
+      off = {strongest};
+    } else if (!are_alike) {
+      std::ranges::copy_if(findings, std::back_inserter(off),
+                           [&](const Finding& finding) { return all_are_off || is_off(finding); });
+    }
+    if (off.empty()) return;
+    std::vector<std::string> ratios(off.size());
+    std::ranges::transform(off, ratios.begin(),
+                           [](const Finding& finding) { return fmt::format("{:.2g}", finding.ratio); });
     result_.warnings.push_back(
         fmt::format("{} have {} times the amplitude of the prediction{}, which no model can mend; scale them with {}",
                     subject(off, are_alike), fmt::join(ratios, " and "), that_fits(reference_),
@@ -275,13 +339,13 @@ class Diagnostician {
 
   void warn_of_wavelet(const std::vector<Finding>& findings, bool are_all) {
     const std::optional<double>& delay = findings.front().delay;
+    const std::string how = delay ? fmt::format(": they are {:.2g} s {}, whatever their offset", std::abs(*delay),
+                                                *delay > 0.0 ? "later" : "earlier")
+                                  : "";
     explain(fmt::format("{} have another wavelet than the prediction{}; set wavelet.estimate = true, or mend {}",
-                        subject(findings, are_all),
-                        delay ? fmt::format(": at every offset they are {:.2g} s {}", std::abs(*delay),
-                                            *delay > 0.0 ? "later" : "earlier")
-                              : "",
-                        delay ? "wavelet.delay or data.t0"
-                              : "[wavelet], and check that they are the component that the job takes them for"));
+                        subject(findings, are_all), how,
+                        delay ? "wavelet.delay or data.t0, unless the model lacks a layer at the surface"
+                              : "[wavelet], grid.free_surface or the data's component"));
   }
 
   [[nodiscard]] std::string that_fits(std::optional<int> component) const {
@@ -318,8 +382,8 @@ class Diagnostician {
 
 }  // namespace
 
-Diagnosis diagnose(const TraceSample& sample, const Plan& plan) {
-  return sample.traces.empty() ? Diagnosis{} : Diagnostician(sample, plan).run();
+Diagnosis diagnose(const TraceSample& sample, const Plan& plan, const Model& model) {
+  return sample.traces.empty() || !plan.fits_data() ? Diagnosis{} : Diagnostician(sample, plan).run(model);
 }
 
 }  // namespace anisofwi

@@ -14,7 +14,7 @@ struct Diagnosis {
   bool explains_skips = false;        ///< Traces would look cycle-skipped for this alone.
 };
 
-/// The sample is that of the plan's first stage. A fault counts if it harms any stage.
-Diagnosis diagnose(const TraceSample& sample, const Plan& plan);
+/// The sample is that of the plan's first stage, in `model`. A fault counts if it harms any stage.
+Diagnosis diagnose(const TraceSample& sample, const Plan& plan, const Model& model);
 
 }  // namespace anisofwi

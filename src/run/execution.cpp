@@ -53,7 +53,7 @@ void Execution::observe() {
 std::pair<double, Fields> Execution::differentiate(const Model& model, const Stage& stage,
                                                    const std::vector<Property>& members) {
   Evaluation evaluation;
-  diagnosing([&] {
+  diagnosing(model, [&] {
     evaluation = modelling_->evaluate(model, stage, members.empty() ? Imaging{} : imaging_for(stage, members));
   });
   Fields gradient;
@@ -148,9 +148,9 @@ void Execution::find_uncertainty(const std::filesystem::path& file, Journal& jou
   write_arrays(file, plan_.model.grid, arrays);
 }
 
-void Execution::diagnosing(const std::function<void()>& run) {
+void Execution::diagnosing(const Model& model, const std::function<void()>& run) {
   if (diagnosis_) return run();
-  diagnosis_ = diagnose(modelling_->sample_during(plan_.stages.front(), run), plan_);
+  diagnosis_ = diagnose(modelling_->sample_during(plan_.stages.front(), run), plan_, model);
   for (const std::string& warning : diagnosis_->warnings) progress_.warn(warning);
 }
 
@@ -172,7 +172,7 @@ void Execution::invert(const std::filesystem::path& file, Journal& journal,
   // A resumed run does this too, so that its summary has the same warnings.
   SkipCount at_start;
   progress_.describe("comparing the data with the start model's prediction");
-  diagnosing([&] { at_start = modelling_->count_skips(plan_.model, plan_.stages.front()); });
+  diagnosing(plan_.model, [&] { at_start = modelling_->count_skips(plan_.model, plan_.stages.front()); });
   const auto count = [&](int index, const Model& model) {
     return skipped_share(index, index == 0 ? at_start : modelling_->count_skips(model, plan_.stages[index]));
   };

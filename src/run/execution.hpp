@@ -60,8 +60,9 @@ class Execution {
   void find_uncertainty(const std::filesystem::path& file, Journal& journal, Outcome& outcome);
   void invert(const std::filesystem::path& file, Journal& journal,
               const std::function<void(const Milestone&)>& on_iteration, Outcome& outcome);
-  /// Calls `run`, which predicts the data. The first time, it warns of what that prediction shows to be wrong.
-  void diagnosing(const std::function<void()>& run);
+  /// Calls `run`, which predicts the data in a model. The first time, it warns of what that prediction shows to be
+  /// wrong.
+  void diagnosing(const Model& model, const std::function<void()>& run);
   std::optional<double> skipped_share(int index, const SkipCount& count);
   std::optional<EstimatedWavelet> wavelet_in(const Model& model);
 

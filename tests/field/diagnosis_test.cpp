@@ -43,22 +43,21 @@ iterations = 1
     return {"data.file=data/data.h5"};
   }
 
-  /// Zeroes each trace up to the end of its direct wave.
-  [[nodiscard]] Keys muted() const {
+  /// The simulated data, with each sample multiplied by a function of its shot, offset and time.
+  [[nodiscard]] Keys changed(const std::function<float(int, double, double)>& factor) const {
     const DataFiles whole({scratch / "data/data.h5"}, {}, HUGE_VAL);
     const Survey survey{whole.shots(), whole.components(), {.explosion = true}};
-    DataFileWriter writer(scratch / "muted.h5", survey);
+    DataFileWriter writer(scratch / "changed.h5", survey);
     for (int number = 0; number < count_of(survey.shots); ++number) {
       const Shot& shot = survey.shots[number];
       Record record = whole.read(number);
-      for (int i = 0; i < count_of(record); ++i) {
-        const double offset = std::abs(shot.receivers[i / shot.time.samples].x - shot.source.x);
-        if (shot.time.at(i % shot.time.samples) < 0.33 + offset / 2200.0) record[i] = 0.0F;
-      }
+      for (int i = 0; i < count_of(record); ++i)
+        record[i] *= factor(number, shot.receivers[i / shot.time.samples].x - shot.source.x,
+                            shot.time.at(i % shot.time.samples));
       writer.write(number, record);
     }
     writer.commit();
-    return {"data.file=muted.h5"};
+    return {"data.file=changed.h5"};
   }
 
   [[nodiscard]] std::string said(const std::string& physics, const Keys& keys) const {
@@ -94,6 +93,23 @@ TEST_F(FirstPrediction, NamesTheScaleAndThePolarityInEveryPhysics) {
   }
 }
 
+TEST_F(FirstPrediction, BlamesNoWaveletForAnisotropyBetweenWells) {
+  const Keys wells = {"survey.sources={x=100,z=100,step_z=180,count=3}",
+                      "survey.receivers={x=1000,z=25,step_z=25,count=22}"};
+  for (const std::string physics : {"pseudo-analytic", "helmholtz"}) {
+    model(job(reflection(physics), wells + Keys{"model.epsilon=0.2", "model.delta=0.05"}), into("data"));
+    EXPECT_THAT(said(physics, wells + Keys{"data.file=data/data.h5"}), IsEmpty()) << physics;
+  }
+}
+
+TEST_F(FirstPrediction, NamesATurnedShotAndATurnedPartOfTheSpread) {
+  simulate("pseudo-analytic");
+  EXPECT_THAT(said("pseudo-analytic", changed([](int shot, double, double) { return shot == 1 ? -1.0F : 1.0F; })),
+              mentions("traces of shot 1 have the opposite polarity", "per-shot"));
+  EXPECT_THAT(said("pseudo-analytic", changed([](int, double offset, double) { return offset < 0.0 ? -1.0F : 1.0F; })),
+              mentions("sampled traces of p have the opposite polarity"));
+}
+
 TEST_F(FirstPrediction, NamesOneComponent) {
   const Keys data = record("elastic", ricker) + ricker;
   const auto said_of = [&](const Keys& keys) { return warnings_of(gradient, transmission("elastic"), data + keys); };
@@ -127,11 +143,12 @@ TEST_F(FirstPrediction, NamesTheOtherFourierSignWhichAKeyMends) {
 
 TEST_F(FirstPrediction, NamesADirectWaveThatTheDataLack) {
   simulate("pseudo-analytic");
-  const Keys data = muted();
+  const Keys data =
+      changed([](int, double offset, double time) { return time < 0.33 + std::abs(offset) / 2200.0 ? 0.0F : 1.0F; });
   for (const std::string estimate : {"false", "true"}) {
     const std::string found =
         warnings_of(invert, reflection("pseudo-analytic"), data + Keys{"wavelet.estimate=" + estimate});
-    EXPECT_THAT(found, mentions("direct wave was muted", "processing.window"));
+    EXPECT_THAT(found, mentions("direct wave was muted", "processing.window", "start_velocity = 2"));
     EXPECT_THAT(found, Not(HasSubstr("cycle")));
   }
   EXPECT_THAT(said("pseudo-analytic", data + Keys{"processing.window={start=0.36,start_velocity=2200}"}), IsEmpty());

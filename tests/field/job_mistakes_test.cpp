@@ -41,6 +41,13 @@ TEST_F(JobMistakes, TimesInMillisecondsAreNoticed) {
   EXPECT_THAT(said("elastic", {"stage.window={end=0.8,taper=50}"}), mentions("window.taper is 50 s"));
   EXPECT_THAT(refusal("elastic", {"wavelet.delay=250"}), mentions("not milliseconds"));
   EXPECT_THAT(said("helmholtz", {"stage.frequencies=[0.004,0.007]", "wavelet.ricker=0.006"}), mentions("Hz, not kHz"));
+  EXPECT_THAT(said("helmholtz", {"wavelet.delay=250"}), mentions("1500 periods", "not milliseconds"));
+}
+
+TEST_F(JobMistakes, KilometresAndPercentAreNoticed) {
+  EXPECT_THAT(said("elastic", {"survey.receivers.step=0.052"}), mentions("within half a cell"));
+  EXPECT_THAT(said("elastic", {"stage.smooth={vp=0.1}"}), mentions("smooth.vp is 0.1 m"));
+  EXPECT_THAT(said("elastic", {"bounds.epsilon=[0,30]"}), mentions("30% is 0.3"));
 }
 
 TEST_F(JobMistakes, PressureOnAFreeSurfaceIsRefusedInEveryPhysics) {
@@ -83,6 +90,8 @@ TEST_F(JobMistakes, KeysWithoutEffectAreNamed) {
            {"pseudo-analytic", {"processing.source_time=0.1"}, "source_time"},
            {"pseudo-analytic", {"stage.update=epsilon", "stage.kernel=long-wavelength"}, "kernel"},
            {"helmholtz", {"stage.method=ewi", "stage.precondition=true"}, "precondition"},
+           {"elastic", {"model.azimuth=30"}, "azimuth"},
+           {"helmholtz", {"stage.method=ewi", "stage.prior=auto", "stage.joint=false"}, "joint"},
            {"helmholtz", {"stage.weight=2"}, "weight"},
            {"helmholtz", {"stage.inner=2"}, "inner"},
            {"helmholtz", {"stage.joint=true"}, "joint"},

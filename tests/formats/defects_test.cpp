@@ -82,7 +82,7 @@ TEST(Defects, AreNamedWithTheirShotReceiverSizeAndRemedy) {
   found([](int n, double value) { return n == 80 ? 0.02 : value; }, "spike", "huber");
   found([](int n, double value) { return n == 249 ? 0.02 : value; }, "spike");
   found([](int, double value) { return std::clamp(value, -2e-3, 2e-3); }, "clipped", "in 6 samples");
-  found([](int, double value) { return value + 3e-3; }, "DC offset", "min_frequency");
+  found([](int, double value) { return value + 3e-3; }, "DC offset", "remove_mean");
   found([](int n, double value) { return value + 2e-3 * std::sin(2.0 * pi * 59.9 * 0.004 * n); }, "hum", "60 Hz");
   found([&](int n, double) { return noise[n] - 1e-3; }, "nothing but noise");
   found([](int, double value) { return -value; }, "reversed");
@@ -99,6 +99,13 @@ TEST(Defects, OfWholeShotsAndReceiversAreFoundInTimeAndInSpectra) {
       return survey.observe(plant).tally().defects;
     };
     EXPECT_THAT(scaled(2, -1, 100.0F), ElementsAre(mentions("16 of 48", "than the others", "shot 2 (made)")));
+    EXPECT_THAT(scaled(2, -1, 0.005F), ElementsAre(mentions("16 of 48", "quieter", "shot 2 (made)")));
+    for (const int first : {0, 6, 11}) {
+      const auto box = [=](int shot, int receiver, std::vector<float>& trace) {
+        for (float& value : trace) value *= shot == 1 && receiver >= first && receiver < first + 5 ? 1000.0F : 1.0F;
+      };
+      EXPECT_THAT(survey.observe(box).tally().defects, ElementsAre(mentions("5 of 48", "louder"))) << first;
+    }
     EXPECT_THAT(scaled(-1, 15, 100.0F), ElementsAre(mentions("louder", "one receiver, in 3 shots")));
     EXPECT_THAT(scaled(-1, 4, -1.0F), ElementsAre(mentions("reversed", "one receiver, in 3 shots")));
     const auto copy = [&](int shot, int receiver, std::vector<float>& trace) {
@@ -108,6 +115,16 @@ TEST(Defects, OfWholeShotsAndReceiversAreFoundInTimeAndInSpectra) {
     EXPECT_THAT(survey.observe(copy).tally().defects, ElementsAre(mentions("2 of 48", "duplicates")));
     EXPECT_EQ(survey.observe(in_one_trace([](int, double) { return 0.25; })).tally().dead, 1U);
   }
+}
+
+TEST(Defects, ADcOffsetIsRemovedOnRequestAndTheLargestFloatIsFound) {
+  const Observations level =
+      PlantedSurvey().observe(in_one_trace([](int, double value) { return value + 3e-3; }), {.removes_mean = true});
+  EXPECT_THAT(level.tally().defects, IsEmpty());
+  EXPECT_THAT(level.read(1), testing::Pointwise(testing::FloatNear(1e-8F), PlantedSurvey().observe().read(1)));
+  EXPECT_THAT(
+      PlantedSurvey().observe(in_one_trace([](int n, double value) { return n == 80 ? 3e38 : value; })).tally().defects,
+      ElementsAre(mentions("shot 1, receiver 9")));
 }
 
 TEST(Defects, AreDroppedOrOverlookedOnRequest) {

@@ -6,6 +6,7 @@
 #include "io/contents/contents.hpp"
 #include "io/files.hpp"
 #include "io/formats/coordinates.hpp"
+#include "io/hdf5.hpp"
 #include "plan/steps.hpp"
 #include "tests/formats/packed_samples.hpp"
 #include "tests/formats/samples.hpp"
@@ -244,6 +245,36 @@ TEST_F(ModelFormats, AStreamBeyondTheLimitIsRefusedWhateverSizeItStates) {
   for (const std::string& file : {gzip, zip, mat}) {
     EXPECT_THAT(refusal_of([&] { return field(file); }), mentions("model", "limit of 1 GiB"));
   }
+}
+
+TEST_F(ModelFormats, ASectionBesideTheGridRunsAsItIsStored) {
+  const StoredField stored = segy_field(traces_at({{5075.0}, {5050.0}, {5025.0}, {5000.0}}));
+  EXPECT_FLOAT_EQ(stored.values.front(), speed({5075.0}));
+  EXPECT_THAT(progress.warnings(), testing::ElementsAre(mentions("x runs as its traces are stored")));
+}
+
+TEST_F(ModelFormats, TheAttributesOfAnOwnFileOverruleVectorsAndOtherNames) {
+  hdf5::Group root = hdf5::Group::create_file(scratch / "own.h5", scratch / "own.h5");
+  for (const auto& [name, value] : {std::pair("dx", 25.0), std::pair("dz", 10.0), std::pair("x0", 100.0)})
+    root.set_attribute(name, value);
+  root.write("vp", {4, 3}, speeds());
+  root.write("elevation", {4}, Field{3.0, 9.0, 4.0, 1.0});
+  root.write("density", {4, 3}, Field(12, 2.2));
+  root.close();
+  const ModelFile file = read_section_file(scratch / "own.h5", grid, progress);
+  expect_right({file.grid, file.fields.at(Property::vp)});
+  EXPECT_THAT(progress.warnings(), testing::ElementsAre(mentions("'elevation' is not taken as coordinates"),
+                                                        mentions("'density' is not read")));
+}
+
+TEST_F(ModelFormats, ATableGivesAllItsFieldsOnAnEvenGrid) {
+  const ModelFile file = read_section_file(
+      scratch.write(
+          "all.csv",
+          "x,z,vp,rho\n0,0,2000,1900\n0,10,2100,1900\n0,30,2300,1900\n9,0,2000,1900\n9,10,2100,1900\n9,30,2300,1900\n"),
+      grid, progress);
+  EXPECT_THAT(file.fields.at(Property::vp), testing::ElementsAre(2000, 2100, 2200, 2300, 2000, 2100, 2200, 2300));
+  EXPECT_THAT(file.fields.at(Property::rho), testing::Each(1900));
 }
 
 }  // namespace

@@ -148,5 +148,14 @@ TEST_F(WellLogs, AreRefusedByNameWhereTheyCannotBeRead) {
   EXPECT_THAT(refusal_of([&] { return read("\0\0\0\0\x84\0"s, {}, "tape.LIS"); }), mentions("in LIS", "LAS 2.0"));
 }
 
+TEST_F(WellLogs, AVerticalDepthMustFollowTheMeasuredOne) {
+  expect_vp("depth (ft),TVD,vp\n0,0,2000\n1100,1000,2304.8\n", {0.0, 304.8});
+  EXPECT_THAT(warnings, IsEmpty());
+  for (const std::string rows : {"0,0,2000\n100,0,2100\n200,0,2200\n", "0,0,2000\n100,,2100\n200,,2200\n"}) {
+    expect_vp("depth,TVD,vp\n" + rows, {0.0, 100.0, 200.0});
+    EXPECT_THAT(warnings, ElementsAre(mentions("'TVD' does not follow 'depth'")));
+  }
+}
+
 }  // namespace
 }  // namespace anisofwi::well_logs

@@ -1,5 +1,6 @@
 """What an array says about itself: its mask, its units, and the names and coordinates of its dimensions."""
 
+import h5py
 import numpy as np
 import pandas as pd
 import pint
@@ -39,6 +40,8 @@ SAME_NODES = {
     "kilometres": with_units(VP / 1e3, "km s-1").assign_coords(x=("x", np.float32(X / 1e3), {"units": "km"})),
     "feet": with_units(VP / 0.3048, "ft/s").assign_coords(z=Z / 0.3048).rename(z="Depth (ft)"),
     "a dimension of one": VP.T.expand_dims(time=[0.0]),
+    "offsets": VP.rename(x="offset").isel(offset=slice(None, None, -1)),
+    "a mesh": xr.DataArray(VP.values[:, ::-1]).assign_coords(z=(("dim_0", "dim_1"), np.tile(Z[::-1], (31, 1)))),
     "packed": packed(VP),
     "pandas": VP.T.to_pandas().iloc[::-1],
     "pint": UNITS.Quantity(VP.values / 1e3, "km/s"),
@@ -209,3 +212,25 @@ def test_transposed_records_are_told_the_shape_that_they_need(any_job):
 def test_what_a_misfit_returns_is_not_cast_in_silence(frequency_job, misfit, message):
     with pytest.raises(anisofwi.InputError, match=message):
         anisofwi.gradient(frequency_job, misfit=misfit)
+
+
+def test_a_dataset_of_h5py_is_read_by_its_scales(job, tmp_path):
+    with h5py.File(tmp_path / "scaled.h5", "w") as file:
+        file["vp"], file["depth"] = VP.values.T[::-1], Z[::-1]
+        file["depth"].make_scale("depth")
+        file["vp"].dims[0].attach_scale(file["depth"])
+        np.testing.assert_allclose(model_in(job, {"vp": file["vp"], "vs": 1150.0})["vp"], VP.values)
+
+
+@pytest.mark.parametrize("coordinates", [{"x": X / 1e3, "z": Z / 1e3}, {"x": X + 5e5}])
+def test_an_array_of_the_grids_shape_with_foreign_coordinates_is_put_on_it(job, coordinates):
+    job["grid"] |= {"nx": 31, "nz": 21}
+    with pytest.warns(anisofwi.InputWarning, match="is put on it"):
+        np.testing.assert_allclose(model_in(job, {"vp": VP.assign_coords(coordinates), "vs": 1150.0})["vp"], VP.values)
+
+
+def test_a_problem_doubts_the_values_that_a_job_doubts(job):
+    vp = VP.values.copy()
+    vp[5, 5] = 9999
+    with pytest.warns(anisofwi.InputWarning, match="9999"):
+        anisofwi.Problem(job, threads=1).misfit({"vp": vp})

@@ -17,9 +17,13 @@ from ._units import OWN_UNITS, factor
 Array: TypeAlias = NDArray[np.float64]
 Foreign: TypeAlias = Any
 """An array of any package, or lists of them."""
+_MARKS = {"_FillValue", "missing_value"}
+_PACKING = {"scale_factor", "add_offset"}
 
 
 def attributes_of(values: Foreign) -> Mapping[str, Any]:
+    if hasattr(values, "ncattrs"):  # netCDF4 has applied those that pack and mask.
+        return {key: values.getncattr(key) for key in values.ncattrs() if key not in _MARKS | _PACKING}
     attributes = getattr(values, "attrs", None)
     return attributes if isinstance(attributes, Mapping) else {}
 
@@ -49,9 +53,9 @@ def _magnitude(name: str, quantity: Foreign, unit: str | None) -> Foreign:
 
 def _unpacked(array: NDArray[Any], attributes: Mapping[str, Any]) -> NDArray[Any]:
     """The attributes of NetCDF's conventions are still there only if no reader has applied them."""
-    for key in attributes.keys() & {"_FillValue", "missing_value"}:
+    for key in attributes.keys() & _MARKS:
         array = np.ma.masked_where(np.isin(array, attributes[key]), array)
-    if attributes.keys() & {"scale_factor", "add_offset"}:
+    if attributes.keys() & _PACKING:
         array = array * np.float64(attributes.get("scale_factor", 1)) + np.float64(attributes.get("add_offset", 0))
     return array
 

@@ -165,7 +165,7 @@ def plain_records(records: Records) -> Records:
         t0, data = real_number(f"t0 of shot {number}", shot.t0, "s"), {}
         for component, given in shot.data.items():
             name = f"{component} of shot {number}"
-            traces = traces_of(name, given, receivers)
+            traces = traces_of(name, given, source, receivers)
             if not dt and not frequencies.size:
                 dt, frequencies = traces.dt or 0.0, frequencies if traces.frequencies is None else traces.frequencies
             t0, data[component] = start_of(name, traces, dt, t0), at_frequencies(name, traces, frequencies)

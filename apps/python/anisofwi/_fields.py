@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import Array, Foreign, real_array
+from ._arrays import Array, Foreign, attributes_of, real_array
 from ._core import InputError
 from ._labels import Coordinate, Dimension, dimensions_of
 from ._messages import warn
@@ -61,6 +61,21 @@ class Field:
                     f"{wanted_first:g} m in steps of {wanted_step:g} m; interpolate it, or mend its coordinates"
                 )
 
+    def forget_foreign_coordinates(self, grid: Mapping[str, float]) -> None:
+        """Puts an array of the grid's shape on the grid, if its coordinates are in km or lie wholly beside it."""
+        axes = AXES.get(self.values.ndim, "")
+        if (
+            self.values.shape != tuple(grid.get(f"n{axis}") for axis in axes)
+            or not {"dx"} <= self.grid.keys() & grid.keys()
+        ):
+            return
+        ratio, length = grid["dx"] / self.grid["dx"], grid["dx"] * (grid["nx"] - 1)
+        is_elsewhere = np.isclose(ratio, 1) and abs(self.grid["x0"] - grid.get("x0", 0.0)) > length
+        if is_elsewhere or np.isclose(ratio, 1000):
+            remedy = "state x0 beside it to place it" if is_elsewhere else "give them units"
+            warn(f"{self.name}: its coordinates are not the grid's, but it has that shape, and is put on it; {remedy}")
+            self.grid = {}
+
     def as_given(self, values: Array) -> Array:
         """Other values on its nodes, in the layout that it came in."""
         if self.places is None:
@@ -88,13 +103,15 @@ def _axis_order(name: str, dimensions: list[Dimension]) -> list[int]:
 def _coordinate_of(name: str, dimension: Dimension, axis: str, spacing: float | None) -> Coordinate | None:
     """The one that gives positions, if any does."""
     found = dimension.coordinate(axis) or dimension.coordinate("y") or dimension.coordinate("")
+    if found is None and (offset := dimension.coordinate("receiver")):
+        found = Coordinate(axis if offset.name.lower().startswith("offset") else f"the {offset.name}", offset.labels)
     if found is None:
         return None
     if found.meaning or (found.unit and factor(found.unit, "m")):
         if not found.only_counts or spacing in (None, 1.0):
             return found
         warn(f"{name}: its {found.name} is taken to count the nodes; if it is in metres, give it units or floats")
-    elif not found.only_counts and not dimension.meaning:
+    elif not found.only_counts and dimension.meaning not in ("x", "y", "z"):
         warn(f"{name}: its coordinate {found.name!r} is not used, and runs along {axis}; name it x, y or z to use it")
     return None
 
@@ -150,5 +167,10 @@ def field_of(name: str, given: Foreign, grid: Mapping[str, Any], label: str | No
     for along, (axis, place) in enumerate(zip(AXES[len(order)], order, strict=True)):
         if coordinate := _coordinate_of(name, dimensions[place], axis, spacing_in(grid, axis)):
             _follow(result, along, coordinate, grid, member == "vs")
+    attributes = attributes_of(given)
+    if not result.grid and np.isscalar(attributes.get("dx")):
+        for axis in AXES[len(order)]:
+            result.grid[f"d{axis}"] = float(attributes.get(f"d{axis}", attributes["dx"]))
+            result.grid[f"{axis}0"] = float(attributes.get(f"{axis}0", grid.get(f"{axis}0", 0.0)))
     result.values = np.ascontiguousarray(result.values)
     return result

@@ -79,6 +79,7 @@ class Inputs:
 
     def resolve(self, key: str, value: Foreign) -> object:
         """The value of a dotted key, with files in the place of its arrays."""
+        key = key.lower()
         section = key.removesuffix(".file")
         if section in _SECTIONS and (dimensions_of(value) or hasattr(value, "data_vars")):
             return self._labelled_section(key, value)
@@ -105,6 +106,7 @@ class Inputs:
 
     def resolve_change(self, key: str, value: object) -> dict[str, object]:
         """The labels of a field's `file` become the keys beside it."""
+        key = key.lower()
         field = key.removesuffix(".file")
         if field != key and _is_field(field) and _is_array(value):
             return {f"{field}.{name}": entry for name, entry in self._field_table(field, {"file": value}).items()}
@@ -135,6 +137,8 @@ class Inputs:
             field = Field(key, real_array(key, table["file"], label=label))
         else:
             field = field_of(key, table["file"], self.grid, label)
+        if "x0" not in table:
+            field.forget_foreign_coordinates(self.grid)
         axes = AXES.get(field.values.ndim, "")
         keys: dict[str, object] = {"order": axes} if field.is_oriented else {}
         if field.grid and "dx" not in table:

@@ -10,9 +10,9 @@ from ._core import InputError
 
 _UPWARD = ("elevation", "elev", "height", "altitude")
 _NAMES = {
-    "x": ("x", "nx", "ix", "easting", "east", "distance"),
-    "y": ("y", "ny", "iy", "northing", "north"),
-    "z": ("z", "nz", "iz", "depth", "tvd", *_UPWARD),
+    "x": ("x", "nx", "ix", "xcoord", "xpos", "cdpx", "easting", "east", "distance"),
+    "y": ("y", "ny", "iy", "ycoord", "ypos", "cdpy", "northing", "north"),
+    "z": ("z", "nz", "iz", "zcoord", "zpos", "depth", "tvd", "tvdss", *_UPWARD),
     "time": ("t", "time", "twt"),
     "frequency": ("f", "freq", "frequency", "frequencies"),
     "sample": ("sample", "nt"),
@@ -23,7 +23,7 @@ _MEANINGS = {name: meaning for meaning, names in _NAMES.items() for name in name
 
 def _parts(name: str) -> tuple[str, str]:
     """Of "Depth (km)" or "receiver_x_m": the word that says what it is, and the unit."""
-    text = re.sub(r"^(source|src|receiver|rec)[ _]|^[srg](?=[xyz](\b|_))", "", name.strip().lower())
+    text = re.sub(r"^(source|src|receiver|rec|cdp|utm)[ _]|^[srg](?=[xyz](\b|_))", "", name.strip().lower())
     found = re.fullmatch(r"(.*?)(?:[\s_]*[(\[](.+)[)\]]|_(m|km|ft|s|ms|hz))?", text, re.DOTALL)
     assert found
     return found[1] if found[1] in _MEANINGS else found[1].removesuffix("s"), found[2] or found[3] or ""
@@ -104,21 +104,39 @@ def dimensions_of(values: Foreign) -> list[Dimension]:
             Dimension(str(index.name or ""), [] if _is_default(index) else [Coordinate(str(index.name or ""), index)])
             for index in values.axes
         ]
+    if hasattr(values, "maxshape") and hasattr(values, "dims"):  # A dataset of h5py.
+        return _scaled_dimensions(values)
     names = getattr(values, "dims", getattr(values, "dimensions", None))
     if not isinstance(names, tuple):
         return []
+    if hasattr(values, "ncattrs"):  # A variable of netCDF4, whose coordinates are in its group.
+        others = values.group().variables
+        return [Dimension(name, [Coordinate(name, others[name])] if name in others else []) for name in names]
     coordinates = getattr(values, "coords", {})
+    keys = sorted(coordinates, key=lambda key: key in names)
     return [
         Dimension(
             str(name),
-            [
-                Coordinate(str(key), coordinates[key])
-                for key in sorted(coordinates, key=lambda key: key == name)
-                if coordinates[key].dims == (name,)
-            ],
+            [Coordinate(str(key), along) for key in keys if (along := _along(coordinates[key], name)) is not None],
         )
         for name in names
     ]
+
+
+def _scaled_dimensions(dataset: Foreign) -> list[Dimension]:
+    dimensions = []
+    for axis in dataset.dims:
+        scales = [Coordinate(name or scale.name.rpartition("/")[2], scale) for name, scale in axis.items()]
+        dimensions.append(Dimension(axis.label or (scales[0].name if scales else ""), scales))
+    return dimensions if any(dimension.name for dimension in dimensions) else []
+
+
+def _along(coordinate: Foreign, dimension: object) -> Foreign:
+    """Its values along one dimension, if it changes along no other, as those of meshgrid do. Otherwise None."""
+    if dimension not in coordinate.dims:
+        return None
+    line = coordinate.isel(dict.fromkeys(set(coordinate.dims) - {dimension}, 0))
+    return line if coordinate.ndim == 1 or bool((coordinate.variable == line.variable).all()) else None
 
 
 def _is_default(index: Foreign) -> bool:

@@ -42,10 +42,24 @@ def _follow_samples(name: str, values: NDArray[Any], samples: Dimension) -> Trac
     return traces
 
 
-def _rows_of(name: str, rows: Dimension, receivers: Array) -> NDArray[np.intp] | slice:
+def _rows_by_offset(coordinate: Coordinate, x: Array, source: Array) -> NDArray[np.intp] | slice:
+    """Labels are followed if they are the receivers' x or signed offsets. Others may be station numbers."""
+    labels = np.asarray(coordinate.labels)
+    if labels.dtype.kind not in "iuf" or labels.shape != x.shape or coordinate.only_counts:
+        return slice(None)
+    if not any(np.abs(np.sort(labels) - np.sort(x) + origin).max() < 1e-4 * np.ptp(x) for origin in (0, *source[:1])):
+        return slice(None)
+    order = np.empty(len(x), np.intp)
+    order[np.argsort(x, kind="stable")] = np.argsort(labels, kind="stable")
+    return order
+
+
+def _rows_of(name: str, rows: Dimension, source: Array, receivers: Array) -> NDArray[np.intp] | slice:
     """The row of each receiver, by the positions along that dimension."""
     found = {column: rows.coordinate(axis) for column, axis in enumerate(AXES.get(receivers.shape[-1], ""))}
     stated = {column: at.values(name, "m") for column, at in found.items() if at and not at.only_counts}
+    if not stated and (other := rows.coordinate("receiver")) and receivers.ndim == 2:
+        return _rows_by_offset(other, receivers[:, 0], source)
     if not stated or receivers.ndim != 2 or any(len(labels) != len(receivers) for labels in stated.values()):
         return slice(None)
     theirs, ours = np.column_stack(list(stated.values())), receivers[:, list(stated)]
@@ -59,7 +73,7 @@ def _rows_of(name: str, rows: Dimension, receivers: Array) -> NDArray[np.intp] |
     return order
 
 
-def traces_of(name: str, given: Foreign, receivers: Array) -> Traces:
+def traces_of(name: str, given: Foreign, source: Array, receivers: Array) -> Traces:
     """One component of a shot, with a row for each of its receivers. It keeps its mask."""
     values, dimensions = masked_array(name, given), dimensions_of(given)
     if len(dimensions) != 2:
@@ -67,7 +81,7 @@ def traces_of(name: str, given: Foreign, receivers: Array) -> Traces:
     rows, samples = dimensions
     if rows.meaning in ("time", "frequency", "sample") or samples.meaning in ("receiver", "x", "y", "z"):
         values, rows, samples = values.T, samples, rows
-    return _follow_samples(name, values[_rows_of(name, rows, receivers)], samples)
+    return _follow_samples(name, values[_rows_of(name, rows, source, receivers)], samples)
 
 
 def wavelet_of(name: str, given: Foreign) -> Traces:

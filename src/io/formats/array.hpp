@@ -41,6 +41,8 @@ struct Array {
   bool lacks_length_unit = false;  ///< Such a list was taken to be in metres.
   bool has_loose_shape = false;    ///< Its rows are records, which may hold any part of a grid.
   std::string assumed_order = {};  ///< What `order` is taken to be where the file does not name its axes.
+  /// The lowest and highest map coordinate of a section that was mirrored to make them ascend.
+  std::optional<std::pair<double, double>> mirrored_between = {};
   std::optional<MapTurn> turn = {};
   std::vector<std::string> warnings = {};
 

@@ -128,6 +128,11 @@ bool take_coordinates_beside(const VariableSet& set, const Variable& variable, c
 }
 
 bool describes_others(const VariableSet& set, const Variable& variable) {
+  // To GMT, z is the value at x and y.
+  const bool is_gmt_grid =
+      variable.leaf() == "z" && variable.rank() == 2 && !variable.dimensions.empty() &&
+      std::ranges::count_if(set.variables, [](const Variable& other) { return other.rank() > 1; }) == 1;
+  if (is_gmt_grid) return false;
   if (variable.rank() == 0 || axis_meaning(variable.name) != '?') return true;
   if (variable.rank() == 1 && meaning_of(variable) != '?') return true;
   return std::ranges::any_of(set.variables, [&](const Variable& other) {

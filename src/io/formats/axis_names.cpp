@@ -24,9 +24,11 @@ std::vector<std::string> axis_words(std::string_view name) {
 
 char axis_meaning(std::string_view name) {
   constexpr std::array<std::pair<char, std::string_view>, 6> meanings = {
-      {{'x', "x xx nx ix xs xc easting eastings east utmx distance distances dist lateral horizontal"},
-       {'y', "y yy ny iy ys yc northing northings north utmy"},
-       {'z', "z zz nz iz zs zc depth depths dep tvd tvdss vertical"},
+      {{'x',
+        "x xx nx ix xs xc xcoord xpos xloc cdpx offset easting eastings east utmx distance distances dist lateral "
+        "horizontal"},
+       {'y', "y yy ny iy ys yc ycoord ypos yloc cdpy northing northings north utmy"},
+       {'z', "z zz nz iz zs zc zcoord zpos zloc depth depths dep tvd tvdss vertical"},
        {'u', "elevation elevations elev height altitude alt upward"},
        {'t', "t time twt"},
        {'l', "lon long longitude lat latitude"}}};

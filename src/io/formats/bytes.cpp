@@ -153,7 +153,8 @@ ByteSource::ByteSource(const std::filesystem::path& file, Content content)
   if (descriptor_ < 0 || fstat(descriptor_, &status) != 0)
     refuse("{}: cannot be read: {}", name_, std::generic_category().message(errno));
   if (!is_gzip(*this)) return;
-  if (content == Content::text || format_by_extension(file.stem()) == FileFormat::text) check_unpacks_as_text(*this);
+  if (content == Content::text || format_by_extension(file.stem()) == FileFormat::text || unpacks_to_text(*this))
+    check_unpacks_as_text(*this);
   // The last eight bytes hold a checksum, which tells files apart where the clock is too coarse to.
   const std::string ending = read(size_ - std::min<std::uint64_t>(size_, 8), std::min<std::uint64_t>(size_, 8));
   unpacked_ = gzip_contents(*this, fmt::format("{} {} {} {} {} {}", status.st_dev, status.st_ino, size_,

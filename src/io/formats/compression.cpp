@@ -96,6 +96,16 @@ void check_unpacks_as_text(const ByteSource& source) {
          largest_text_file >> 20U);
 }
 
+bool unpacks_to_text(const ByteSource& source) {
+  const std::string start = unpack_start(source, {0, source.size(), Wrapper::gzip}, 8192);
+  const auto is_control = [](unsigned char letter) {
+    return letter < ' ' && letter != '\n' && letter != '\r' && letter != '\t';
+  };
+  // The values of RSF may follow a long header.
+  return std::ranges::none_of(start, is_control) && start.find('\n') != std::string::npos &&
+         start.find("n1=") == std::string::npos;
+}
+
 bool is_gzip(const ByteSource& source) {
   // The high bits of the flags are reserved. They would be the exponent of a float, so no raw model starts like this.
   const std::string start = source.start(4);

@@ -35,6 +35,9 @@ std::string unpack(const ByteSource& source, const Deflated& stream);
 /// Refuses a gzip file that unpacks to more than a text input may hold, before that takes memory.
 void check_unpacks_as_text(const ByteSource& source);
 
+/// By how a gzip file's contents begin.
+bool unpacks_to_text(const ByteSource& source);
+
 bool is_gzip(const ByteSource& source);
 
 /// The contents of a gzip file. Those of the last file are kept while its `identity` is the same, because a file of

@@ -1,6 +1,7 @@
 #include "io/formats/labelled_array.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 #include <limits>
 #include <numeric>
@@ -24,14 +25,26 @@ std::string usual_letters(const VariableSet& set, const Variable& variable, std:
 
 /// A number such as dx: an attribute of the file or of the variable, or a variable of its own.
 std::optional<double> number_beside(const VariableSet& set, const Variable& variable, const std::string& name) {
-  std::optional<double> number = set.attributes.number(name);
-  if (!number) number = variable.attributes.number(name);
-  const Variable* own = set.find(group_of(variable) + name);
-  if (!number && own != nullptr && count_of_values(own->shape) == 1.0) number = own->read().front();
+  std::optional<double> number;
+  const std::string capitals = {static_cast<char>(std::toupper(name[0])), static_cast<char>(std::toupper(name[1]))};
+  for (const std::string& spelt : {name, capitals}) {
+    if (!number) number = set.attributes.number(spelt);
+    if (!number) number = variable.attributes.number(spelt);
+    const Variable* own = set.find(group_of(variable) + spelt);
+    if (!number && own != nullptr && count_of_values(own->shape) == 1.0) number = own->read().front();
+  }
   const bool is_there = set.attributes.numbers.contains(name) || !set.attributes.text(name).empty();
   if (number ? !(std::abs(*number) < 1e15) : is_there && name.starts_with('d'))
     refuse("its '{}' must be one finite number", name);
   return number;
+}
+
+/// A unit of length that the file states for all that it holds.
+std::optional<double> metres_in_file(const VariableSet& set) {
+  for (const char* name : {"units", "unit", "length_unit", "length_units"}) {
+    if (const std::optional<double> metres = metres_in(set.attributes.text(name))) return metres;
+  }
+  return std::nullopt;
 }
 
 /// Returns whether the coordinates were taken to be in metres for lack of a unit.
@@ -44,7 +57,16 @@ bool take_positions_of(const VariableSet& set, AxisLabel label, char letter, con
     if (unit.empty() && !metres) metres = metres_in_name(name);
   }
   if (label.meaning == 't') metres = unit.starts_with("ms") || unit.starts_with("milli") ? 1e-3 : 1.0;
-  if (label.meaning == '?' && !metres) return false;  // Such as the numbers of in-lines.
+  if (label.meaning == '?' && !metres) {
+    const auto skips = [](double a, double b) { return b - a != 1.0; };  // The numbers of nodes or in-lines do not.
+    if (std::ranges::adjacent_find(label.positions, skips) != label.positions.end()) {
+      array.warnings.push_back(
+          fmt::format("the coordinate {} is not used, and runs along {}; name it x, y or z, or give it units",
+                      in_quotes(label.name), letter));
+    }
+    return false;
+  }
+  if (unit.empty() && !metres) metres = metres_in_file(set);
   const bool is_no_length = label.meaning == 'l' || (!unit.empty() && unit != "1" && !metres);
   if (is_no_length && !layout.x.step) {
     refuse("its unit {} is no length that is known; give it in m, km or ft, or state dx and dz", in_quotes(unit));
@@ -76,12 +98,37 @@ bool take_positions_of(const VariableSet& set, AxisLabel label, char letter, con
 }
 
 void take_spacing_beside(const VariableSet& set, const Variable& variable, char letter, ArrayAxis& axis) {
-  const std::optional<double> dx = number_beside(set, variable, "dx");
-  if (!dx || axis.step) return;
-  axis.step = number_beside(set, variable, fmt::format("d{}", letter)).value_or(*dx);
+  if (axis.step) return;
+  axis.step = number_beside(set, variable, fmt::format("d{}", letter));
+  if (!axis.step) axis.step = number_beside(set, variable, "dx");
+  if (!axis.step) return;
   if (axis.step <= 0.0) refuse("its 'd{}' is {:g}; a spacing must be positive", letter, *axis.step);
   axis.origin = number_beside(set, variable, fmt::format("{}0", letter));
   if (!axis.origin && set.attributes.number("dx")) axis.origin = 0.0;
+  const double metres = metres_in_file(set).value_or(1.0);
+  *axis.step *= metres;
+  if (axis.origin) *axis.origin *= metres;
+}
+
+/// In the program's own layout the attributes give the grid, and vectors beside a field may be anything.
+void warn_of_unused_coordinates(const VariableSet& set, const Variable& variable, const std::string& usual,
+                                std::vector<AxisLabel> labels, Array& array) {
+  take_coordinates_beside(set, variable, usual, labels);
+  for (std::size_t axis = 0; axis < labels.size(); ++axis) {
+    const std::vector<double>& positions = labels[axis].positions;
+    if (positions.size() < 2) continue;
+    ArrayAxis own;
+    take_spacing_beside(set, variable, usual[axis], own);
+    const double step = own.step.value_or(0.0);
+    const double first = own.origin.value_or(0.0);
+    const bool agrees =
+        letter_of(labels[axis].meaning) == usual[axis] && std::abs(positions.front() - first) < 0.01 * step &&
+        std::abs(positions.back() - first - step * static_cast<double>(positions.size() - 1)) < 0.01 * step;
+    if (agrees) continue;
+    array.warnings.push_back(
+        fmt::format("{} is not taken as coordinates, since the attribute dx gives the grid; remove that to use it",
+                    in_quotes(labels[axis].name)));
+  }
 }
 
 void check_axis_meanings(const std::vector<AxisLabel>& labels, const ArrayLayout& layout) {
@@ -113,7 +160,10 @@ Array described_array(const VariableSet& set, const Variable& variable, const Ar
   for (std::size_t axis = 0; axis < all.size(); ++axis) {
     if (variable.shape[axis] > 1) all[axis] = named_axis(set, variable, axis);
   }
-  const bool is_certain = take_coordinates_beside(set, variable, usual, all);
+  const bool has_own_layout = set.format == "HDF5" && set.attributes.number("dx") &&
+                              std::ranges::all_of(all, [](const AxisLabel& label) { return label.name.empty(); });
+  if (has_own_layout) warn_of_unused_coordinates(set, variable, usual, all, array);
+  const bool is_certain = has_own_layout || take_coordinates_beside(set, variable, usual, all);
   std::vector<AxisLabel> labels;
   std::string letters;
   for (std::size_t axis = 0; axis < all.size(); ++axis) {

@@ -82,11 +82,17 @@ Array read_trace_array(const ByteSource& source, FileFormat format, const Encodi
     if (format == FileFormat::su) take_su_grid(source, file.order, array.axes);
     array.spacing_is_doubtful = true;
     array.turn = placement.turn;
+    if (const ArrayAxis& x = placement.axes.front(); placement.is_mirrored && x.origin && x.step)
+      array.mirrored_between = {*x.origin, *x.origin + *x.step * static_cast<double>(x.count - 1)};
     if (!placement.warning.empty()) array.warnings.push_back(placement.warning);
   } else if (!std::ranges::equal(array.axes, placement.axes, {}, &ArrayAxis::count, &ArrayAxis::count)) {
     placement = placement_as_stored(traces, file.metres_per_unit);
     placement.axes.emplace_back();
   }
+  if (std::ranges::any_of(traces, [&](const Trace& trace) { return trace.start != traces.front().start; }))
+    array.warnings.emplace_back(
+        "its traces differ in their delay (bytes 109-110), but are read as if all began at the first one's depth; pad "
+        "them");
   placement.axes.pop_back();
   std::size_t columns = 1;
   for (const ArrayAxis& axis : placement.axes) columns *= axis.count;

@@ -72,6 +72,10 @@ std::optional<TracePlacement> as_section(const MapPoints& points) {
   MapPoint last = farthest_from(points, first);
   const MapPoint span = last - first;
   if ((std::abs(span.real()) >= std::abs(span.imag()) ? span.real() : span.imag()) < 0.0) std::swap(first, last);
+  const auto is_behind = [&](MapPoint a, MapPoint b) { return std::real((b - a) * std::conj(last - first)) > 0.0; };
+  const bool runs_backward = std::ranges::adjacent_find(points, is_behind) == points.end();
+  const bool is_oblique = first.real() != last.real() && first.imag() != last.imag();
+  if (runs_backward && is_oblique) std::swap(first, last);
   const double length = std::abs(span);
   const auto count = static_cast<double>(points.size());
   const auto [along, across] = along_and_across(points, (last - first) / length);
@@ -104,6 +108,7 @@ std::optional<TracePlacement> as_section(const MapPoints& points) {
   TracePlacement placement{{{static_cast<std::size_t>(std::ranges::max(numbers)) + 1}},
                            {numbers.begin(), numbers.end()}};
   ArrayAxis& axis = placement.axes.front();
+  placement.is_mirrored = runs_backward && !is_oblique;
   if (!even) {
     placement.warning = "its traces are not evenly spaced, but are taken to be; resample it if that matters";
     return placement;

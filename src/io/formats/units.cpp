@@ -73,7 +73,10 @@ std::string plain_spelling(std::string_view name) {
                                                                                           {"}", ""},
                                                                                           {"*", " "},
                                                                                           {"_", " "},
-                                                                                          {"international ", ""}, {"us survey foot", "ftus"}, {"us survey feet", "ftus"}, {" per ", "/"},
+                                                                                          {"international ", ""},
+                                                                                          {"us survey foot", "ftus"},
+                                                                                          {"us survey feet", "ftus"},
+                                                                                          {" per ", "/"},
                                                                                           {"cubic m", "m"},
                                                                                           {"uspf", "us/f"},
                                                                                           {"uspm", "us/m"}}};

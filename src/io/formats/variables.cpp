@@ -52,6 +52,18 @@ std::vector<double> unpacked_values(const Variable& variable) {
   constexpr double unwritten_short = -32767.0;
   const bool may_be_unwritten = marks.empty() && scale && variable.signed_bits == 16 && !is_unsigned;
   std::vector<double> values = variable.read();
+  const auto range = attributes.numbers.find("valid_range");
+  const bool has_range = range != attributes.numbers.end() && range->second.size() == 2;
+  const double lowest = has_range ? range->second[0] : attributes.number("valid_min").value_or(-HUGE_VAL);
+  const double highest = has_range ? range->second[1] : attributes.number("valid_max").value_or(HUGE_VAL);
+  // Writers disagree on whether a range is that of packed values, so it counts only where none are packed.
+  if (!scale && !offset && !is_unsigned)
+    std::ranges::replace_if(
+        values,
+        [&](double value) {
+          return value < lowest - 1e-6 * std::abs(lowest) || value > highest + 1e-6 * std::abs(highest);
+        },
+        NAN);
   if (marks.empty() && !scale && !offset && !is_unsigned) return values;
   // Packing over the whole range of a short gives that same number to the least value, beside its neighbours in size.
   const auto is_near = [](double value) { return value != unwritten_short && value < 0.9 * unwritten_short; };

@@ -91,6 +91,32 @@ std::vector<DepthColumn> depth_columns(const std::string& file, const LogTable& 
   return columns;
 }
 
+/// A vertical depth is preferred, but only if it follows the depth along the hole for nearly all of the log. Without a
+/// unit of its own it has that one's.
+void vet_vertical_depths(std::vector<DepthColumn>& columns, std::vector<std::string>& warnings) {
+  const auto is_along = [](const DepthColumn& column) {
+    return column.kind == DepthKind::plain || column.kind == DepthKind::measured;
+  };
+  const auto span = [](std::vector<double> depths) {
+    std::erase_if(depths, [](double depth) { return std::isnan(depth); });
+    return std::ranges::max(depths) - std::ranges::min(depths);
+  };
+  while (columns.front().kind < DepthKind::plain && std::ranges::any_of(columns, is_along)) {
+    DepthColumn& own = columns.front();
+    const DepthColumn& along = *std::ranges::find_if(columns, is_along);
+    if (own.heading->unit.empty()) {
+      for (double& depth : own.depths) depth *= along.heading->factor_to("m").value_or(1.0);
+    }
+    const double share = span(own.depths) / span(along.depths);
+    if (10 * count_readings(own.depths) >= 9 * count_readings(along.depths) && !(share < 0.02) && !(share > 1.02))
+      return;
+    warnings.push_back(
+        fmt::format("{} does not follow {}, which is used in its place; mend it if the well is not vertical",
+                    in_quotes(own.heading->text), in_quotes(along.heading->text)));
+    columns.erase(columns.begin());
+  }
+}
+
 /// TVDSS and z are written with either sign. A depth along the hole shows which.
 bool points_upward(const std::vector<DepthColumn>& columns) {
   const DepthColumn& own = columns.front();
@@ -209,8 +235,9 @@ LogFile read_log_file(const ByteSource& source, const std::vector<Property>& wan
            format_bytes(static_cast<double>(source.size())));
   }
   const std::string text = at_place(source.name(), [&] { return decode_text(source.start(source.size())); });
-  const LogTable table = table_of_log(source.name(), text);
-  const std::vector<DepthColumn> columns = depth_columns(source.name(), table);
+  LogTable table = table_of_log(source.name(), text);
+  std::vector<DepthColumn> columns = depth_columns(source.name(), table);
+  vet_vertical_depths(columns, table.warnings);
   const DepthColumn& depth = columns.front();
 
   LogFile log{depth.heading->text, depth.depths, {}, table.elevation, {}, table.warnings};

@@ -25,7 +25,7 @@ DefectWords words_for(Defect defect) {
     case Defect::spike:
       return {"a spike", ", {0:.3g} times the roughness around it", "use misfit = \"huber\""};
     case Defect::offset:
-      return {"a large DC offset", ", {0:.3g} times its RMS", "set processing.min_frequency"};
+      return {"a large DC offset", ", {0:.3g} times its RMS", "set data.remove_mean = true"};
     case Defect::hum:
       return {"mains hum that dominates", ", a share of {0:.2f} at {1:g} Hz", "set processing.max_frequency below it"};
     case Defect::loud:
@@ -34,6 +34,9 @@ DefectWords words_for(Defect defect) {
     case Defect::loud_shot:
       return {"in a shot that is far louder than the others, which can decide an inversion", ", {0:.3g} times",
               "mend the gain, use misfit = \"correlation\""};
+    case Defect::quiet_shot:
+      return {"in a shot that is far quieter than the others, as after a misfire", ", {0:.2g} times",
+              "mend the gain, set wavelet.estimate = \"per-shot\""};
     case Defect::clipped:
       return {"clipped", ", in {0:.0f} samples", "leave out near traces with processing.min_offset"};
     case Defect::noise:
@@ -54,7 +57,7 @@ std::string describe_position(const Point& at) {
 std::string list_suspects(std::span<const Suspect> suspects) {
   constexpr std::size_t most_listed = 3;
   const Defect defect = suspects.front().flaw.defect;
-  const bool whole_shots = defect == Defect::loud_shot;
+  const bool whole_shots = defect == Defect::loud_shot || defect == Defect::quiet_shot;
   std::vector<std::string> listed;
   std::set<std::pair<int, std::string_view>> shots;
   std::set<std::array<double, 3>> positions;
@@ -105,28 +108,37 @@ void DefectFinder::add(const ReceiverSpread& spread, Component component) {
 
 /// Both a shot's loudest trace and its median must stand out, since the first depends on how near a receiver is, and
 /// the second on how far the waves have come.
-void DefectFinder::find_loud_shots(Component component) {
+void DefectFinder::find_odd_shots(Component component) {
   constexpr std::size_t most_compared = 32;
-  constexpr double ratio = 20.0;  // A source's depth, or the rock that it is in, can make a factor of 10.
+  // A source's depth, or the rock that it is in, can make a factor of 10. A quiet shot does less harm than a loud one.
+  constexpr double loud = 20.0;
+  constexpr double quiet = 50.0;
   std::vector<const Shot*> usual;
   for (const Shot& shot : shots_) {
     if (shot.component == component && shot.holds_arrivals && shot.loudest.size > 0.0) usual.push_back(&shot);
   }
   const std::size_t stride = divide_up(usual.size(), most_compared);
   for (const Shot* shot : usual) {
-    const auto excess = [&](Loudness Shot::* measure, bool allows) {
-      std::vector<double> sizes;
+    // The median includes the shot itself, so that most shots never stand out. In line, a shot may rightly be silent.
+    const auto excess = [&](Loudness Shot::* measure, bool is_louder) {
+      std::vector<double> ratios = {1.0};
       for (std::size_t i = 0; i < usual.size(); i += stride) {
-        const Loudness& other = usual[i]->*measure;
-        if (usual[i] != shot && (shot->is_in_line || !usual[i]->is_in_line))
-          sizes.push_back(allows ? other.allowed_at((shot->*measure).distance) : other.size);
+        const auto [louder, quieter] = is_louder ? std::pair(shot, usual[i]) : std::pair(usual[i], shot);
+        if (usual[i] != shot && (louder->is_in_line || !quieter->is_in_line))
+          ratios.push_back((louder->*measure).size / (quieter->*measure).allowed_at((louder->*measure).distance));
       }
-      return sizes.empty() ? 0.0 : (shot->*measure).size / quantile_of(std::move(sizes), 0.5);
+      const double share = is_louder && ratios.size() == 2 ? 1.0 : 0.5;
+      return quantile_of(std::move(ratios), share);
     };
-    if (!(excess(&Shot::middle, true) > ratio && excess(&Shot::loudest, true) > 0.5 * ratio)) continue;
-    const Flaw found{Defect::loud_shot, static_cast<float>(std::min(excess(&Shot::middle, false), 1e30))};
+    const auto stands_out = [&](bool is_louder, double ratio) {
+      return excess(&Shot::middle, is_louder) > ratio && excess(&Shot::loudest, is_louder) > 0.5 * ratio;
+    };
+    const bool is_loud = stands_out(true, loud);
+    if (!is_loud && !stands_out(false, quiet)) continue;
+    const double size = std::min(excess(&Shot::middle, is_loud), 1e30);
+    const Flaw found{is_loud ? Defect::loud_shot : Defect::quiet_shot, static_cast<float>(is_loud ? size : 1.0 / size)};
     for (Flaw& flaw : std::span(flaws_).subspan(shot->first, shot->count)) {
-      if (flaw.defect == Defect::none || flaw.defect > Defect::loud_shot) flaw = found;
+      if (flaw.defect == Defect::none || flaw.defect > found.defect) flaw = found;
     }
   }
 }
@@ -145,7 +157,7 @@ void DefectFinder::find_copies() {
 }
 
 std::vector<Flaw> DefectFinder::finish() && {
-  for (const Component component : component_names.values()) find_loud_shots(component);
+  for (const Component component : component_names.values()) find_odd_shots(component);
   find_copies();
   return std::move(flaws_);
 }

@@ -34,7 +34,7 @@ class DefectFinder {
     float distance;
   };
 
-  void find_loud_shots(Component component);
+  void find_odd_shots(Component component);
   void find_copies();
 
   std::vector<Flaw> flaws_;

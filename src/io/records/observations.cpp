@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 #include <set>
 #include <utility>
 
@@ -231,6 +232,19 @@ std::string Observations::place(int shot) const {
   return stored(gathers_[shot].front()).place;
 }
 
+std::vector<float> Observations::samples_of(const Part& part) const {
+  std::vector<float> values = files_[part.file].read(part.shot);
+  const std::size_t length = files_[part.file].trace_length(part.shot);
+  for (std::size_t i = 0; request_.removes_mean && i < stored(part).channels.size(); ++i) {
+    // The padding of a short trace is no part of it.
+    const std::size_t own = stored(part).channels[i].samples.count;
+    const std::span<float> trace = std::span(values).subspan(i * length, own > 0 ? std::min(own, length) : length);
+    const double mean = std::accumulate(trace.begin(), trace.end(), 0.0) / static_cast<double>(trace.size());
+    for (float& sample : trace) sample = static_cast<float>(sample - mean);
+  }
+  return values;
+}
+
 Record Observations::read(int shot) const {
   const Gather& gather = gathers_[shot];
   const TimeAxis time = frequencies().empty() ? shots_[shot].time : used_axis(gather.front());
@@ -243,7 +257,7 @@ Record Observations::read(int shot) const {
   }
   Record record(folds.size() * length);
   for (const Part& part : gather) {
-    const std::vector<float> values = files_[part.file].read(part.shot);
+    const std::vector<float> values = samples_of(part);
     const std::size_t stored_length = files_[part.file].trace_length(part.shot);
     const TimeAxis used = used_axis(part);
     const Resampler resampler(used, time);

@@ -42,7 +42,8 @@ class Observations final : public RecordSource {
     bool stack = true;                       ///< Average the shots at one position.
     double scale = 1.0;
     ComponentScales scales = {};
-    bool conjugate = false;                ///< For spectra.
+    bool conjugate = false;  ///< For spectra.
+    bool removes_mean = false;
     std::optional<double> tolerance = {};  ///< Of positions. By default it follows from their spacing.
     SuspectUse suspects = SuspectUse::warn;
     std::function<bool(const Point& source, const Point& receiver)> is_fitted = {};  ///< No other trace is suspect.
@@ -103,6 +104,8 @@ class Observations final : public RecordSource {
   [[nodiscard]] TimeAxis used_axis(const Part& part) const;
   [[nodiscard]] TimeAxis common_axis(const Gather& gather) const;
   [[nodiscard]] bool belongs(const Part& part, const Gather& gather) const;
+
+  [[nodiscard]] std::vector<float> samples_of(const Part& part) const;
 
   void choose_step();
   std::vector<Gather> gather_by_position();

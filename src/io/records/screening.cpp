@@ -51,7 +51,7 @@ void Observations::drop(Part& part, std::size_t channel, std::size_t& counter) {
 void Observations::screen_shot(Part& part, DefectFinder& finder) {
   const StoredShot& shot = stored(part);
   const bool reads = request_.purpose == Purpose::fitting;
-  const std::vector<float> values = reads ? files_[part.file].read(part.shot) : std::vector<float>();
+  const std::vector<float> values = reads ? samples_of(part) : std::vector<float>();
   const std::size_t length = values.size() / shot.channels.size();
   const std::size_t used = std::min<std::size_t>(length, used_axis(part).samples);
   part.health.assign(shot.channels.size(), Health::unusable);

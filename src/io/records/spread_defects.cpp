@@ -43,6 +43,7 @@ class SpreadJudge {
     const double floor = 1e-3 * quantile_of(sizes, 0.75);
     find_loud(sizes, floor, in_time() || spread_.frequencies.size() > 3 ? loud_ratio : loud_ratio_at_one_frequency,
               0.0);
+    find_loud_runs(sizes);
     find_audible(floor);
     for (int column = 0; column < count_of(spread_.frequencies); ++column) {
       for (int i = 0; i < count_; ++i) sizes[i] = std::sqrt(std::norm(value(i, column)));
@@ -90,6 +91,9 @@ class SpreadJudge {
       return sum;
     };
     if (length(sorted) < length(along_)) along_ = std::move(sorted);
+    std::vector<double> gaps = {0.0};
+    for (int k = 1; k < count_; ++k) gaps.push_back(distance_between(position(along_[k - 1]), position(along_[k])));
+    spacing_ = quantile_of(std::move(gaps), 0.6);
   }
 
   void find_audible(double floor) {
@@ -112,8 +116,14 @@ class SpreadJudge {
 
   [[nodiscard]] std::vector<int> nearest_to(int i) const {
     constexpr int most = 7;  // With itself.
-    std::vector<int> order = along_;
-    const auto end = order.begin() + std::min(most, count_);
+    // Under a free surface, a deep receiver is rightly far louder than a shallow one.
+    const auto is_level = [&](int other) {
+      const double apart = std::abs(position(other).z - position(i).z);
+      return apart <= std::max(3.0 * spacing_, 0.1 * distance_between(position(other), position(i)));
+    };
+    std::vector<int> order;
+    std::ranges::copy_if(along_, std::back_inserter(order), is_level);
+    const auto end = order.begin() + std::min(most, count_of(order));
     std::ranges::partial_sort(order, end, {},
                               [&](int other) { return distance_between(position(i), position(other)); });
     return {order.begin(), end};
@@ -141,6 +151,7 @@ class SpreadJudge {
         sizes[i] <= ratio * allowed_by({near.begin(), near.end()}, i, sizes))
       return 0.0;
     const std::vector<int> around = nearest_to(i);
+    if (around.size() < 3) return 0.0;
     const double least = sizes[i] / allowed_by(around, i, sizes);
     const auto [lesser, greater] = std::minmax(sizes[around[1]], sizes[around[2]]);
     const double usual = greater > ratio * lesser ? lesser : std::sqrt(lesser * greater);
@@ -163,6 +174,35 @@ class SpreadJudge {
       const double found = counts ? excess(rank, sizes, may_fade ? 3.0 * ratio : ratio) : 0.0;
       mark(i, Defect::loud, found, frequency);
       if (found == 0.0) nearer = std::max(nearer, sizes[i]);
+    }
+  }
+
+  /// A box of channels with the wrong gain begins and ends with a jump between neighbours, unless the line ends there.
+  void find_loud_runs(const std::vector<double>& sizes) {
+    constexpr double least_jump = 30.0;
+    const auto jump = [&](int loud, int quiet, int beyond) {
+      if (beyond < 0 || beyond >= count_) return 0.0;
+      const int i = along_[loud];
+      double least = HUGE_VAL;
+      for (const int other : {along_[quiet], along_[beyond]}) {
+        const bool is_sound = !in_time() || shapes_[other].holds_arrival();
+        if (!is_sound || distance_between(position(i), position(other)) > 3.0 * spacing_) return 0.0;
+        least = std::min(least, sizes[i] / loudness(other).allowed_at(loudness(i).distance));
+      }
+      // Where a wave dies out, the quiet traces differ as much from each other.
+      const auto [lesser, greater] = std::minmax(sizes[along_[quiet]], sizes[along_[beyond]]);
+      return least > least_jump && greater < 3.0 * lesser ? least : 0.0;
+    };
+    int first = 0;
+    double size = 0.0;
+    for (int k = 0; k < count_; ++k) {
+      if (const double rise = jump(k, k - 1, k - 2); rise > 0.0) std::tie(first, size) = std::pair(k, rise);
+      const double fall = jump(k, k + 1, k + 2);
+      if (fall == 0.0 && (k + 1 < count_ || size == 0.0)) continue;
+      const bool is_bounded = size > 0.0 || first == 0;
+      for (int place = first; is_bounded && k - first >= 3 && 2 * (k - first) < count_ && place <= k; ++place)
+        mark(along_[place], Defect::loud, std::max(size, fall));
+      std::tie(first, size) = std::pair(k + 1, 0.0);
     }
   }
 
@@ -270,6 +310,7 @@ class SpreadJudge {
 
   const ReceiverSpread& spread_;
   int count_;
+  double spacing_ = 0.0;  ///< The usual one of the receivers.
   std::vector<TraceShape> shapes_;
   std::vector<int> along_;    ///< The traces along the line of receivers.
   std::vector<int> outward_;  ///< The same, by their distance from the source.

@@ -11,7 +11,19 @@
 namespace anisofwi {
 
 /// A trace that has several is reported for the first.
-enum class Defect : std::uint8_t { none, spike, offset, hum, loud, loud_shot, clipped, noise, copy, reversed };
+enum class Defect : std::uint8_t {
+  none,
+  spike,
+  offset,
+  hum,
+  loud,
+  loud_shot,
+  quiet_shot,
+  clipped,
+  noise,
+  copy,
+  reversed
+};
 
 struct Flaw {
   Defect defect = Defect::none;

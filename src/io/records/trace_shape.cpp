@@ -33,11 +33,15 @@ TraceShape::TraceShape(std::span<const float> samples) : samples_(samples) {
   low_ = low;
   high_ = high;
   const double peak = std::max(high - mean_, mean_ - low);
-  if (peak < 1e-37 || peak > 1e38) return;
+  if (peak < 1e-37) return;
   peak_at_ = static_cast<int>(std::ranges::find(samples, high - mean_ >= mean_ - low ? high : low) - samples.begin());
 
   const auto mean = static_cast<float>(mean_);
   const auto scale = static_cast<float>(1.0 / peak);
+  if (peak > 1e37) {  // Its differences would overflow, and its size alone makes it suspect.
+    rms_ = peak / std::sqrt(count);
+    return;
+  }
   // Adding and taking away 4 rounds tiny values to zero, whose powers would be subnormal and slow.
   const auto scaled = [=](float value) { return ((value - mean) * scale + 4.0F) - 4.0F; };
   float second = square(scaled(values[0]));

@@ -87,7 +87,8 @@ Array gridded(const std::string& file, std::span<const ListedAxis> axes, std::sp
     refuse("{}: its {} rows do not fill a grid of shape {}; give each node one row", file, values.size(),
            array.describe_shape());
   }
-  for (std::size_t axis = 0; axis < positions.size(); ++axis) at_place(file, [&] { place_on_axis(array, axis, positions[axis]); });
+  for (std::size_t axis = 0; axis < positions.size(); ++axis)
+    at_place(file, [&] { place_on_axis(array, axis, positions[axis]); });
   array.has_coordinates = true;
   return array;
 }

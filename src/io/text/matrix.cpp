@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/text/cells.hpp"
 #include "io/formats/coordinates.hpp"
+#include "io/text/cells.hpp"
 #include "io/text/lattice.hpp"
 
 namespace anisofwi {
@@ -84,7 +84,8 @@ Margins margins_of(const TextTable& table) {
 void place_axis(const std::string& file, Array& array, std::size_t axis, std::vector<double> coordinates,
                 double factor) {
   for (double& coordinate : coordinates) coordinate *= factor;
-  at_place(fmt::format("{}: its first {}", file, axis == 0 ? "column" : "row"), [&] { place_on_axis(array, axis, coordinates); });
+  at_place(fmt::format("{}: its first {}", file, axis == 0 ? "column" : "row"),
+           [&] { place_on_axis(array, axis, coordinates); });
 }
 
 void place_axes(const TextTable& table, const Margins& margins, Array& array) {

@@ -8,11 +8,11 @@
 
 namespace anisofwi {
 
-PreparedRecords::PreparedRecords(const RecordSource* source, std::vector<Shot> shots, const Processing& processing,
+PreparedRecords::PreparedRecords(const RecordSource* source, std::vector<Shot> shots, Processing processing,
                                  const Spreading& spreading, int components, bool windowed)
     : source_(source),
       all_(std::move(shots)),
-      processing_(processing),
+      processing_(std::move(processing)),
       spreading_(spreading),
       components_(components),
       windowed_(windowed) {

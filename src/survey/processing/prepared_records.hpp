@@ -31,7 +31,7 @@ class PreparedRecords final : public RecordSource {
  public:
   /// With `windowed`, the time window is applied too, for records that are about to be transformed. `source` has the
   /// records of `shots`, and may be null if only the geometry is wanted.
-  PreparedRecords(const RecordSource* source, std::vector<Shot> shots, const Processing& processing,
+  PreparedRecords(const RecordSource* source, std::vector<Shot> shots, Processing processing,
                   const Spreading& spreading, int components, bool windowed);
 
   [[nodiscard]] std::vector<Shot> shots() const;
