@@ -33,7 +33,7 @@ struct TracePair {
 
 struct TracePairs {
   std::vector<double> frequencies;
-  bool in_time;
+  bool in_time = false;
   std::vector<TracePair> pairs;
 
   template <class Predicate>
@@ -43,6 +43,9 @@ struct TracePairs {
     return result;
   }
 
+  [[nodiscard]] TracePairs near_ones() const {
+    return where([](const TracePair& pair) { return pair.is_near; });
+  }
   /// Without the traces of which next to nothing is predicted, such as those on a nodal plane.
   [[nodiscard]] TracePairs live() const;
   [[nodiscard]] TracePairs conjugated() const;
