@@ -75,7 +75,8 @@ struct Problem::State {
       check_field(plan.model.grid, member, members[member] = array.values);
       for (const std::string& doubt :
            {likely_feet(member, array.values), likely_null(plan.model.grid, member, array.values)}) {
-        if (!doubt.empty() && !std::exchange(warned_of_values, true)) session.progress.warn(name + ": " + doubt);
+        if (!doubt.empty() && !std::exchange(warned_of_values, true))
+          session.progress.warn(fmt::format("{}: {}", name, doubt));
       }
     }
     Model model = with_members(plan.model, stage.parameterization, members);
