@@ -46,4 +46,8 @@ std::string Grid::describe(const Point& point) const {
                  : fmt::format("x = {:.10g} m, z = {:.10g} m", point.x, point.z);
 }
 
+double distance_between(const Point& a, const Point& b) {
+  return std::hypot(a.x - b.x, a.y - b.y, a.z - b.z);
+}
+
 }  // namespace anisofwi

@@ -28,6 +28,8 @@ struct Point {
   double z = 0.0;
 };
 
+double distance_between(const Point& a, const Point& b);
+
 /// The user's grid, without absorbing layers. A 2D grid has one node in y.
 struct Grid {
   Axis x;

@@ -76,6 +76,10 @@ std::optional<double> parse_number(std::string_view text) {
   return value;
 }
 
+double to_digits(double value, int digits) {
+  return parse_number(fmt::format("{:.{}g}", value, digits)).value_or(value);
+}
+
 std::string_view nearest_word(std::string_view word, const std::vector<std::string_view>& known) {
   const std::string lower = lower_case(word.substr(0, 64));
   // Counted twice, an edit weighs more than the tie-break: a key that is the start of the word, or the other way round.

@@ -19,6 +19,9 @@ std::string join(const std::vector<std::string_view>& words, std::string_view se
 /// The whole of `text` as a number, whatever the locale.
 std::optional<double> parse_number(std::string_view text);
 
+/// The number that is read back from so many significant digits.
+double to_digits(double value, int digits);
+
 /// The entry of `known` that the fewest edits turn `word` into.
 std::string_view nearest_word(std::string_view word, const std::vector<std::string_view>& known);
 

@@ -18,4 +18,12 @@ double median(std::vector<double> values) {
   return *middle;
 }
 
+double quantile_of(std::vector<double> values, double share) {
+  std::erase_if(values, [](double value) { return std::isnan(value); });
+  if (values.empty()) return 0.0;
+  const auto chosen = values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size() - 1));
+  std::ranges::nth_element(values, chosen);
+  return *chosen;
+}
+
 }  // namespace anisofwi

@@ -55,4 +55,8 @@ auto as_reals(Values& values) {
 /// Zero if there are none.
 double median(std::vector<double> values);
 
+/// Leaving out NaNs, the value at this share of the way from the least to the greatest, rounded down. Zero if
+/// there are none.
+double quantile_of(std::vector<double> values, double share);
+
 }  // namespace anisofwi

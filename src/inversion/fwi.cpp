@@ -23,11 +23,9 @@ std::string_view words_for(Stall stall) {
       "records hold waves that cross those nodes",
       "the bounds hold the nodes that the data would change; widen [bounds]",
       "no trial step lowered the misfit, which is at a minimum or down to rounding; if the fit is poor, begin with "
-      "lower "
-      "frequencies or a better model",
+      "lower frequencies or a better model",
       "no step along the smoothed, denoised or long-wavelength direction lowered the misfit; go on with less tv, or "
-      "with "
-      "the exact kernel"};
+      "with the exact kernel"};
   return words.at(static_cast<std::size_t>(stall));
 }
 

@@ -72,6 +72,27 @@ void Archive::keep(const std::string& name, std::optional<double>& number) const
   if (number) keep(name, *number);
 }
 
+// Each byte is a number, and a zero ends a line.
+void Archive::keep(const std::string& name, std::vector<std::string>& lines) const {
+  if (restores()) lines.clear();
+  if (restores() ? !saved_->contains(prefix_ + "." + name) : lines.empty()) return;
+  std::vector<double> bytes;
+  for (const std::string& line : lines) {
+    for (const unsigned char byte : std::span(line.c_str(), line.size() + 1)) bytes.push_back(byte);
+  }
+  keep(name, bytes);
+  if (!restores()) return;
+  std::string line;
+  for (const double byte : bytes) {
+    if (!(byte >= 0.0 && byte <= 255.0)) refuse_state(prefix_ + "." + name);
+    if (byte == 0.0) {
+      lines.push_back(std::exchange(line, {}));
+    } else {
+      line += static_cast<char>(static_cast<unsigned char>(byte));
+    }
+  }
+}
+
 Journal::Journal(const Model& start, SavedArrays saved, Writer writer)
     : start_(&start), saved_(std::move(saved)), writer_(std::move(writer)) {}
 

@@ -35,9 +35,10 @@ class Archive {
   void keep_fixed(const std::string& name, std::span<double> values) const;
   /// It may be empty. Fields that are those of the start model take no room.
   void keep(const std::string& name, Model& model) const;
-  /// A checkpoint need not have these two, so they suit what a later release adds.
+  /// A checkpoint need not have these three, so they suit what a later release adds.
   void keep(const std::string& name, Fields& fields) const;
   void keep(const std::string& name, std::optional<double>& number) const;
+  void keep(const std::string& name, std::vector<std::string>& lines) const;
 
   template <class Number>
     requires std::is_arithmetic_v<Number>

@@ -13,17 +13,16 @@ bool has_changed_nothing(const StageHistory& history) {
 }
 
 /// Water at a lower bound, and anisotropy at a bound of zero, are what those bounds are for.
-void review_bounds(const StageRun& run, Property field, const std::vector<bool>& water) {
+void review_bounds(const StageRun& run, Property field, const std::vector<bool>& left_out) {
   const auto [low, high] = run.problem.bounds.of(field);
   const Field values = run.result.model.field(field);
-  const UpdateRules rules = run.rules();
   const auto is_at = [&, width = high - low](double value, double bound) {
     return bound != 0.0 && std::abs(value - bound) < 1e-3 * std::min(width, std::abs(bound));
   };
   double counted = 0.0;
   std::array<double, 2> on{};
   for (std::size_t node = 0; node < values.size(); ++node) {
-    if (rules.is_frozen(node) || water[node]) continue;
+    if (left_out[node]) continue;
     counted += 1.0;
     on[0] += is_at(values[node], low) ? 1.0 : 0.0;
     on[1] += is_at(values[node], high) ? 1.0 : 0.0;
@@ -58,8 +57,10 @@ void review_stage(const StageRun& run) {
     if (run.result.model.has(field) && run.result.model.field(field) != run.problem.start.field(field))
       fields.insert(field);
   }
-  const std::vector<bool> water = water_column(run.problem.start);
-  for (const Property field : fields) review_bounds(run, field, water);
+  const UpdateRules rules = run.rules();
+  std::vector<bool> left_out = water_column(run.problem.start);
+  for (std::size_t node = 0; node < left_out.size(); ++node) left_out[node] = left_out[node] || rules.is_frozen(node);
+  for (const Property field : fields) review_bounds(run, field, left_out);
 }
 
 }  // namespace anisofwi

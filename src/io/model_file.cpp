@@ -6,7 +6,6 @@
 #include "core/vectors.hpp"
 #include "io/files.hpp"
 #include "io/hdf5.hpp"
-#include "io/variable_file.hpp"
 
 namespace anisofwi {
 
@@ -25,25 +24,6 @@ Grid placed_grid(const Array& array, const Grid& fallback) {
   if (is_3d) grid.y.origin = array.axes[1].origin.value_or(grid.y.origin);
   grid.z.origin = array.axes.back().origin.value_or(grid.z.origin);
   return grid;
-}
-
-ModelFile read_model_file(const std::filesystem::path& file) {
-  const VariableFile stored(file, FileFormat::hdf5, {});
-  ModelFile result;
-  for (const Variable& variable : stored.set().variables) {
-    const std::optional<Property> property = property_names.find(variable.name);
-    if (!property) {
-      result.ignored.push_back(variable.name);
-      continue;
-    }
-    Array array = stored.read(variable);
-    result.grid = placed_grid(array, {});
-    result.fields[*property] = std::move(array.values);
-  }
-  if (result.fields.empty()) {
-    refuse("{}: it holds no model; name its datasets, at the root, from {}", file.string(), join(property_names.all()));
-  }
-  return result;
 }
 
 void write_arrays(const std::filesystem::path& file, const Grid& grid, const NamedArrays& arrays,

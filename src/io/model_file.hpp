@@ -16,9 +16,6 @@ struct ModelFile {
   std::vector<std::string> ignored;  ///< Members of the file that are no field.
 };
 
-/// Reads the fields of an HDF5 file in the program's own layout, such as a result, without checking their values.
-ModelFile read_model_file(const std::filesystem::path& file);
-
 /// The grid of an array of two or three axes. What it does not say of spacing and origin is that of `fallback` if it
 /// has that grid's nodes. Otherwise only the spacing is.
 Grid placed_grid(const Array& array, const Grid& fallback);

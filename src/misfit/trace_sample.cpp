@@ -12,9 +12,8 @@ TraceSample choose_traces(const Survey& survey, const Processing& processing) {
     const Shot& shot = survey.shots[number];
     std::vector<std::pair<double, int>> by_distance;
     for (int i = 0; i < count_of(shot.receivers); ++i) {
-      const double offset = offset_between(shot.source, shot.receivers[i]);
-      if (processing.trace_weight(offset) > 0.0)
-        by_distance.emplace_back(std::hypot(offset, shot.receivers[i].z - shot.source.z), i);
+      if (processing.trace_weight(offset_between(shot.source, shot.receivers[i])) > 0.0)
+        by_distance.emplace_back(distance_between(shot.source, shot.receivers[i]), i);
     }
     std::ranges::sort(by_distance);
     const int count = count_of(by_distance);

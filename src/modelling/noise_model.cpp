@@ -249,8 +249,7 @@ void NoiseModel::count_excess_by_wavelength(double speed) {
   const Survey& survey = modelling_.dataset.survey;
   for (const int shot : survey.sample_of_shots(8)) {
     const std::vector<Point>& at = survey.shots[shot].receivers;
-    for (std::size_t i = 1; i < at.size(); ++i)
-      gaps.push_back(std::hypot(offset_between(at[i - 1], at[i]), at[i].z - at[i - 1].z));
+    for (std::size_t i = 1; i < at.size(); ++i) gaps.push_back(distance_between(at[i - 1], at[i]));
   }
   const double spacing = median(gaps);
   const std::vector<double>& frequencies = spectra_.frequencies();

@@ -60,7 +60,8 @@ void check_stage(const StageSpec& spec, const Plan& plan) {
   }
 }
 
-void find_highest_frequency(const JobSpec& job, Plan& plan, Progress& progress) {
+/// Finds the highest frequency that the job uses, and warns if the spike does not reach it.
+void plan_band(const JobSpec& job, Plan& plan, Progress& progress) {
   double band_top = plan.stages.empty() ? HUGE_VAL : 0.0;
   for (const Stage& stage : plan.stages) band_top = std::max(band_top, stage.band.max);
   plan.highest_frequency = std::min(plan.wavelet.significant_frequency, band_top);
@@ -199,7 +200,7 @@ Plan make_plan(const JobSpec& job, Task task, double host_memory, Progress& prog
   plan.resolved_frequency = resolution.of_all_waves();
   // A spike keeps its band under a free surface, since data and checkpoints were made with it.
   (plan.in_frequency() ? plan_frequencies : plan_in_time)(job, plan, resolution.of_body_waves(), progress);
-  if (!plan.in_frequency()) find_highest_frequency(job, plan, progress);
+  if (!plan.in_frequency()) plan_band(job, plan, progress);
   check_waves(job, plan, resolution, progress);
   if (task == Task::uncertainty) prepare_uncertainty(job, plan);
   if (plan.workflow.empty() && !job.workflow_overrides.empty())

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "plan/scales.hpp"
+
 namespace anisofwi {
 namespace {
 
@@ -11,15 +13,6 @@ bool any_trace(const Survey& survey, const Predicate& holds) {
     return std::ranges::any_of(shot.receivers,
                                [&](const Point& at) { return holds(shot, offset_between(shot.source, at)); });
   });
-}
-
-Interval offsets_of(const Survey& survey) {
-  Interval range{HUGE_VAL, 0.0};
-  any_trace(survey, [&](const Shot& /*shot*/, double offset) {
-    range = {std::min(range.low, offset), std::max(range.high, offset)};
-    return false;
-  });
-  return range;
 }
 
 std::size_t traces_in(const std::vector<Shot>& shots) {
@@ -254,8 +247,7 @@ Stage migration_stage(const JobSpec& job) {
   stage.solver = job.stages.front().stage.solver;
   if (!stage.band.passes_all()) return stage;
   stage.band = job.stages.front().stage.band;
-  for (const StageSpec& spec : job.stages)
-    stage.band = {std::min(stage.band.min, spec.stage.band.min), std::max(stage.band.max, spec.stage.band.max)};
+  for (const StageSpec& spec : job.stages) stage.band = spanning(stage.band, spec.stage.band);
   return stage;
 }
 

@@ -11,7 +11,7 @@ namespace {
 /// Diving waves reach about a third of the longest offset, and any wave reaches the sources and receivers.
 double sounded_depth(const Plan& plan) {
   const Axis& z = plan.model.grid.z;
-  double depth = longest_offset(plan.survey) / 3.0;
+  double depth = offsets_of(plan.survey).high / 3.0;
   for (const Shot& shot : plan.survey.shots)
     depth = std::max({depth, shot.source.z - z.origin, std::ranges::max(shot.receivers, {}, &Point::z).z - z.origin});
   return std::min(depth, z.end() - z.origin);
@@ -20,15 +20,18 @@ double sounded_depth(const Plan& plan) {
 }  // namespace
 
 double rounded(double value) {
-  return parse_number(fmt::format("{:.3g}", value)).value();
+  return to_digits(value, 3);
 }
 
-double longest_offset(const Survey& survey) {
-  double longest = 0.0;
+Interval offsets_of(const Survey& survey) {
+  Interval range{HUGE_VAL, 0.0};
   for (const Shot& shot : survey.shots) {
-    for (const Point& at : shot.receivers) longest = std::max(longest, offset_between(shot.source, at));
+    for (const Point& at : shot.receivers) {
+      const double offset = offset_between(shot.source, at);
+      range = {std::min(range.low, offset), std::max(range.high, offset)};
+    }
   }
-  return longest;
+  return range;
 }
 
 // Reflections resolve a fraction of a wavelength, transmitted waves a Fresnel zone, and trends span the depth that is

@@ -8,7 +8,8 @@ namespace anisofwi {
 /// To three digits, which a job file holds exactly.
 double rounded(double value);
 
-double longest_offset(const Survey& survey);
+/// From the shortest to the longest.
+Interval offsets_of(const Survey& survey);
 
 /// The usual parts of a field's prior, for an inversion that reaches `top_frequency`.
 std::vector<PriorPart> usual_prior(const Plan& plan, Property field, double top_frequency);

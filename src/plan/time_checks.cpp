@@ -62,8 +62,7 @@ void check_waves_arrive(const JobSpec& job, const Plan& plan, Progress& progress
   double earliest = HUGE_VAL;
   for (const Shot& shot : plan.survey.shots) {
     for (const Point& at : shot.receivers) {
-      earliest = std::min(
-          earliest, plan.wavelet.begin + std::hypot(offset_between(shot.source, at), at.z - shot.source.z) / fastest);
+      earliest = std::min(earliest, plan.wavelet.begin + distance_between(shot.source, at) / fastest);
       if (earliest < shot.time.end()) return;
     }
   }

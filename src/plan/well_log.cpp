@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/vectors.hpp"
 #include "io/formats/traces.hpp"
 #include "io/logs/log_file.hpp"
 
@@ -16,15 +17,6 @@ double value_beside(const WellLog& well, const Model& model, Property property, 
   const double node = model.grid.z.node_of(depth);
   const int above = std::clamp(static_cast<int>(node), 0, model.grid.z.count - 2);
   return std::lerp(at(above), at(above + 1), node - above);
-}
-
-/// The value below which a share of them lie, or 0 if there are none.
-double quantile_of(std::vector<double> values, double share) {
-  std::erase_if(values, [](double value) { return !std::isfinite(value); });
-  if (values.empty()) return 0.0;
-  const auto chosen = values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size() - 1));
-  std::ranges::nth_element(values, chosen);
-  return *chosen;
 }
 
 bool is_possible_value(Property property, double value) {
@@ -69,8 +61,9 @@ class LogFitter {
   [[nodiscard]] double ratio_to_model(Property property, const LogCurve& curve) const {
     std::vector<double> ratios;
     for (std::size_t i = 0; i < log_.depths.size(); ++i) {
-      if (!std::isnan(curve.values[i]))
-        ratios.push_back(curve.values[i] / value_beside(well_, model_, property, log_.depths[i]));
+      if (std::isnan(curve.values[i])) continue;
+      const double beside = value_beside(well_, model_, property, log_.depths[i]);
+      if (beside != 0.0) ratios.push_back(curve.values[i] / beside);
     }
     return quantile_of(std::move(ratios), 0.5);
   }

@@ -166,7 +166,7 @@ Model laterally_averaged(Model model) {
 double nearest_offset(const Plan& plan, double top) {
   const Grid& grid = plan.grid();
   const double wanted =
-      std::min(std::max(0.5 * mean_wavelength(plan.model, top), 3.0 * grid.x.step), 0.1 * longest_offset(plan.survey));
+      std::min(std::max(0.5 * mean_wavelength(plan.model, top), 3.0 * grid.x.step), 0.1 * offsets_of(plan.survey).high);
   const auto is_level = [&](const Shot& shot) {
     return std::ranges::any_of(shot.receivers,
                                [&](const Point& at) { return std::abs(at.z - shot.source.z) < wanted; });
@@ -212,7 +212,7 @@ std::string stage_text(const Plan& plan, const Rung& rung, double top) {
                               : fmt::format("max_frequency = {}\n", rung.frequencies.back());
   if (rung.by_gauss_newton && physics.has_born) text += "method = \"gauss-newton\"\n";
   text += fmt::format("iterations = {}\n", rung.iterations);
-  const Interval offsets{nearest_offset(plan, top), rounded(rung.offset_share * longest_offset(plan.survey))};
+  const Interval offsets{nearest_offset(plan, top), rounded(rung.offset_share * offsets_of(plan.survey).high)};
   if (offsets.low > 0.0) text += fmt::format("min_offset = {}\n", offsets.low);
   if (rung.offset_share < 1.0 && offsets.high > offsets.low && has_traces_within(plan.survey, offsets))
     text += fmt::format("max_offset = {}\n", offsets.high);

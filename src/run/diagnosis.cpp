@@ -9,7 +9,7 @@ namespace {
 
 Band band_of_all(const std::vector<Stage>& stages) {
   Band band = stages.front().band;
-  for (const Stage& stage : stages) band = {std::min(band.min, stage.band.min), std::max(band.max, stage.band.max)};
+  for (const Stage& stage : stages) band = spanning(band, stage.band);
   return band;
 }
 

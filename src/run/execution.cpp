@@ -169,7 +169,6 @@ std::optional<double> Execution::skipped_share(int index, const SkipCount& count
 
 void Execution::invert(const std::filesystem::path& file, Journal& journal,
                        const std::function<void(const Milestone&)>& on_iteration, Outcome& outcome) {
-  // A resumed run does this too, so that its summary has the same warnings.
   SkipCount at_start;
   progress_.describe("comparing the data with the start model's prediction");
   diagnosing(plan_.model, [&] { at_start = modelling_->count_skips(plan_.model, plan_.stages.front()); });
@@ -183,8 +182,14 @@ void Execution::invert(const std::filesystem::path& file, Journal& journal,
   const int runs_afterward =
       (plan_.stages.size() > 1 ? 1 : 0) + (plan_.estimation.kind == WaveletEstimate::none ? 0 : 2);
   std::vector<Inversion> results(1 + reruns.size());
+  // A resumed run has found the warnings up to here again, but not those of the stages that it passes over.
+  const auto found_again = std::ssize(progress_.warnings());
   const auto state = [&](const Archive& archive) {
     for (int i = 0; i < count_of(results); ++i) results[i].keep(archive.within(fmt::format("result{}", i)));
+    std::vector<std::string> warnings = progress_.warnings();
+    warnings.erase(warnings.begin(), warnings.begin() + found_again);
+    archive.keep("warnings", warnings);
+    for (const std::string& warning : warnings) progress_.warn(warning);
   };
   journal.loop("runs", count_of(results), state, [&](int turn) {
     if (turn > 0) progress_.note("once more, " + reruns[turn - 1].label);

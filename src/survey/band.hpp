@@ -24,4 +24,9 @@ inline Band overlap(const Band& a, const Band& b) {
   return {std::fmax(a.min, b.min), std::fmin(a.max, b.max)};
 }
 
+/// The narrowest that holds both.
+inline Band spanning(const Band& a, const Band& b) {
+  return {std::fmin(a.min, b.min), std::fmax(a.max, b.max)};
+}
+
 }  // namespace anisofwi

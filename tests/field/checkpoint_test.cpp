@@ -88,7 +88,7 @@ TEST_P(Resuming, FromEveryIterationEndsWithTheModelOfAnUnbrokenRun) {
   EXPECT_GE(stops, 2);
   EXPECT_EQ(model_in("broken"), model_in("unbroken"));
   const nlohmann::json broken = untimed(invert(inversion, resuming("broken")));
-  for (const char* key : {"stages", "misfit_start", "misfit", "error", "error_without_tv", "error_by_fwi"})
+  for (const char* key : {"stages", "misfit_start", "misfit", "error", "error_without_tv", "error_by_fwi", "warnings"})
     EXPECT_EQ(broken.value(key, nlohmann::json()), unbroken.value(key, nlohmann::json())) << key;
 }
 
@@ -128,6 +128,19 @@ INSTANTIATE_TEST_SUITE_P(
                                                  "stage.1.prior=auto", "wavelet.estimate=true"}},
                     MethodCase{"rewi", "helmholtz", {"stage.method=rewi", "stage.1.variant=paper"}}),
     [](const auto& test) { return test.param.name; });
+
+TEST_F(Checkpoints, TheWarningsOfFinishedStagesAreGivenAgain) {
+  const std::string text = transmission("pseudo-analytic");
+  const Job inversion = job(text + text.substr(text.find("[[stage]]")),
+                            truth + ricker + Keys{"stage.iterations=3", "model.vp=2450", "bounds.vp=[2400,2500]"});
+  const auto warnings = [&](const Options& options) {
+    return nlohmann::json::parse(invert(inversion, options).summary).at("warnings").get<std::vector<std::string>>();
+  };
+  const std::vector<std::string> unbroken = warnings(into("unbroken"));
+  EXPECT_THAT(unbroken, testing::Contains(mentions("stage 1/2", "ends on its bounds")));
+  ASSERT_TRUE(stop_after(5, inversion, "broken"));
+  EXPECT_EQ(warnings(resuming("broken")), unbroken);
+}
 
 TEST_F(Checkpoints, AChangedJobOrFileIsRefusedByName) {
   std::vector<float> vp(product(31, 19), 2500.0F);

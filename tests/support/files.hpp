@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "anisofwi/error.hpp"
+#include "io/model_file.hpp"
 
 namespace anisofwi {
 
@@ -34,6 +35,9 @@ std::filesystem::path source_directory();
 
 /// A file of the public data, from ANISOFWI_DATA or ../shared/data, if it is there.
 std::optional<std::filesystem::path> public_data(const std::string& name);
+
+/// The fields of an HDF5 file in the program's own layout, such as a result, with no check of their values.
+ModelFile read_model_file(const std::filesystem::path& file);
 
 /// The message with which `action` refuses its input, or "accepted".
 template <class Action>

@@ -4,6 +4,7 @@
 #include "io/formats/array_file.hpp"
 #include "io/model_file.hpp"
 #include "io/survey_files.hpp"
+#include "plan/steps.hpp"
 #include "tests/support/files.hpp"
 
 namespace anisofwi {
@@ -145,10 +146,11 @@ TEST(FormatVersion1, StillOpens) {
 }
 
 TEST(FilesFromH5py, AreReadWithoutAVersionAndInAnyNumberType) {
-  const ModelFile model = read_model_file(source_directory() / "tests/fixtures/model_from_h5py.h5");
+  Progress progress(Verbosity::silent);
+  const ModelFile model = read_section_file(source_directory() / "tests/fixtures/model_from_h5py.h5", {}, progress);
+  EXPECT_THAT(progress.warnings(), testing::Contains(mentions("Density", "is not read")));
   EXPECT_EQ(model.grid.describe_extent(), "x 0 to 50 m, z 0 to 25 m");
   EXPECT_THAT(model.fields.at(Property::vp), ElementsAre(2000, 2001, 2002, 2003, 2004, 2005));
-  EXPECT_THAT(model.ignored, ElementsAre("Density"));
   const DataFiles data({source_directory() / "tests/fixtures/data_from_h5py.h5"}, {}, HUGE_VAL);
   EXPECT_EQ(data.shots()[0].time.step, 0.004);
   EXPECT_THAT(data.place(1), testing::EndsWith("/shots/10"));

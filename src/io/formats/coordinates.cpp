@@ -37,7 +37,7 @@ void blend_nodes(Array& array, std::size_t axis, const std::vector<NodeBlend>& b
 
 /// Without the noise that a change of unit leaves in the last digits.
 double tidied(double value) {
-  return parse_number(fmt::format("{:.12g}", value)).value_or(value) + 0.0;
+  return to_digits(value, 12) + 0.0;
 }
 
 }  // namespace

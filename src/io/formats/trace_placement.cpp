@@ -64,7 +64,7 @@ MapPoint farthest_from(const MapPoints& points, MapPoint from) {
 }
 
 double rounded_length(double metres) {
-  return parse_number(fmt::format("{:.10g}", metres)).value_or(metres);
+  return to_digits(metres, 10);
 }
 
 std::optional<TracePlacement> as_section(const MapPoints& points) {

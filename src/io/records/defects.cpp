@@ -9,6 +9,7 @@
 #include <set>
 #include <utility>
 
+#include "core/vectors.hpp"
 #include "io/records/positions.hpp"
 
 namespace anisofwi {

@@ -27,7 +27,7 @@ double survey_spacing(std::span<const RecordFile> files) {
   constexpr std::size_t enough = 10'000;
   std::vector<double> steps;
   const auto step_to = [&](const Point*& last, const Point& next) {
-    const double step = last == nullptr ? 0.0 : std::hypot(next.x - last->x, next.y - last->y, next.z - last->z);
+    const double step = last == nullptr ? 0.0 : distance_between(*last, next);
     if (step > 0.0) steps.push_back(step);
     last = &next;
   };

@@ -7,6 +7,7 @@
 #include <numeric>
 #include <tuple>
 
+#include "core/vectors.hpp"
 #include "io/records/trace_shape.hpp"
 
 namespace anisofwi {
@@ -16,10 +17,6 @@ namespace {
 /// interference adds to that.
 constexpr double loud_ratio = 7.0;
 constexpr double loud_ratio_at_one_frequency = 20.0;
-
-double distance_between(const Point& a, const Point& b) {
-  return std::sqrt(square(a.x - b.x) + square(a.y - b.y) + square(a.z - b.z));
-}
 
 class SpreadJudge {
  public:
@@ -323,12 +320,6 @@ double Loudness::allowed_at(double other_distance) const {
   // The near field falls with the square of the distance. A receiver at the source is given 1000 times.
   if (other_distance >= distance) return size;
   return size * square(distance / std::max(other_distance, 0.03 * distance));
-}
-
-double quantile_of(std::vector<double> values, double share) {
-  const auto chosen = values.begin() + static_cast<std::ptrdiff_t>(share * (count_of(values) - 1));
-  std::ranges::nth_element(values, chosen);
-  return *chosen;
 }
 
 SpreadVerdict judge_spread(const ReceiverSpread& spread) {

@@ -66,7 +66,4 @@ struct SpreadVerdict {
 
 SpreadVerdict judge_spread(const ReceiverSpread& spread);
 
-/// The value at this share of the way from the least to the greatest, rounded down. There must be one.
-double quantile_of(std::vector<double> values, double share);
-
 }  // namespace anisofwi

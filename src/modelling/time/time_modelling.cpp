@@ -134,12 +134,7 @@ class TimeModelling final : public Modelling {
       }
     };
     with_value(runner_.tap, {survey_.sample_of_shots(most_sampled_shots), take}, run);
-    for (SampledTrace& trace : sample.traces) {
-      for (Samples* values : {&trace.predicted, &trace.observed}) {
-        values->resize(survey_.shots[trace.shot].time.samples);  // Only the shot's own process has them.
-        communicator_.sum(*values);
-      }
-    }
+    share_among_processes(sample);
     return sample;
   }
 
@@ -205,6 +200,22 @@ class TimeModelling final : public Modelling {
   }
 
  private:
+  /// Only a shot's own process has its traces, so one sum gives all of them to every process.
+  void share_among_processes(TraceSample& sample) {
+    std::vector<Samples*> traces;
+    Samples all;
+    for (SampledTrace& trace : sample.traces) {
+      for (Samples* values : {&trace.predicted, &trace.observed}) {
+        values->resize(survey_.shots[trace.shot].time.samples);
+        all.insert(all.end(), values->begin(), values->end());
+        traces.push_back(values);
+      }
+    }
+    communicator_.sum(all);
+    auto next = all.begin();
+    for (Samples* values : traces) next = std::ranges::copy_n(next, std::ssize(*values), values->begin()).in;
+  }
+
   class TimeJacobian final : public Jacobian {
    public:
     TimeJacobian(TimeModelling& owner, Model model, Objective objective)

@@ -34,7 +34,7 @@ void Spreading::correct(const Shot& shot, Record& record) const {
   for (std::size_t index = 0; index < record.size() / trace.size(); ++index) {
     const std::span<float> samples = std::span(record).subspan(index * trace.size(), trace.size());
     const Point& at = shot.receivers[index % shot.receivers.size()];
-    const double distance = std::hypot(at.x - shot.source.x, at.y - shot.source.y, at.z - shot.source.z);
+    const double distance = distance_between(shot.source, at);
     std::ranges::transform(samples, decay, trace.begin(), std::multiplies<>());
     transform.filter(trace, factors);
     for (int n = 0; n < time.samples; ++n)
