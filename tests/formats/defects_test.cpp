@@ -106,6 +106,11 @@ TEST(Defects, OfWholeShotsAndReceiversAreFoundInTimeAndInSpectra) {
       };
       EXPECT_THAT(survey.observe(box).tally().defects, ElementsAre(mentions("5 of 48", "louder"))) << first;
     }
+    // The weak trace hides the jump on one side, which must not make a box of all the traces up to the line's end.
+    const auto beside_weak = [](int shot, int receiver, std::vector<float>& trace) {
+      for (float& value : trace) value *= shot != 1 ? 1.0F : (receiver == 3 ? 100.0F : (receiver == 2 ? 0.1F : 1.0F));
+    };
+    EXPECT_THAT(survey.observe(beside_weak).tally().defects, ElementsAre(mentions("1 of 48", "receiver 3")));
     EXPECT_THAT(scaled(-1, 15, 100.0F), ElementsAre(mentions("louder", "one receiver, in 3 shots")));
     EXPECT_THAT(scaled(-1, 4, -1.0F), ElementsAre(mentions("reversed", "one receiver, in 3 shots")));
     const auto copy = [&](int shot, int receiver, std::vector<float>& trace) {

@@ -177,6 +177,7 @@ class SpreadJudge {
   /// A box of channels with the wrong gain begins and ends with a jump between neighbours, unless the line ends there.
   void find_loud_runs(const std::vector<double>& sizes) {
     constexpr double least_jump = 30.0;
+    constexpr int shortest = 4;
     const auto jump = [&](int loud, int quiet, int beyond) {
       if (beyond < 0 || beyond >= count_) return 0.0;
       const int i = along_[loud];
@@ -186,6 +187,15 @@ class SpreadJudge {
         if (!is_sound || distance_between(position(i), position(other)) > 3.0 * spacing_) return 0.0;
         least = std::min(least, sizes[i] / loudness(other).allowed_at(loudness(i).distance));
       }
+      // One loud trace near the line's end is no box. A box may hold one trace on a nodal plane.
+      int loud_traces = 0;
+      for (int step = 0; step < shortest; ++step) {
+        const int place = loud + step * (loud - quiet);
+        if (place < 0 || place >= count_) break;
+        const int inner = along_[place];
+        loud_traces += sizes[inner] > loud_ratio * loudness(along_[quiet]).allowed_at(loudness(inner).distance) ? 1 : 0;
+      }
+      if (loud_traces < shortest - 1) return 0.0;
       // Where a wave dies out, the quiet traces differ as much from each other.
       const auto [lesser, greater] = std::minmax(sizes[along_[quiet]], sizes[along_[beyond]]);
       return least > least_jump && greater < 3.0 * lesser ? least : 0.0;
@@ -197,7 +207,8 @@ class SpreadJudge {
       const double fall = jump(k, k + 1, k + 2);
       if (fall == 0.0 && (k + 1 < count_ || size == 0.0)) continue;
       const bool is_bounded = size > 0.0 || first == 0;
-      for (int place = first; is_bounded && k - first >= 3 && 2 * (k - first) < count_ && place <= k; ++place)
+      for (int place = first; is_bounded && k - first + 1 >= shortest && 2 * (k - first) < count_ && place <= k;
+           ++place)
         mark(along_[place], Defect::loud, std::max(size, fall));
       std::tie(first, size) = std::pair(k + 1, 0.0);
     }
