@@ -50,6 +50,9 @@ Lacking lacks_direct_wave(const TracePairs& traces, const Comparison& setting) {
                                    (is_close || ratio > 3.0) &&
                                    most_are([&](const TracePair& pair) { return pair.predicted_presence < silence; });
   if (!data_lack_it && !prediction_lacks_it) return Lacking::neither;
+  // Some filter makes the tail of a direct wave from the whole of it. But a wavelet that is only late is not weak.
+  if (!setting.estimates && ratio < 0.3 && most_are([](const TracePair& pair) { return pair.is_muted; }))
+    return Lacking::data;
   const Agreement nearby = agreement_of(near, setting.speed);
   if (nearby.as_they_are > 0.6 || (nearby.filtered > 0.9 && is_close) ||
       agreement_of(traces, setting.speed).filtered > 0.7)

@@ -155,6 +155,15 @@ TEST_F(FirstPrediction, NamesADirectWaveThatTheDataLack) {
   EXPECT_THAT(said("helmholtz", data), mentions("direct wave was muted"));
 }
 
+TEST_F(FirstPrediction, TakesTheTailThatAMuteLeavesForNoOtherWavelet) {
+  simulate("pseudo-analytic", {"model.vp=2230"});
+  const Keys data =
+      changed([](int, double offset, double time) { return time < 0.36 + std::abs(offset) / 2200.0 ? 0.0F : 1.0F; });
+  const std::string found = said("pseudo-analytic", data);
+  EXPECT_THAT(found, mentions("direct wave was muted"));
+  EXPECT_THAT(found, Not(HasSubstr("data.scale")));
+}
+
 TEST_F(FirstPrediction, NamesPredictionsThatAreZero) {
   const Keys keys =
       truth + ricker + Keys{"survey.sources=[[20,20]]", "survey.receivers=[[760,450]]", "survey.duration=0.08"};
