@@ -3,6 +3,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
@@ -11,6 +12,7 @@
 #include <utility>
 
 #include "anisofwi/anisofwi.hpp"
+#include "anisofwi/labels.hpp"
 #include "arrays.hpp"
 #include "released.hpp"
 
@@ -180,6 +182,11 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
                                       const std::string& mode, const std::vector<double>& angles) {
     return anisofwi::radiation_patterns({parameterization, vp_over_vs, acoustic}, mode, angles);
   });
+  module.def("meaning_of_unit", [](const std::string& label) {
+    const std::optional<anisofwi::UnitMeaning> meaning = anisofwi::meaning_of_unit(label);
+    return meaning ? std::optional(std::pair(meaning->factor, meaning->unit)) : std::nullopt;
+  });
+  module.def("meaning_of_axis", anisofwi::meaning_of_axis);
   bind_jobs(module);
   bind_data(module);
 }

@@ -39,6 +39,7 @@ SAME_NODES = {
     "positive up": VP.assign_coords(z=("z", -Z, {"positive": "up"})),
     "kilometres": with_units(VP / 1e3, "km s-1").assign_coords(x=("x", np.float32(X / 1e3), {"units": "km"})),
     "feet": with_units(VP / 0.3048, "ft/s").assign_coords(z=Z / 0.3048).rename(z="Depth (ft)"),
+    "as in files": with_units(VP.T / 0.3048, "F/S").rename(x="lateral", z="depth below sea level"),
     "a dimension of one": VP.T.expand_dims(time=[0.0]),
     "offsets": VP.rename(x="offset").isel(offset=slice(None, None, -1)),
     "a mesh": xr.DataArray(VP.values[:, ::-1]).assign_coords(z=(("dim_0", "dim_1"), np.tile(Z[::-1], (31, 1)))),

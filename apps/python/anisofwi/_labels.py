@@ -6,27 +6,28 @@ from dataclasses import dataclass
 import numpy as np
 
 from ._arrays import Array, Foreign, attributes_of, masked_array, real_array, unit_label
-from ._core import InputError
+from ._core import InputError, meaning_of_axis
 
-_UPWARD = ("elevation", "elev", "height", "altitude")
-_NAMES = {
-    "x": ("x", "nx", "ix", "xcoord", "xpos", "cdpx", "easting", "east", "distance"),
-    "y": ("y", "ny", "iy", "ycoord", "ypos", "cdpy", "northing", "north"),
-    "z": ("z", "nz", "iz", "zcoord", "zpos", "depth", "tvd", "tvdss", *_UPWARD),
-    "time": ("t", "time", "twt"),
+# The engine knows the axes of models. An offset is x there, but a dimension of that name runs over receivers here.
+_OF_RECORDS = {
     "frequency": ("f", "freq", "frequency", "frequencies"),
     "sample": ("sample", "nt"),
     "receiver": ("receiver", "rec", "trace", "channel", "station", "geophone", "offset"),
 }
-_MEANINGS = {name: meaning for meaning, names in _NAMES.items() for name in names}
+_RECORD_AXES = {name: meaning for meaning, names in _OF_RECORDS.items() for name in names}
 
 
 def _parts(name: str) -> tuple[str, str]:
-    """Of "Depth (km)" or "receiver_x_m": the word that says what it is, and the unit."""
+    """Of "Depth (km)" or "receiver_x_m": the axis that it names, if any, and the unit."""
     text = re.sub(r"^(source|src|receiver|rec|cdp|utm)[ _]|^[srg](?=[xyz](\b|_))", "", name.strip().lower())
     found = re.fullmatch(r"(.*?)(?:[\s_]*[(\[](.+)[)\]]|_(m|km|ft|s|ms|hz))?", text, re.DOTALL)
     assert found
-    return found[1] if found[1] in _MEANINGS else found[1].removesuffix("s"), found[2] or found[3] or ""
+    axes = (_RECORD_AXES.get(word) or meaning_of_axis(word) for word in (found[1], found[1].removesuffix("s")))
+    return next(filter(None, axes), ""), found[2] or found[3] or ""
+
+
+def _meaning(name: str) -> str:
+    return _parts(name)[0].replace("elevation", "z")
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,12 @@ class Coordinate:
 
     @property
     def meaning(self) -> str:
-        """A key of `_NAMES`, or empty."""
+        """One of x, y, z and time, a key of `_OF_RECORDS`, or empty."""
         if getattr(getattr(self.labels, "dtype", None), "kind", "") in ("m", "M"):
             return "time"
         attributes = attributes_of(self.labels)
         names = (self.name, attributes.get("axis", ""), attributes.get("standard_name", ""))
-        return next(filter(None, (_MEANINGS.get(_parts(str(name))[0]) for name in names)), "")
+        return next(filter(None, (_meaning(str(name)) for name in names)), "")
 
     @property
     def unit(self) -> str:
@@ -53,7 +54,7 @@ class Coordinate:
     def positive(self) -> str:
         """ "up", "down", or empty if it does not say."""
         stated = str(attributes_of(self.labels).get("positive", "")).lower()
-        return stated or ("up" if _parts(self.name)[0] in _UPWARD else "")
+        return stated or ("up" if _parts(self.name)[0] == "elevation" else "")
 
     @property
     def only_counts(self) -> bool:
@@ -89,7 +90,7 @@ class Dimension:
 
     @property
     def meaning(self) -> str:
-        own = _MEANINGS.get(_parts(self.name)[0], "")
+        own = _meaning(self.name)
         return own or next(filter(None, (coordinate.meaning for coordinate in self.coordinates[::-1])), "")
 
     def coordinate(self, meaning: str) -> Coordinate | None:
