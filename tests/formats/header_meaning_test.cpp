@@ -105,11 +105,11 @@ TEST_F(HeaderWords, ThatAreHarmlessRaiseNoWarning) {
   EXPECT_THAT(segy({}, usual).warnings, IsEmpty());
   // Coordinates in the bytes that revision 0 leaves free.
   EXPECT_THAT(fitted(segy({}, {{201, 4, 512345}, {205, 4, 6123456}, {209, 4, 5}})), ElementsAre(8, 8));
-  EXPECT_THAT(
-      seg2({"UNITS METER", "NOTE AGC_WINDOW 100 AGC OFF", "SKEW -0.0006", "FIXED_GAIN 40 DB"},
-           {"AMPLITUDE_RECOVERY NONE", "ALIAS_FILTER 416.66 0", "LOW_CUT_FILTER 0 0", "POLARITY 1", "DATUM n/a"})
-          .warnings,
-      IsEmpty());
+  EXPECT_THAT(seg2({"UNITS METER", "NOTE AGC_WINDOW 100 AGC OFF", "SKEW -0.0006", "FIXED_GAIN 40 DB"},
+                   {"AMPLITUDE_RECOVERY NONE", "ALIAS_FILTER 416.66 0", "LOW_CUT_FILTER 0 0", "POLARITY 1", "DATUM n/a",
+                    "RECEIVER_GEOMETRY [1] 0 0 0"})
+                  .warnings,
+              IsEmpty());
 }
 
 TEST_F(HeaderWords, OfGainAndPolarityAreApplied) {
@@ -137,7 +137,7 @@ TEST_F(HeaderWords, OfSeg2ThatAreNotAppliedAreNamed) {
        {"AMPLITUDE_RECOVERY AGC 0.1", "SKEW 0.0005", "DATUM 120", "STATIC_CORRECTIONS 0.001 0.002 0.003",
         "FIXED_GAIN 24", "STACK 3", "NOTE traces normalized", "RECEIVER ACCELEROMETER", "RECEIVER HORIZONTAL_GEOPHONE",
         "RECEIVER_GEOMETRY -1 0 0 1", "TRACE_TYPE RADAR_DATA", "DIGITAL_HIGH_CUT_FILTER 80 24",
-        "BAND_REJECT_FILTER 48 52"})
+        "BAND_REJECT_FILTER 48 52", "SOURCE_GEOMETRY [2/4] 1.5", "RECEIVER VERTICAL_GEOPHONE 6"})
     EXPECT_THAT(seg2({}, {line}).warnings, ElementsAre(mentions(line.substr(0, line.find(' ')))));
   EXPECT_THAT(seg2({"TRACE_SORT CDP_STACK"}, {}).warnings, ElementsAre(mentions("stacked")));
   EXPECT_THAT(seg2({"UNITS NONE"}, {}).warnings, ElementsAre(mentions("UNITS", "length_unit")));

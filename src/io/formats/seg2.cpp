@@ -183,14 +183,22 @@ void note_processing(const Keywords& keywords, double step, HeaderFindings& find
   for (const auto& [word, kind] : filters) findings.add_filter(kind, word, keywords.hint(lower_case(word)), step);
 }
 
+/// Of an element of an array: its number, as in "[2]" or "2/4", may stand before its place.
+bool is_off_centre(std::string_view geometry) {
+  if (const std::size_t end = geometry.find(']'); end != std::string::npos) geometry.remove_prefix(end + 1);
+  return std::ranges::any_of(split(geometry, ' '),
+                             [](std::string_view word) { return parse_number(word).value_or(0.0) != 0.0; });
+}
+
 void note_instruments(const Keywords& keywords, HeaderFindings& findings) {
   using enum Caveat;
   const std::string receiver = keywords.word("receiver");
   findings.add_if(receiver.find("accel") != std::string::npos, acceleration, "RECEIVER");
   findings.add_if(receiver.starts_with("horizontal"), horizontal_sensor, "RECEIVER");
   findings.add_if(keywords.word("trace_type").starts_with("radar"), not_seismic, "TRACE_TYPE");
+  findings.add_if(parse_number(split(receiver, ' ').back()) > 1.0, group, "RECEIVER");
   for (const std::string_view word : {"RECEIVER_GEOMETRY", "SOURCE_GEOMETRY"})
-    findings.add_if(keywords.numbers(lower_case(word), false) != std::array<double, 3>{}, group, word);
+    findings.add_if(is_off_centre(keywords.word(lower_case(word))), group, word);
 }
 
 /// What the traces of a file have said so far.
