@@ -8,8 +8,11 @@ namespace anisofwi {
 
 std::vector<std::complex<double>> EstimatedWavelet::mean() const {
   std::vector<std::complex<double>> result(axis.size());
+  // A shot without traces has no estimate, and its zeros do not count.
+  const std::vector<std::complex<double>> zeros = result;
+  const auto estimated = std::max<std::ptrdiff_t>(std::ssize(wavelets) - std::ranges::count(wavelets, zeros), 1);
   for (const auto& wavelet : wavelets) {
-    for (std::size_t i = 0; i < axis.size(); ++i) result[i] += wavelet[i] / static_cast<double>(wavelets.size());
+    for (std::size_t i = 0; i < axis.size(); ++i) result[i] += wavelet[i] / static_cast<double>(estimated);
   }
   return result;
 }

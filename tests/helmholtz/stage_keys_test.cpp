@@ -27,6 +27,7 @@ TEST_P(SharedStageKeys, AStagesOffsetsLeaveOutWhatTheJobsWould) {
   EXPECT_EQ(run(estimate + Keys{"stage.min_offset=420", "stage.offset_weight=1"}).misfit, misfit);
   EXPECT_EQ(found(), expected);
   const TextTable of_three = wavelet_in("out");
+  EXPECT_EQ(of_three.numbers(1), of_two_shots.numbers(1));
   EXPECT_EQ(of_three.numbers(3), of_two_shots.numbers(3));
   EXPECT_THAT(of_three.numbers(5), testing::Each(0.0));
   EXPECT_EQ(of_three.numbers(7), of_two_shots.numbers(5));
