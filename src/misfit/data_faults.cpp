@@ -41,21 +41,25 @@ Lacking lacks_direct_wave(const TracePairs& traces, const Comparison& setting) {
   const auto is_missing = [&](const TracePair& pair) {
     return pair.is_muted || (!setting.estimates && pair.observed_presence < silence && pair.is_late);
   };
-  const bool data_lack_it =
-      traces.in_time
-          ? most_are(is_missing) && (is_close || ratio < 0.3)
-          : !setting.estimates && ratio > 0.003 && ratio < 0.4 &&
-                traces.where([](const TracePair& pair) { return !pair.is_near; }).amplitude_ratio() > 1.2 * ratio;
+  // A wrong scale or wavelet weakens all offsets alike, and the loss of the direct wave mostly the near ones.
+  // Data in other units are likelier the weaker they are, so those must show it more clearly.
+  const TracePairs far = traces.where([](const TracePair& pair) { return !pair.is_near; });
+  const double far_ratio = far.pairs.empty() ? ratio : far.amplitude_ratio();
+  const double least_rise = ratio < 0.003 ? 4.0 : (traces.in_time ? 1.4 : 1.2);
+  const bool data_lack_it = (!setting.estimates && ratio < 0.4 && far_ratio > least_rise * ratio) ||
+                            (traces.in_time && most_are(is_missing) && (is_close || ratio < 0.3));
   const bool prediction_lacks_it = !setting.estimates && !data_lack_it && !setting.has_window &&
                                    (is_close || ratio > 3.0) &&
                                    most_are([&](const TracePair& pair) { return pair.predicted_presence < silence; });
   if (!data_lack_it && !prediction_lacks_it) return Lacking::neither;
-  // Some filter makes the tail of a direct wave from the whole of it. But a wavelet that is only late is not weak.
-  if (!setting.estimates && ratio < 0.3 && most_are([](const TracePair& pair) { return pair.is_muted; }))
-    return Lacking::data;
+  // Some filter makes the tail of a direct wave, or an early reflection, from that wave. But another wavelet neither
+  // leaves weak traces with exact zeros, nor grows with the offset.
+  const bool is_weak = !setting.estimates && ratio < 0.3;
+  if (is_weak && most_are([](const TracePair& pair) { return pair.is_muted; })) return Lacking::data;
   const Agreement nearby = agreement_of(near, setting.speed);
-  if (nearby.as_they_are > 0.6 || (nearby.filtered > 0.9 && is_close) ||
-      agreement_of(traces, setting.speed).filtered > 0.7)
+  if (nearby.as_they_are > 0.6) return Lacking::neither;
+  if (is_weak && far_ratio > 2.5 * ratio) return Lacking::data;
+  if ((nearby.filtered > 0.9 && is_close) || agreement_of(traces, setting.speed).filtered > 0.7)
     return Lacking::neither;
   return data_lack_it ? Lacking::data : Lacking::prediction;
 }

@@ -43,21 +43,27 @@ iterations = 1
     return {"data.file=data/data.h5"};
   }
 
-  /// The simulated data, with each sample multiplied by a function of its shot, offset and time.
-  [[nodiscard]] Keys changed(const std::function<float(int, double, double)>& factor) const {
+  /// The simulated data, after an edit of each shot's record.
+  [[nodiscard]] Keys edited(const std::function<void(int, const Shot&, Record&)>& edit) const {
     const DataFiles whole({scratch / "data/data.h5"}, {}, HUGE_VAL);
     const Survey survey{whole.shots(), whole.components(), {.explosion = true}};
     DataFileWriter writer(scratch / "changed.h5", survey);
     for (int number = 0; number < count_of(survey.shots); ++number) {
-      const Shot& shot = survey.shots[number];
       Record record = whole.read(number);
-      for (int i = 0; i < count_of(record); ++i)
-        record[i] *= factor(number, shot.receivers[i / shot.time.samples].x - shot.source.x,
-                            shot.time.at(i % shot.time.samples));
+      edit(number, survey.shots[number], record);
       writer.write(number, record);
     }
     writer.commit();
     return {"data.file=changed.h5"};
+  }
+
+  /// With each sample multiplied by a function of its shot, offset and time.
+  [[nodiscard]] Keys changed(const std::function<float(int, double, double)>& factor) const {
+    return edited([&](int number, const Shot& shot, Record& record) {
+      for (int i = 0; i < count_of(record); ++i)
+        record[i] *= factor(number, shot.receivers[i / shot.time.samples].x - shot.source.x,
+                            shot.time.at(i % shot.time.samples));
+    });
   }
 
   [[nodiscard]] std::string said(const std::string& physics, const Keys& keys) const {
@@ -162,6 +168,19 @@ TEST_F(FirstPrediction, TakesTheTailThatAMuteLeavesForNoOtherWavelet) {
   const std::string found = said("pseudo-analytic", data);
   EXPECT_THAT(found, mentions("direct wave was muted"));
   EXPECT_THAT(found, Not(HasSubstr("data.scale")));
+}
+
+TEST_F(FirstPrediction, NamesADirectWaveThatWasSubtracted) {
+  // So near the reflector, what is left arrives together with the direct wave.
+  const Keys deep = {"survey.sources=[[210,350],[840,350]]", "survey.receivers.z=350"};
+  simulate("pseudo-analytic", deep + Keys{"model.vp=2230"});
+  std::vector<Record> direct;
+  static_cast<void>(edited([&](int, const Shot&, const Record& record) { direct.push_back(record); }));
+  simulate("pseudo-analytic", deep);
+  const Keys data = edited([&](int number, const Shot&, Record& record) {
+    std::ranges::transform(record, direct[number], record.begin(), std::minus<>());
+  });
+  EXPECT_THAT(said("pseudo-analytic", deep + data), mentions("direct wave was muted or removed"));
 }
 
 TEST_F(FirstPrediction, NamesPredictionsThatAreZero) {
