@@ -49,7 +49,7 @@ TEST(Units, AreKnownHoweverTheyAreSpelt) {
       {"metres", 1.0, "m"},           {"feet", 0.3048, "m"},
       {".1IN", 0.00254, "m"},         {"ms", 1e-3, "s"},
       {"US/F", 1e-6 / 0.3048, "s/m"}, {"1", 1.0, ""},
-      {"percent", 0.01, ""}};
+      {"percent", 0.01, ""},          {"gram / centimeter ** 3", 1e3, "kg/m³"}};
   for (const auto& [name, factor, own] : cases) {
     const Unit unit = find_unit(name).value_or(Unit{"", 0.0, "unknown"});
     EXPECT_DOUBLE_EQ(unit.factor, factor) << name;

@@ -13,9 +13,9 @@ OWN_UNITS = ("m", "s", "Hz", "m/s", "kg/m**3", "Pa", "", "deg")
 
 # No model file has these, so the engine does not know them. Letter case counts, since MHz is not mHz.
 _OF_RECORDS = {
-    "Hz": {"Hz hz HZ hertz 1/s s-1": 1.0, "kHz khz KHz KHZ kilohertz": 1e3, "MHz megahertz": 1e6},
+    "Hz": {"Hz hz HZ Hertz hertz 1/s s-1": 1.0, "kHz khz KHz KHZ kilohertz": 1e3, "MHz megahertz": 1e6},
     "Pa": {
-        "Pa pa PA pascal": 1.0,
+        "Pa pa PA Pascal pascal": 1.0,
         "kPa kpa kilopascal": 1e3,
         "uPa µPa μPa": 1e-6,
         "bar": 1e5,
