@@ -12,13 +12,13 @@ file(GLOB formats CONFIGURE_DEPENDS ${root}/src/io/formats/*.cpp)
 file(GLOB others CONFIGURE_DEPENDS RELATIVE ${root}/src ${root}/src/io/text/*.cpp ${root}/src/io/logs/*.cpp
      ${root}/src/io/records/*.cpp)
 list(REMOVE_ITEM others io/records/record_file.cpp) # It needs HDF5.
-list(APPEND others core/grid.cpp core/text.cpp core/vectors.cpp
+list(APPEND others core/control_groups.cpp core/grid.cpp core/system_files.cpp core/text.cpp core/vectors.cpp
      earth/property.cpp survey/wavelet.cpp io/files.cpp io/survey_files.cpp io/text_table.cpp)
 set(keys core/key.cpp config/value.cpp config/toml_reader.cpp config/file_keys.cpp)
 list(TRANSFORM others PREPEND ${root}/src/)
 list(TRANSFORM keys PREPEND ${root}/src/)
-set(harness entry.cpp targets.cpp array_targets.cpp text_targets.cpp trace_targets.cpp ../formats/samples.cpp
-            ../formats/packed_samples.cpp)
+set(harness entry.cpp targets.cpp array_targets.cpp machine_targets.cpp text_targets.cpp trace_targets.cpp
+            ../formats/samples.cpp ../formats/packed_samples.cpp ../support/scratch.cpp)
 
 add_executable(fuzzer ${formats} ${others} ${keys} ${harness})
 set_target_properties(fuzzer PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)

@@ -27,5 +27,6 @@ Seeds written_arrays(const std::function<void(std::ostream&, const Array&)>& wri
 std::vector<Target> trace_targets();
 std::vector<Target> array_targets();
 std::vector<Target> text_targets();
+std::vector<Target> machine_targets();
 
 }  // namespace anisofwi::fuzz

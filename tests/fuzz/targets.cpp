@@ -33,7 +33,7 @@ Seeds written_arrays(const std::function<void(std::ostream&, const Array&)>& wri
 const std::vector<Target>& targets() {
   static const std::vector<Target> all = [] {
     std::vector<Target> found;
-    for (const auto& family : {trace_targets(), array_targets(), text_targets()}) {
+    for (const auto& family : {trace_targets(), array_targets(), text_targets(), machine_targets()}) {
       found.insert(found.end(), family.begin(), family.end());
     }
     return found;
