@@ -137,7 +137,7 @@ TEST_F(HeaderWords, OfSeg2ThatAreNotAppliedAreNamed) {
        {"AMPLITUDE_RECOVERY AGC 0.1", "SKEW 0.0005", "DATUM 120", "STATIC_CORRECTIONS 0.001 0.002 0.003",
         "FIXED_GAIN 24", "STACK 3", "NOTE traces normalized", "RECEIVER ACCELEROMETER", "RECEIVER HORIZONTAL_GEOPHONE",
         "RECEIVER_GEOMETRY -1 0 0 1", "TRACE_TYPE RADAR_DATA", "DIGITAL_HIGH_CUT_FILTER 80 24",
-        "BAND_REJECT_FILTER 48 52", "SOURCE_GEOMETRY [2/4] 1.5", "RECEIVER VERTICAL_GEOPHONE 6"})
+        "BAND_REJECT_FILTER 48 52", "SOURCE_GEOMETRY [2/4] 1.5", "SOURCE_GEOMETRY 0,5", "RECEIVER VERTICAL_GEOPHONE 6"})
     EXPECT_THAT(seg2({}, {line}).warnings, ElementsAre(mentions(line.substr(0, line.find(' ')))));
   EXPECT_THAT(seg2({"TRACE_SORT CDP_STACK"}, {}).warnings, ElementsAre(mentions("stacked")));
   EXPECT_THAT(seg2({"UNITS NONE"}, {}).warnings, ElementsAre(mentions("UNITS", "length_unit")));

@@ -184,8 +184,9 @@ void note_processing(const Keywords& keywords, double step, HeaderFindings& find
 }
 
 /// Of an element of an array: its number, as in "[2]" or "2/4", may stand before its place.
-bool is_off_centre(std::string_view geometry) {
-  if (const std::size_t end = geometry.find(']'); end != std::string::npos) geometry.remove_prefix(end + 1);
+bool is_off_centre(std::string geometry) {
+  if (const std::size_t end = geometry.find(']'); end != std::string::npos) geometry.erase(0, end + 1);
+  std::ranges::replace(geometry, ',', ' ');  // In a list or as a decimal mark, a digit that is not zero stays so.
   return std::ranges::any_of(split(geometry, ' '),
                              [](std::string_view word) { return parse_number(word).value_or(0.0) != 0.0; });
 }
